@@ -1,0 +1,1 @@
+"""An internal bond-trading circuit and its simulator."""

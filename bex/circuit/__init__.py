@@ -1,0 +1,1 @@
+"""The trading rules: rulebook, market state, quotes, orders, matching and amounts."""

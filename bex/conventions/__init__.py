@@ -1,0 +1,1 @@
+"""Money, calendars, day counts, tenors, identifiers, errors and the clock."""

@@ -1,0 +1,67 @@
+"""Business days: TARGET for pricing; TARGET and Italy together for trading."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+from functools import cache
+
+import holidays
+
+ONE_DAY = timedelta(days=1)
+
+# Dates that users give are held to this range, so that date arithmetic cannot overflow.
+EARLIEST_DATE = date(1950, 1, 1)
+LATEST_DATE = date(2199, 12, 31)
+
+
+@cache
+def _holidays(year: int, with_italy: bool) -> frozenset[date]:
+    days = set(holidays.financial_holidays("XECB", years=year))
+    if with_italy:
+        days |= set(holidays.country_holidays("IT", years=year))
+    return frozenset(days)
+
+
+class Calendar:
+    def __init__(self, *, with_italy: bool, closing_days: Iterable[date] = ()) -> None:
+        self._with_italy = with_italy
+        self._closing_days = frozenset(closing_days)
+
+    def is_business_day(self, day: date) -> bool:
+        return (
+            day.weekday() < 5
+            and day not in _holidays(day.year, self._with_italy)
+            and day not in self._closing_days
+        )
+
+    def add(self, day: date, business_days: int) -> date:
+        """The day that many business days later, or earlier if negative."""
+        step = ONE_DAY if business_days > 0 else -ONE_DAY
+        for _ in range(abs(business_days)):
+            day += step
+            while not self.is_business_day(day):
+                day += step
+        return day
+
+    def following(self, day: date) -> date:
+        return day if self.is_business_day(day) else self.add(day, 1)
+
+    def preceding(self, day: date) -> date:
+        return day if self.is_business_day(day) else self.add(day, -1)
+
+    def modified_following(self, day: date) -> date:
+        later = self.following(day)
+        return later if later.month == day.month else self.preceding(day)
+
+    def business_days(self, first: date, last: date) -> Iterator[date]:
+        """Both ends included."""
+        day = self.following(first)
+        while day <= last:
+            yield day
+            day = self.add(day, 1)
+
+
+TARGET = Calendar(with_italy=False)
+
+
+def trading_calendar(closing_days: Iterable[date] = ()) -> Calendar:
+    return Calendar(with_italy=True, closing_days=closing_days)

@@ -1,0 +1,1 @@
+"""Market series, curves and volatilities."""

@@ -1,0 +1,55 @@
+"""The names of market series, and their units."""
+
+import re
+from enum import StrEnum
+from functools import lru_cache
+
+from bex.conventions.errors import InputError, Message
+from bex.conventions.tenors import Tenor
+
+
+class Unit(StrEnum):
+    PERCENT = "percent"
+    BASIS_POINTS = "bp"
+    RATING = "rating"
+    LEVEL = "level"  # a price, an exchange rate or an index level
+
+
+_TENOR = r"[0-9]+[dwmy]"
+_NAME = r"[a-z0-9_]{1,32}"
+_FAMILIES = {
+    "overnight": Unit.PERCENT,
+    rf"(euribor|irs|btp|bot)\.{_TENOR}": Unit.PERCENT,
+    rf"zero\.{_NAME}\.{_TENOR}": Unit.PERCENT,
+    r"itraxx\.(crossover|financials|main)": Unit.BASIS_POINTS,
+    r"credit\.(a|bbb)": Unit.BASIS_POINTS,
+    rf"btp_bidask\.{_TENOR}": Unit.BASIS_POINTS,
+    r"rating\.(sp|moodys|fitch)": Unit.RATING,
+    rf"(fx|spot)\.{_NAME}": Unit.LEVEL,
+}
+
+
+@lru_cache(maxsize=4096)
+def unit_of(series: str) -> Unit:
+    for pattern, unit in _FAMILIES.items():
+        if re.fullmatch(pattern, series):
+            return unit
+    raise InputError(
+        Message("{series!r} is not a known series, such as euribor.3m or irs.5y", series=series)
+    )
+
+
+@lru_cache(maxsize=4096)
+def checked_series(text: str) -> str:
+    """The one spelling of a series: `EURIBOR.1Y` is `euribor.12m`, and `irs.12m` is `irs.1y`."""
+    series = text.strip().lower()
+    unit_of(series)
+    family, *parts = series.split(".")
+    parts = [str(Tenor.parse(part)) if re.fullmatch(_TENOR, part) else part for part in parts]
+    if family in ("irs", "btp", "btp_bidask") and parts == ["12m"]:
+        parts = ["1y"]
+    return ".".join([family, *parts])
+
+
+def tenor_of(series: str) -> Tenor:
+    return Tenor.parse(series.rpartition(".")[2])

@@ -1,0 +1,1 @@
+"""Instrument + market + method -> a valuation with its flows."""

@@ -1,0 +1,1 @@
+"""The use cases driven from a scenario on a simulated clock."""
