@@ -8,9 +8,9 @@ import holidays
 
 ONE_DAY = timedelta(days=1)
 
-# Dates that users give are held to this range, so that date arithmetic cannot overflow.
+# Dates that users give are held to this range: the holiday tables end in 2100.
 EARLIEST_DATE = date(1950, 1, 1)
-LATEST_DATE = date(2199, 12, 31)
+LATEST_DATE = date(2099, 12, 31)
 
 
 @cache
