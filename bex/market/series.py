@@ -25,8 +25,20 @@ _FAMILIES = {
     r"credit\.(a|bbb)": Unit.BASIS_POINTS,
     rf"btp_bidask\.{_TENOR}": Unit.BASIS_POINTS,
     r"rating\.(sp|moodys|fitch)": Unit.RATING,
+    rf"(ois|irs1m|irs3m|inflation)\.{_TENOR}": Unit.PERCENT,
+    r"fra\.[1-9][0-9]?x[1-9][0-9]?": Unit.PERCENT,
+    r"future\.20[0-9]{2}-(0[1-9]|1[0-2])": Unit.LEVEL,
+    rf"basis\.(1m3m|1m6m|3m6m)\.{_TENOR}": Unit.BASIS_POINTS,
+    r"inflation\.index": Unit.LEVEL,
+    rf"(cms|vol\.swaption)\.{_TENOR}\.{_TENOR}": Unit.PERCENT,
+    rf"vol\.cap\.{_TENOR}\.(atm|(0|-?[1-9][0-9]{{0,3}})bp)": Unit.PERCENT,
+    r"vol\.shift": Unit.PERCENT,
     rf"(fx|spot)\.{_NAME}": Unit.LEVEL,
+    rf"(vol\.fx|vol\.spot|dividend|foreign_rate)\.{_NAME}": Unit.PERCENT,
+    rf"correlation\.{_NAME}\.{_NAME}": Unit.PERCENT,
 }
+# The market says "Euribor 12 months" but "the 1-year swap".
+_QUOTED_IN_YEARS = re.compile(r"irs|btp|ois|basis|inflation|cms|vol")
 
 
 @lru_cache(maxsize=4096)
@@ -46,8 +58,10 @@ def checked_series(text: str) -> str:
     unit_of(series)
     family, *parts = series.split(".")
     parts = [str(Tenor.parse(part)) if re.fullmatch(_TENOR, part) else part for part in parts]
-    if family in ("irs", "btp", "btp_bidask") and parts == ["12m"]:
-        parts = ["1y"]
+    if _QUOTED_IN_YEARS.match(family):
+        parts = ["1y" if part == "12m" else part for part in parts]
+    if family == "correlation":
+        parts.sort()
     return ".".join([family, *parts])
 
 
