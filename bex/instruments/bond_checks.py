@@ -1,0 +1,184 @@
+"""What makes a bond's terms impossible or contradictory."""
+
+import re
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
+from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.identifiers import checked_isin
+from bex.conventions.ratings import checked_rating
+from bex.instruments.coupon_dates import CouponDates
+from bex.instruments.terms import NEXT_COUPON_METHODS, IndexFixing, Kind, Method, Seniority
+
+if TYPE_CHECKING:
+    from bex.instruments.bond import Bond
+
+Faults = Iterator[tuple[str, Message]]
+
+MAX_SPREAD_PCT = 50
+_MAX_DESCRIPTION = 200
+_FREQUENCIES_MONTHS = (1, 2, 3, 4, 6, 12)
+_INDEX = re.compile(r"euribor\.([1-3]w|[1-9]m|1[0-2]m)")
+_DATES = ("issue_date", "maturity_date", "first_coupon_date", "last_coupon_date", "first_call_date")
+_RANGES = {
+    "margin_pct": (-50, 50),
+    "gearing_pct": (-1000, 1000),
+    "issue_price": (1, 1000),
+    "issue_costs_pct": (0, 50),
+    "spread_pct": (-MAX_SPREAD_PCT, MAX_SPREAD_PCT),
+}
+_SPELLINGS: dict[str, Callable[[str], str]] = {
+    "isin": checked_isin,
+    "rating": checked_rating,
+    "parent_rating": checked_rating,
+}
+
+
+def problems(bond: "Bond") -> list[Problem]:
+    calendar_faults = [*_dates(bond), *_frequency(bond)]
+    faults = [
+        *_names(bond),
+        *(calendar_faults or _schedule(bond)),  # a schedule needs sound dates
+        *_numbers(bond),
+        *_coupons(bond),
+        *_index(bond),
+        *_valuation(bond),
+    ]
+    return [Problem(message, column=column) for column, message in faults]
+
+
+def _names(bond: "Bond") -> Faults:
+    for column, checked in _SPELLINGS.items():
+        if (text := getattr(bond, column)) is None:
+            continue
+        try:
+            if (right := checked(text)) != text:
+                yield column, Message("write {text!r} as {right}", text=text, right=right)
+        except InputError as error:
+            yield column, error.message
+    if len(bond.description) > _MAX_DESCRIPTION:
+        yield "description", Message("is longer than {limit} characters", limit=_MAX_DESCRIPTION)
+
+
+def _dates(bond: "Bond") -> Faults:
+    for column in _DATES:
+        if (day := getattr(bond, column)) is None:
+            continue
+        if not EARLIEST_DATE <= day <= LATEST_DATE:
+            yield column, _outside(day, EARLIEST_DATE, LATEST_DATE)
+        elif column != "issue_date" and day <= bond.issue_date:
+            yield column, Message("{day} is not after the issue date", day=day)
+        elif column not in ("issue_date", "maturity_date") and day > bond.maturity_date:
+            yield column, Message("{day} is after the maturity date", day=day)
+    first, last = bond.first_coupon_date, bond.last_coupon_date
+    if first and last and last < first:
+        yield "last_coupon_date", Message("{day} is before the first coupon date", day=last)
+
+
+def _frequency(bond: "Bond") -> Faults:
+    if bond.kind == Kind.ZERO:
+        for column in ("first_coupon_date", "last_coupon_date", "amortisation"):
+            if getattr(bond, column):
+                yield column, Message("must be empty for a zero-coupon bond")
+        if not bond.frequency_months:
+            return
+    if bond.frequency_months not in _FREQUENCIES_MONTHS:
+        yield "frequency_months", Message("give the months between coupons: 1, 2, 3, 4, 6 or 12")
+
+
+def _schedule(bond: "Bond") -> Faults:
+    if not (bond.first_coupon_date or bond.amortisation or len(bond.coupon_pct) > 1):
+        return
+    dates = CouponDates(bond)
+    if bond.first_coupon_date and not dates.is_regular(bond.first_coupon_date):
+        message = Message(
+            "{day} is not a whole number of periods before {anchor}: "
+            "check end_of_month, and give last_coupon_date if the last period is irregular",
+            day=bond.first_coupon_date,
+            anchor=bond.last_coupon_date or bond.maturity_date,
+        )
+        yield "first_coupon_date", message
+        return
+    if (rates := len(bond.coupon_pct)) > dates.periods:
+        message = Message("{rates} rates for {periods} coupons", rates=rates, periods=dates.periods)
+        yield "coupon_pct", message
+    yield from (("amortisation", message) for message in _amortisation(bond, dates))
+
+
+def _amortisation(bond: "Bond", dates: CouponDates) -> Iterator[Message]:
+    previous, total_pct = bond.issue_date, Decimal(0)
+    for day, pct in bond.amortisation:
+        due = dates.scheduled_for(day) if EARLIEST_DATE <= day <= LATEST_DATE else None
+        if due is None:
+            yield Message("{day} is not one of the bond's coupon dates", day=day)
+        elif due <= previous:
+            yield Message("{day} is repeated or out of order", day=day)
+        if pct.is_finite() and 0 < pct <= 100:
+            total_pct += pct
+        else:
+            yield Message("the repayment of {day} must be above 0 and at most 100", day=day)
+        previous = due or previous
+    if previous == bond.maturity_date:
+        if total_pct != 100:
+            yield Message("the repayments add up to {total}, not 100", total=total_pct)
+    elif total_pct >= 100:
+        yield Message("the repayments reach {total} before the maturity date", total=total_pct)
+
+
+def _numbers(bond: "Bond") -> Faults:
+    for column, (low, high) in _RANGES.items():
+        value = getattr(bond, column)
+        if value is not None and not (value.is_finite() and low <= value <= high):
+            yield column, _outside(value, low, high)
+    for rate_pct in bond.coupon_pct:
+        if not (rate_pct.is_finite() and 0 <= rate_pct <= 100):
+            yield "coupon_pct", _outside(rate_pct, 0, 100)
+
+
+def _coupons(bond: "Bond") -> Faults:
+    if bond.kind == Kind.ZERO:
+        if any(bond.coupon_pct):
+            yield "coupon_pct", Message("must be empty for a zero-coupon bond")
+    elif not bond.coupon_pct and bond.kind != Kind.FLOATING:
+        yield "coupon_pct", Message("a fixed or step bond needs its yearly coupon rate")
+    elif len(bond.coupon_pct) > 1 and bond.kind == Kind.FIXED:
+        yield "coupon_pct", Message("a fixed bond has one rate: for several, the kind is step")
+
+
+def _index(bond: "Bond") -> Faults:
+    if bond.kind == Kind.FLOATING:
+        if not _INDEX.fullmatch(bond.index or ""):
+            yield "index", Message("a floating bond needs a Euribor index, such as euribor.6m")
+        return
+    given = {
+        "index": bond.index,
+        "index_fixing": bond.index_fixing != IndexFixing.SINGLE,
+        "margin_pct": bond.margin_pct,
+        "gearing_pct": bond.gearing_pct.is_nan() or bond.gearing_pct not in (0, 100),
+        "method": bond.method in NEXT_COUPON_METHODS,
+    }
+    for column, is_given in given.items():
+        if is_given:
+            value = getattr(bond, column)
+            yield column, Message("{value} applies only to a floating bond", value=value)
+
+
+def _valuation(bond: "Bond") -> Faults:
+    if bond.unrated_class is not None and not 1 <= bond.unrated_class <= 5:
+        yield "unrated_class", _outside(bond.unrated_class, 1, 5)
+    if bond.seniority != Seniority.AT1:
+        if bond.first_call_date:
+            yield "first_call_date", Message("only an at1 bond has one; others are structured")
+        return
+    if not bond.first_call_date:
+        yield "first_call_date", Message("an at1 bond needs its first call date")
+    if bond.kind == Kind.ZERO or bond.amortisation:
+        yield "seniority", Message("an at1 bond pays coupons and does not amortise")
+    if bond.method == Method.ASSET_SWAP:
+        yield "method", Message("an at1 bond has no maturity for an asset swap to run to")
+
+
+def _outside(value: object, low: object, high: object) -> Message:
+    return Message("{value} is not between {low} and {high}", value=value, low=low, high=high)

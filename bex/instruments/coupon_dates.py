@@ -1,0 +1,64 @@
+"""Where one bond's unadjusted coupon dates fall, worked out without listing them."""
+
+from calendar import monthrange
+from datetime import date
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bex.instruments.bond import Bond
+
+
+def _month_number(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def _is_month_end(day: date) -> bool:
+    return day.day >= 28 and day.day == monthrange(day.year, day.month)[1]
+
+
+class CouponDates:
+    """A cycle of regular dates, numbered in steps from the last coupon date or else the maturity.
+
+    Coupons fall on the steps from `first_step` to 0, and at maturity. A zero coupon has a cycle
+    too, a yearly one, with step 0 as its only date.
+    """
+
+    __slots__ = ("_bond", "anchor_month", "first_step", "months", "periods", "roll_day")
+
+    def __init__(self, bond: "Bond") -> None:
+        anchor, first = bond.last_coupon_date or bond.maturity_date, bond.first_coupon_date
+        self._bond = bond
+        self.months = bond.frequency_months or 12
+        self.anchor_month = _month_number(anchor)
+        self.roll_day = anchor.day
+        if (bond.end_of_month or first) and _is_month_end(anchor):
+            # A short month can hide the roll day: 28 February may stand for the 30th.
+            self.roll_day = 31 if bond.end_of_month else max(anchor.day, (first or anchor).day)
+        if bond.kind == "zero":
+            self.first_step = 0
+        else:
+            self.first_step = self._step(first) if first else self._step(bond.issue_date) + 1
+        self.periods = 1 - self.first_step + (anchor < bond.maturity_date)
+
+    def is_regular(self, day: date) -> bool:
+        return self._date(self._step(day)) == day
+
+    def scheduled_for(self, day: date) -> date | None:
+        """The coupon date that is scheduled, or else paid, on that day."""
+        step = self._step(day)
+        nearby = [self._date(near) for near in (step, step + 1) if self.first_step <= near <= 0]
+        nearby.append(self._bond.maturity_date)
+        if day in nearby:
+            return day
+        paid_on = self._bond.payment_convention.adjust
+        return next((due for due in nearby if paid_on(due) == day), None)
+
+    def _date(self, step: int) -> date:
+        year, month_index = divmod(self.anchor_month + step * self.months, 12)
+        last_day = 28 if self.roll_day <= 28 else monthrange(year, month_index + 1)[1]
+        return date(year, month_index + 1, min(self.roll_day, last_day))
+
+    def _step(self, day: date) -> int:
+        """The last step on or before that day."""
+        step, months_past = divmod(_month_number(day) - self.anchor_month, self.months)
+        return step - (not months_past and day < self._date(step))

@@ -1,0 +1,33 @@
+"""A bond as the bank lists it on its circuit."""
+
+from dataclasses import dataclass
+
+from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.money import MAX_NOMINAL
+from bex.instruments.bond import Bond
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """Amounts are euro of nominal at issue. `inventory` is the bank's opening holding."""
+
+    bond: Bond
+    amount_issued: int | None = None
+    inventory: int = 0
+    min_lot: int = 1000
+
+    def __post_init__(self) -> None:
+        issued = self.amount_issued if (self.amount_issued or 0) > 0 else None
+        ranges = {
+            "amount_issued": (self.amount_issued, 1, MAX_NOMINAL),
+            "inventory": (self.inventory, 0, issued or MAX_NOMINAL),
+            "min_lot": (self.min_lot, 1, issued or MAX_NOMINAL),
+        }
+        InputError.raise_any(
+            Problem(
+                Message("{value} is not between {low} and {high}", value=value, low=low, high=high),
+                column=column,
+            )
+            for column, (value, low, high) in ranges.items()
+            if value is not None and not low <= value <= high
+        )

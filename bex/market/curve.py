@@ -1,0 +1,131 @@
+"""A zero curve: rates by days from its valuation date, and the discount factors they give."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bex.conventions.calendars import TARGET
+from bex.conventions.day_arrays import Floats
+from bex.conventions.errors import InputError, Message, MissingMarketData
+from bex.conventions.tenors import Tenor
+from bex.market.data import MarketData
+
+YEAR_DAYS = 360
+
+
+class Interpolation(StrEnum):
+    """What is linear in days between the nodes."""
+
+    ZERO_RATES = "zero_rates"
+    DISCOUNT_FACTORS = "discount_factors"
+
+
+class Compounding(StrEnum):
+    SIMPLE_THEN_ANNUAL = "simple_then_annual"  # simple up to 360 days
+    ANNUAL = "annual"
+
+    def discount_factors(self, rates: ArrayLike, days: ArrayLike) -> Floats:
+        """Not finite where a rate is -100% or lower."""
+        rates, years = np.asarray(rates), np.asarray(days) / YEAR_DAYS
+        with np.errstate(all="ignore"):
+            annual: Floats = np.exp(-years * np.log1p(rates))
+            if self == Compounding.ANNUAL:
+                return annual
+            return np.where(years <= 1, 1 / (1 + rates * years), annual)
+
+    def zero_rates(self, discount_factors: ArrayLike, days: ArrayLike) -> Floats:
+        factors, years = np.asarray(discount_factors), np.asarray(days) / YEAR_DAYS
+        with np.errstate(all="ignore"):
+            annual: Floats = np.expm1(-np.log(factors) / years)
+            if self == Compounding.ANNUAL:
+                return annual
+            return np.where(years <= 1, (1 / factors - 1) / years, annual)
+
+
+@dataclass(frozen=True, slots=True)
+class CurveSettings:
+    """The defaults are those of the plain-vanilla policy."""
+
+    spot_lag_days: int = 2
+    adjust_nodes: bool = True  # modified following, on TARGET
+    interpolation: Interpolation = Interpolation.ZERO_RATES
+    compounding: Compounding = Compounding.SIMPLE_THEN_ANNUAL
+
+    def spot(self, day: date) -> date:
+        return TARGET.add(day, self.spot_lag_days)
+
+    def node_date(self, day: date, tenor: Tenor) -> date:
+        end = tenor.after(self.spot(day))
+        return TARGET.modified_following(end) if self.adjust_nodes else end
+
+
+VANILLA = CurveSettings()
+
+
+class Curve:
+    """Rates are fractions (0.03 is 3%) on ACT/360, and flat outside the nodes."""
+
+    def __init__(
+        self, day: date, node_days: ArrayLike, rates: ArrayLike, settings: CurveSettings = VANILLA
+    ) -> None:
+        """`node_days` count from `day`; they are positive and ascending."""
+        self.day = day
+        self.settings = settings
+        self.node_days: Floats = np.asarray(node_days, np.float64)
+        self.node_rates: Floats = np.asarray(rates, np.float64)
+        self._node_factors = settings.compounding.discount_factors(self.node_rates, self.node_days)
+        if not (np.isfinite(self._node_factors) & (self._node_factors > 0)).all():
+            raise InputError(Message("the rates of {day} give no usable curve", day=day))
+
+    @classmethod
+    def from_tenors(
+        cls, day: date, rates_pct: Mapping[Tenor, Decimal], settings: CurveSettings = VANILLA
+    ) -> "Curve":
+        # Two tenors can share a date (4w and 1m), and a one-day tenor can roll back onto the day.
+        nodes = {
+            max((settings.node_date(day, tenor) - day).days, 1): float(rate_pct) / 100
+            for tenor, rate_pct in rates_pct.items()
+        }
+        node_days = sorted(nodes)
+        return cls(day, node_days, [nodes[days] for days in node_days], settings)
+
+    @classmethod
+    def from_discount_factors(
+        cls, day: date, node_days: ArrayLike, factors: ArrayLike, settings: CurveSettings = VANILLA
+    ) -> "Curve":
+        return cls(day, node_days, settings.compounding.zero_rates(factors, node_days), settings)
+
+    def zero_rates(self, days: ArrayLike) -> Floats:
+        at = np.asarray(days, np.float64)
+        if self.settings.interpolation == Interpolation.ZERO_RATES:
+            return np.asarray(np.interp(at, self.node_days, self.node_rates))
+        at = np.clip(at, 1, self.node_days[-1])
+        factors = np.interp(at, np.append(0, self.node_days), np.append(1, self._node_factors))
+        return self.settings.compounding.zero_rates(factors, at)
+
+    def discount_factors(self, days: ArrayLike, spread: ArrayLike = 0.0) -> Floats:
+        """`spread` is a fraction, added to the zero rate."""
+        rates = self.zero_rates(days) + np.asarray(spread)
+        return self.settings.compounding.discount_factors(rates, days)
+
+    def discount_factor(self, day: date) -> float:
+        return float(self.discount_factors((day - self.day).days))
+
+    def forward_rate(self, start: date, end: date) -> float:
+        """Simple, ACT/360."""
+        growth = self.discount_factor(start) / self.discount_factor(end)
+        return (growth - 1) * YEAR_DAYS / (end - start).days
+
+
+def ready_made_curve(
+    market: MarketData, name: str, day: date, settings: CurveSettings = VANILLA
+) -> Curve:
+    """The curve that the series `zero.<name>.<tenor>` give on that day."""
+    if rates_pct := market.by_tenor(f"zero.{name}", day):
+        return Curve.from_tenors(day, rates_pct, settings)
+    raise MissingMarketData(Message("no curve {series} on {day}", series=f"zero.{name}.*", day=day))
