@@ -1,0 +1,215 @@
+"""Bond files: each row is a bond's terms and its listing."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from bex.conventions.day_counts import DayCount
+from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.ratings import checked_rating
+from bex.files import fields
+from bex.files.cells import Cell, key_of, shown, text_of
+from bex.files.dates import date_in
+from bex.files.fields import AMOUNT, ISIN, YES_OR_NO, Choice, Day, Field, Number, Style, Text
+from bex.files.numbers import PRICE, RATE_PCT, number_in, readings_of
+from bex.files.options import AUTOMATIC, ReadOptions
+from bex.files.records import Parsed
+from bex.files.series_names import usual_series
+from bex.files.source import Source
+from bex.files.tables import read_table
+from bex.instruments.bond import Bond
+from bex.instruments.listing import Listing
+from bex.instruments.terms import (
+    Accrual,
+    IndexFixing,
+    Kind,
+    Method,
+    PaymentConvention,
+    Repayment,
+    Seniority,
+)
+
+
+class PricedBond(NamedTuple):
+    listing: Listing
+    settlement_date: date | None
+    price: Decimal | None
+
+
+def _items(cell: Cell) -> list[Cell]:
+    return [item.strip() for item in cell.split("|")] if isinstance(cell, str) else [cell]
+
+
+def _percent(cell: Cell, style: Style) -> Decimal:
+    return number_in(cell, readings_of(cell), style.sign, RATE_PCT)
+
+
+class _Rates(fields.Kind):
+    """`1|1.5|2`"""
+
+    def numbers(self, cell: Cell) -> Iterable[Cell]:
+        return _items(cell)
+
+    def read(self, cell: Cell, style: Style) -> object:
+        return tuple(_percent(item, style) for item in _items(cell))
+
+
+class _Repayments(fields.Kind):
+    """`2026-03-01:50|2027-03-01:50`"""
+
+    def dates(self, cell: Cell) -> Iterable[Cell]:
+        return [text_of(item).partition(":")[0].strip() for item in _items(cell)]
+
+    def numbers(self, cell: Cell) -> Iterable[Cell]:
+        return [text_of(item).partition(":")[2].strip() for item in _items(cell)]
+
+    def read(self, cell: Cell, style: Style) -> object:
+        if not all(self.numbers(cell)):
+            raise InputError(
+                Message("{text!r} is not like 2026-03-01:50|2027-03-01:50", text=shown(cell))
+            )
+        return tuple(
+            Repayment(date_in(day, style.order), _percent(share, style))
+            for day, share in zip(self.dates(cell), self.numbers(cell), strict=True)
+        )
+
+
+def _rating(text: str) -> str | None:
+    return None if key_of(text) in ("", "nr", "unrated", "senzarating") else checked_rating(text)
+
+
+_KIND = Choice(
+    {
+        Kind.FIXED: "fixed,fixed rate,fisso,fissa,tasso fisso,tf",
+        Kind.STEP: "step,step up,step down",
+        Kind.ZERO: "zero,zero coupon,zc,senza cedola",
+        Kind.FLOATING: "floating,floater,frn,variabile,tasso variabile,tv,misto,tasso misto",
+    }
+)
+_FREQUENCY = Choice(
+    {
+        1: "1,1m,monthly,mensile",
+        2: "2,2m,bimestrale",
+        3: "3,3m,3 mesi,quarterly,trimestrale",
+        4: "4,4m,quadrimestrale",
+        6: "6,6m,6 mesi,semiannual,half-yearly,semestrale",
+        12: "12,12m,12 mesi,1y,annual,yearly,annuale,annua",
+        None: "0",
+    }
+)
+_DAY_COUNT = Choice(
+    {
+        DayCount.ACT_ACT_ICMA: "ACT/ACT,ACT/ACT ICMA,ACT/ACT ISMA,Actual/Actual,Actual/Actual ICMA",
+        DayCount.ACT_360: "ACT/360,Actual/360,A/360",
+        DayCount.ACT_365: "ACT/365,ACT/365F,ACT/365 Fixed,Actual/365,Actual/365 Fixed,A/365",
+        DayCount.THIRTY_360: "30/360,30/360 bond basis",
+        DayCount.THIRTY_E_360: "30E/360,30/360 ICMA,30/360 European",
+    }
+)
+_SENIORITY = Choice(
+    {
+        Seniority.SENIOR: "senior,ordinaria",
+        Seniority.TIER2: "tier2,t2,subordinata tier 2",
+        Seniority.AT1: "at1,additional tier 1",
+    }
+)
+_RATE, _DAY = Number(RATE_PCT), Day()
+_LISTING_FIELDS = (
+    Field("amount_issued", AMOUNT, "importo emesso,ammontare emesso,nominale emesso,emesso"),
+    Field("inventory", AMOUNT, "magazzino,giacenza,inventario,portafoglio di proprietà"),
+    Field("min_lot", AMOUNT, "minimum lot,lotto minimo,taglio minimo,lotto,taglio"),
+)
+_FIELDS = (
+    ISIN,
+    Field("description", Text(), "descrizione,denominazione,titolo,name,nome"),
+    Field("kind", _KIND, "type,tipo,tipologia,tipo tasso,tipo cedola,tipo titolo", required=True),
+    Field("issue_date", _DAY, "data emissione,data di emissione,emissione", required=True),
+    Field("maturity_date", _DAY, "maturity,data scadenza,data di scadenza,scadenza", required=True),
+    Field("coupon_pct", _Rates(), "coupon,coupon rate,cedola,cedola annua,tasso,tasso cedola"),
+    Field("frequency_months", _FREQUENCY, "frequency,frequenza,frequenza cedola,periodicità"),
+    Field("first_coupon_date", _DAY, "data prima cedola,prima cedola"),
+    Field("last_coupon_date", _DAY, "data ultima cedola"),
+    Field("end_of_month", YES_OR_NO, "eom,fine mese"),
+    Field("day_count", _DAY_COUNT, "day count convention,base di calcolo,base calcolo"),
+    Field("accrual", Choice.of(Accrual)),
+    Field("payment_convention", Choice.of(PaymentConvention), "business day convention"),
+    Field(
+        "index", Text(lambda text: usual_series(text) or text), "indice,parametro,indicizzazione"
+    ),
+    Field("index_fixing", Choice.of(IndexFixing), "rilevazione"),
+    Field("margin_pct", _RATE, "margin,margine,maggiorazione"),
+    Field("gearing_pct", _RATE, "gearing,partecipazione"),
+    Field("amortisation", _Repayments(), "amortization,ammortamento,piano di ammortamento"),
+    Field("issue_price", Number(PRICE), "prezzo emissione,prezzo di emissione"),
+    Field("issue_costs_pct", _RATE, "issue costs,costi di emissione"),
+    Field("method", Choice.of(Method), "metodo,metodo di valutazione"),
+    Field("spread_pct", _RATE, "spread,frozen spread,spread emissione,spread di emissione"),
+    Field("rating", Text(_rating)),
+    Field("parent_rating", Text(_rating), "rating capogruppo"),
+    Field("unrated_class", AMOUNT),
+    Field("seniority", _SENIORITY, "subordinazione"),
+    Field("first_call_date", _DAY, "data prima call"),
+    Field("currency", Choice({None: "EUR,euro,€"}), "valuta,divisa"),
+    *_LISTING_FIELDS,
+)
+_TRADE_FIELDS = (
+    Field("settlement_date", _DAY, "data regolamento,data di regolamento,data valuta"),
+    Field("price", Number(PRICE), "clean price,prezzo,corso secco"),
+)
+
+
+def _priced_bond(
+    settlement_date: date | None = None, price: Decimal | None = None, **terms: Any
+) -> PricedBond:
+    amounts = {f.name: terms.pop(f.name) for f in _LISTING_FIELDS if f.name in terms}
+    return PricedBond(Listing(Bond(**terms), **amounts), settlement_date, price)
+
+
+def _double_meanings(parsed: Parsed[Listing], options: ReadOptions) -> Iterator[Problem]:
+    """Two everyday headers mean different things to different people."""
+    mapped = {entry.rpartition("=")[2].strip() for entry in options.mapping}
+    loose = {
+        name for name, label in parsed.columns.items() if key_of(label) != key_of(name)
+    } - mapped
+    frequency = key_of(parsed.columns.get("frequency_months", ""))
+    for row, listing in parsed.numbered():
+        bond = listing.bond
+        if (
+            "spread_pct" in loose
+            and "margin_pct" not in parsed.columns
+            and bond.kind is Kind.FLOATING
+            and bond.spread_pct is not None
+        ):
+            message = Message(
+                "on a floating bond this may be the margin over the index or the frozen spread: "
+                "name the column margin_pct or spread_pct"
+            )
+            yield parsed.problem(row, message, "spread_pct")
+        if (
+            "frequency_months" in loose
+            and "mesi" not in frequency
+            and bond.frequency_months in (1, 2, 4)
+        ):
+            message = Message(
+                "this may be months between coupons, or coupons a year: "
+                "name the column frequency_months"
+            )
+            yield parsed.problem(row, message, "frequency_months")
+
+
+def read_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[Listing]:
+    parsed = read_table(
+        file, options, _FIELDS, lambda **terms: _priced_bond(**terms).listing, unique=["isin"]
+    )
+    InputError.raise_any(_double_meanings(parsed, options))
+    return parsed
+
+
+def read_priced_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[PricedBond]:
+    """With `settlement_date` and `price`, if given. A bond may recur, at other dates or prices."""
+    parsed = read_table(file, options, (*_FIELDS, *_TRADE_FIELDS), _priced_bond)
+    listings = Parsed(parsed.file, [r.listing for r in parsed.records], parsed.rows, parsed.columns)
+    InputError.raise_any(_double_meanings(listings, options))
+    return parsed

@@ -1,0 +1,61 @@
+"""One cell of a file: text, or a number or date that a workbook has already typed."""
+
+import re
+import unicodedata
+from datetime import datetime, time
+from decimal import Decimal
+from typing import NamedTuple
+
+from bex.conventions.errors import InputError
+
+_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
+_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from dropping leading zeros
+_QUOTED_LENGTH = 60
+
+
+class Figure(NamedTuple):
+    """A number, and the mark written or formatted beside it: `%`, `bp`, `€` or none."""
+
+    value: Decimal
+    mark: str = ""
+
+
+Cell = str | Figure | datetime
+Row = tuple[Cell, ...]
+
+
+class Ambiguous(InputError):
+    """A cell with two readings. One option settles its whole column, so it is reported once."""
+
+
+def tidy(text: str) -> str:
+    """Without stray spaces, line breaks or invisible characters, and with accents composed."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    if text.startswith("=") and (forced := _FORCED_TEXT.fullmatch(text)):
+        text = forced[1]
+    return " ".join(text.split())
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Figure):
+        return f"{cell.value:f}{cell.mark}"
+    return str(cell.date() if cell.time() == time() else cell)
+
+
+def shown(cell: Cell) -> str:
+    """Short enough to quote in a message."""
+    text = text_of(cell)
+    return text if len(text) <= _QUOTED_LENGTH else f"{text[:_QUOTED_LENGTH]}..."
+
+
+def key_of(cell: Cell) -> str:
+    """A name without its case, accents or punctuation: `Quantità ` and `QUANTITA'` are equal."""
+    text = unicodedata.normalize("NFKD", text_of(cell)).casefold()
+    return re.sub(r"[\W_]+", "", text.replace("%", "pct").replace("€", "e"))
+
+
+def cell_at(row: Row, index: int) -> Cell:
+    return row[index] if index < len(row) else ""

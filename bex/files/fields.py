@@ -1,0 +1,138 @@
+"""The columns that a table may have, and how each kind of cell is read."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from bex.conventions.errors import InputError, Message
+from bex.conventions.identifiers import checked_isin
+from bex.conventions.money import ZERO
+from bex.files.cells import Cell, key_of, shown, text_of
+from bex.files.dates import date_in, instant_in
+from bex.files.numbers import NOMINAL, RATE_PCT, Measure, number_in, plain, readings_of
+from bex.files.options import DateOrder, DecimalSign
+
+_LONGEST_TEXT = 200
+
+
+class Style(NamedTuple):
+    """How one column writes its numbers and dates; None where nothing settles it."""
+
+    sign: DecimalSign | None
+    order: DateOrder | None
+
+
+class Kind(ABC):
+    """Names the numbers and dates within a cell, which settle the style, and then reads it."""
+
+    measure: Measure = RATE_PCT
+
+    def numbers(self, cell: Cell) -> Iterable[Cell]:
+        return ()
+
+    def dates(self, cell: Cell) -> Iterable[Cell]:
+        return ()
+
+    @abstractmethod
+    def read(self, cell: Cell, style: Style) -> object: ...
+
+
+class Text(Kind):
+    def __init__(self, check: Callable[[str], object] = str, longest: int = _LONGEST_TEXT) -> None:
+        self._check = check
+        self._longest = longest
+
+    def read(self, cell: Cell, style: Style) -> object:
+        text = text_of(cell)
+        if len(text) > self._longest:
+            raise InputError(
+                Message(
+                    "{text!r} is longer than {limit} characters",
+                    text=shown(cell),
+                    limit=self._longest,
+                )
+            )
+        return self._check(text)
+
+
+def _choice_key(cell: Cell) -> str:
+    """A number keeps its value: `6,0` is 6, and `1.2` is not 12."""
+    point, comma, _ = readings_of(cell)
+    return key_of(cell) if point is None and comma is None else plain(point or comma or ZERO)
+
+
+class Choice(Kind):
+    """Each value with its spellings, separated by commas; messages show the first."""
+
+    def __init__(self, spellings: Mapping[object, str]) -> None:
+        self._names = ", ".join(words.split(",")[0] for words in spellings.values())
+        self._values = {
+            key_of(word): value for value, words in spellings.items() for word in words.split(",")
+        }
+
+    @classmethod
+    def of(cls, names: Iterable[str]) -> "Choice":
+        return cls({name: name for name in names})
+
+    def read(self, cell: Cell, style: Style) -> object:
+        key = _choice_key(cell)
+        if key not in self._values:
+            raise InputError(
+                Message("{text!r} is not one of: {choices}", text=shown(cell), choices=self._names)
+            )
+        return self._values[key]
+
+
+class Number(Kind):
+    def __init__(self, measure: Measure) -> None:
+        self.measure = measure
+
+    def numbers(self, cell: Cell) -> Iterable[Cell]:
+        return (cell,)
+
+    def read(self, cell: Cell, style: Style) -> object:
+        value = number_in(cell, readings_of(cell), style.sign, self.measure)
+        return int(value) if self.measure.whole else value
+
+
+class Day(Kind):
+    def dates(self, cell: Cell) -> Iterable[Cell]:
+        return (cell,)
+
+    def read(self, cell: Cell, style: Style) -> object:
+        return date_in(cell, style.order)
+
+
+class Instant(Day):
+    def read(self, cell: Cell, style: Style) -> object:
+        return instant_in(cell, style.order)
+
+
+YES_OR_NO = Choice({True: "yes,true,y,1,sì,s,vero,x", False: "no,false,n,0,falso"})
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    """`aliases` are other headers for it, separated by commas.
+
+    A `required` field needs its column and a value in every row. A `weighty` one is optional,
+    but so changes a record that, when it is absent, any unknown column is queried.
+    """
+
+    name: str
+    kind: Kind
+    aliases: str = ""
+    required: bool = False
+    weighty: bool = False
+
+    @property
+    def keys(self) -> list[str]:
+        return [key_of(name) for name in (self.name, *self.aliases.split(",")) if name]
+
+
+CODE = Text(longest=64)
+ISIN = Field("isin", Text(checked_isin), "codice isin,cod isin,isin code,isin titolo", True)
+CLIENT_ALIASES = "cliente,codice cliente,cod cliente,client code,client id,customer,ndg"
+CLIENT = Field("client", CODE, CLIENT_ALIASES, required=True)
+AMOUNT = Number(NOMINAL)

@@ -1,0 +1,52 @@
+"""Order files. Whether an order is acceptable is the circuit's business, not the reader's."""
+
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from bex.files.fields import AMOUNT, CLIENT, CODE, ISIN, Choice, Field, Instant, Number, Text
+from bex.files.numbers import PRICE
+from bex.files.options import AUTOMATIC, ReadOptions
+from bex.files.records import Parsed
+from bex.files.source import Source
+from bex.files.tables import read_table
+
+
+class OrderRow(NamedTuple):
+    ref: str
+    client: str
+    isin: str
+    side: str
+    quantity: int
+    limit_price: Decimal | None = None
+    time: datetime | None = None
+
+
+_SIDE = Choice(
+    {
+        "buy": "buy,b,acquisto,acquista,acq,a,compra,compera",
+        "sell": "sell,s,vendita,vendi,vende,ven,v",
+    }
+)
+_TIME = Field(
+    "time", Instant(), "data e ora,data ora,ora,orario,data,timestamp,datetime,order time"
+)
+_FIELDS = (
+    Field("ref", CODE, "reference,order ref,rif,riferimento,ordine,numero ordine,id", True),
+    CLIENT,
+    # An ISIN that is wrong is not listed either: the circuit rejects that order and records it.
+    replace(ISIN, kind=Text(lambda text: text.replace(" ", "").upper(), longest=32)),
+    Field("side", _SIDE, "segno,verso,lato,operazione,tipo operazione,buy sell,a v", True),
+    Field("quantity", AMOUNT, "quantità,qta,qty,nominale,valore nominale,nominal", True),
+    Field("limit_price", Number(PRICE), "limit,limite,prezzo limite,prezzo,price", weighty=True),
+)
+
+
+def read_orders(
+    file: Source | Path, options: ReadOptions = AUTOMATIC, *, require_time: bool = True
+) -> Parsed[OrderRow]:
+    """In the file's order, with times in UTC."""
+    fields = (*_FIELDS, replace(_TIME, required=require_time))
+    return read_table(file, options, fields, OrderRow, unique=["ref"])
