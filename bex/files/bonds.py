@@ -1,6 +1,7 @@
 """Bond files: each row is a bond's terms and its listing."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -14,7 +15,7 @@ from bex.files.cells import Cell, key_of, shown, text_of
 from bex.files.dates import date_in
 from bex.files.fields import AMOUNT, ISIN, YES_OR_NO, Choice, Day, Field, Number, Style, Text
 from bex.files.numbers import PRICE, RATE_PCT, number_in, readings_of
-from bex.files.options import AUTOMATIC, ReadOptions
+from bex.files.options import AUTOMATIC, IGNORE, ReadOptions
 from bex.files.records import Parsed
 from bex.files.series_names import usual_series
 from bex.files.source import Source
@@ -213,3 +214,12 @@ def read_priced_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> 
     listings = Parsed(parsed.file, [r.listing for r in parsed.records], parsed.rows, parsed.columns)
     InputError.raise_any(_double_meanings(listings, options))
     return parsed
+
+
+def split_options(options: ReadOptions) -> tuple[ReadOptions, ReadOptions]:
+    """For a command that reads bonds and market data: each gets the mappings meant for it."""
+    names = {field.name for field in (*_FIELDS, *_TRADE_FIELDS)}
+    targets = {entry: entry.rpartition("=")[2].strip().lower() for entry in options.mapping}
+    for_bonds = tuple(entry for entry, name in targets.items() if name in {IGNORE, *names})
+    for_market = tuple(entry for entry, name in targets.items() if name not in names)
+    return replace(options, mapping=for_bonds), replace(options, mapping=for_market)
