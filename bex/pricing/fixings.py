@@ -1,0 +1,40 @@
+"""When a floating coupon's index is fixed, and at what."""
+
+from datetime import date
+from fractions import Fraction
+
+import numpy as np
+
+from bex.conventions.calendars import TARGET
+from bex.conventions.day_arrays import Flags, Ints, in_month, month_numbers, target_days
+from bex.conventions.errors import Message, MissingMarketData
+from bex.market.data import MarketData
+
+_FIXING_LAG_DAYS = 2
+
+
+def fixing_days(period_starts: Ints, averaged: Flags) -> Ints:
+    """The close that fixes each period. For an average, the last of the month before."""
+    days = target_days(period_starts, "following", -_FIXING_LAG_DAYS)
+    month_starts = in_month(month_numbers(period_starts[averaged]), 1)
+    days[averaged] = target_days(month_starts, "following", -1)
+    return days.astype(np.int64)
+
+
+def fixed_index_pct(market: MarketData, index: str, averaged: bool, fixing_day: date) -> Fraction:
+    if not averaged:
+        return _fixing_pct(market, index, fixing_day)
+    days = list(TARGET.business_days(fixing_day.replace(day=1), fixing_day))
+    return sum((_fixing_pct(market, index, day) for day in days), Fraction()) / len(days)
+
+
+def latest_index_pct(market: MarketData, index: str, day: date) -> Fraction:
+    if latest := market.latest(index, day):
+        return Fraction(latest.value)
+    raise MissingMarketData(Message("no fixing of {series} up to {day}", series=index, day=day))
+
+
+def _fixing_pct(market: MarketData, index: str, day: date) -> Fraction:
+    if (rate_pct := market.number(index, day)) is None:
+        raise MissingMarketData(Message("no fixing of {series} on {day}", series=index, day=day))
+    return Fraction(rate_pct)

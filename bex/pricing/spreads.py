@@ -1,0 +1,110 @@
+"""Solving a bond's frozen spread: at issue, or on the day it moves to that method."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+
+from bex.conventions.calendars import TARGET
+from bex.conventions.errors import BexError, InputError, Message
+from bex.conventions.money import ZERO
+from bex.instruments.bond import Bond
+from bex.instruments.bond_checks import MAX_SPREAD_PCT
+from bex.instruments.terms import Method
+from bex.market.data import MarketData, Observation, Value
+from bex.pricing.failures import Failures, naming
+from bex.pricing.portfolio import Portfolio
+from bex.pricing.valuations import Valuations, present_values
+
+
+def solve_frozen_spread(bond: Bond, market: MarketData) -> Decimal:
+    """The spread, in percent, at which the bond is worth its issue price net of costs at issue.
+
+    It is the asset-swap spread under that method, and otherwise the one over the risk-free curve.
+    """
+    method = Method.ASSET_SWAP if bond.method == Method.ASSET_SWAP else Method.FROZEN_SPREAD
+    at_issue = _at_issue([replace(bond, method=method)], market)
+    return _spread_pct(at_issue, 0, _net_issue_price(bond))
+
+
+def with_frozen_spreads(bonds: Iterable[Bond], market: MarketData) -> list[Bond]:
+    """The same bonds, with every spread that is needed solved. One error names all that fail."""
+    solved = list(bonds)
+    failures = Failures(solved)
+    by_issue_date = defaultdict(list)
+    for position, bond in enumerate(solved):
+        if bond.needs_spread:
+            by_issue_date[bond.issue_date].append(position)
+    for positions in by_issue_date.values():
+        at_issue = _at_issue([solved[position] for position in positions], market)
+        for place, position in enumerate(positions):
+            try:
+                spread_pct = _spread_pct(at_issue, place, _net_issue_price(solved[position]))
+                solved[position] = replace(solved[position], spread_pct=spread_pct)
+            except BexError as error:
+                failures[position] = error
+    failures.raise_any()
+    return solved
+
+
+def spread_for_move(bond: Bond, market: MarketData, day: date) -> Decimal:
+    """The frozen spread that gives the fair value which the bond's method gives on that day."""
+    moved = replace(bond, method=Method.FROZEN_SPREAD, spread_pct=ZERO)
+    both = Portfolio([bond, moved]).value(market, day)
+    return _spread_pct(both, 1, both[0].clean)
+
+
+def _net_issue_price(bond: Bond) -> Decimal:
+    return bond.issue_price - bond.issue_costs_pct
+
+
+def _at_issue(bonds: list[Bond], market: MarketData) -> Valuations:
+    day = bonds[0].issue_date
+    if not TARGET.is_business_day(day):
+        market = _CarriedClose(market, day)
+    return Portfolio(replace(bond, spread_pct=ZERO) for bond in bonds).value(market, day)
+
+
+def _spread_pct(valuations: Valuations, position: int, clean: Decimal) -> Decimal:
+    """Eight decimals: enough to hold the fifth decimal of any price."""
+    from scipy.optimize import brentq  # slow to import, and stored spreads do without it
+
+    bond = valuations[position].bond
+    own, swap = valuations.own_flows.of(position), valuations.swap_flows.of(position)
+    dirty = float(clean) + valuations.accrued[position]
+
+    def excess(spread_pct: float) -> float:
+        spread, none = np.array([spread_pct / 100]), np.zeros(1)
+        spreads = (none, spread) if bond.method == Method.ASSET_SWAP else (spread, none)
+        return float(present_values(own, swap, *spreads)[0] - dirty)
+
+    # Negative coupons can turn the price back up at extreme spreads, so search near zero first.
+    for limit_pct in (5, MAX_SPREAD_PCT):
+        if excess(-limit_pct) * excess(limit_pct) <= 0:
+            return Decimal(f"{brentq(excess, -limit_pct, limit_pct, xtol=1e-11):.8f}") + ZERO
+    message = Message(
+        "no spread within {limit}% gives a price of {price} on {day}",
+        limit=MAX_SPREAD_PCT,
+        price=clean,
+        day=valuations.day,
+    )
+    raise naming(bond, InputError(message))
+
+
+class _CarriedClose(MarketData):
+    """A closed day has no quotes of its own, so those of the last TARGET day stand in."""
+
+    def __init__(self, market: MarketData, closed_day: date) -> None:
+        self._market = market
+        self._closed_day = closed_day
+
+    def on(self, day: date) -> Mapping[str, Value]:
+        if day != self._closed_day:
+            return self._market.on(day)
+        return {**self._market.on(TARGET.preceding(day)), **self._market.on(day)}
+
+    def latest(self, series: str, day: date) -> Observation | None:
+        return self._market.latest(series, day)

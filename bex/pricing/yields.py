@@ -1,0 +1,81 @@
+"""The gross effective yield of Italian price lists: annually compounded, ACT/365."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from math import expm1, log1p
+
+import numpy as np
+
+from bex.conventions.day_arrays import Floats
+from bex.conventions.errors import InputError, Message
+from bex.conventions.money import per_100
+from bex.instruments.bond import Bond
+from bex.instruments.terms import Method
+from bex.market.data import MarketData, MarketHistory
+from bex.pricing.accrued import accrued_days
+from bex.pricing.day_curves import DayCurves
+from bex.pricing.failures import Failures, naming
+from bex.pricing.flows import Projector
+
+_MAX_PRICE = 10_000
+_LOWEST_YIELD_PCT, _HIGHEST_YIELD_PCT = -99, 1_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class BondYield:
+    accrued: Decimal
+    accrued_days: int
+    yield_pct: float
+    modified_duration: float
+
+
+def bond_yield(
+    bond: Bond,
+    clean_price: Decimal,
+    settlement: date,
+    market: MarketData | None = None,
+    known_through: date | None = None,
+) -> BondYield:
+    """The price is per 100 outstanding.
+
+    Only a floater needs a market. Its coupons are projected as of the close of `known_through`,
+    by default the settlement date, and the duration holds them still.
+    """
+    if not (clean_price.is_finite() and 0 < clean_price <= _MAX_PRICE):
+        message = Message("the price must be above 0 and at most {limit}", limit=_MAX_PRICE)
+        raise naming(bond, InputError(message))
+    if settlement < bond.issue_date:
+        message = Message("it cannot settle before its issue on {day}", day=bond.issue_date)
+        raise naming(bond, InputError(message))
+    failures = Failures([bond])
+    curves = DayCurves(market or MarketHistory(), known_through or settlement)
+    every_flow = Projector([replace(bond, method=Method.RISK_FREE)])
+    projection = every_flow.project(settlement, curves, failures)
+    failures.raise_any()
+    accrued, amounts = float(projection.accrued[0]), projection.flows.amount
+    years, dirty = projection.flows.days / 365, float(clean_price) + accrued
+    if (growth := _continuous_yield(amounts, years, dirty)) is None:
+        message = Message(
+            "a price of {price} on {day} gives no yield between {low}% and {high}%",
+            price=clean_price,
+            day=settlement,
+            low=_LOWEST_YIELD_PCT,
+            high=_HIGHEST_YIELD_PCT,
+        )
+        raise naming(bond, InputError(message))
+    duration = float((years * amounts * np.exp(-growth * (years + 1))).sum()) / dirty
+    days = accrued_days(bond, settlement)
+    return BondYield(per_100(accrued), days, 100 * expm1(growth), duration)
+
+
+def _continuous_yield(amounts: Floats, years: Floats, dirty: float) -> float | None:
+    from scipy.optimize import brentq  # slow to import
+
+    def excess(growth: float) -> float:
+        return float((amounts * np.exp(-growth * years)).sum()) - dirty
+
+    low, high = log1p(_LOWEST_YIELD_PCT / 100), log1p(_HIGHEST_YIELD_PCT / 100)
+    if dirty <= 0 or not excess(low) >= 0 >= excess(high):
+        return None
+    return float(brentq(excess, low, high, xtol=1e-14, maxiter=500))
