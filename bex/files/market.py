@@ -1,9 +1,8 @@
 """Market data files, in our own formats and the vendors'."""
 
 import re
-from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -15,12 +14,14 @@ from bex.conventions.ratings import checked_rating
 from bex.files.cells import Cell, shown, text_of
 from bex.files.dates import date_in, proven_order
 from bex.files.grid import find_table
-from bex.files.market_layouts import Layout, Run, Strand, locate_market
+from bex.files.market_layouts import Layout, Strand, locate_market
+from bex.files.market_observations import Observations
 from bex.files.numbers import Measure, column_sign, is_number, number_in, only_sign, readings_of
 from bex.files.options import AUTOMATIC, IGNORE, DateOrder, DecimalSign, FileUnit, ReadOptions
-from bex.files.records import MAX_PROBLEMS, Parsed, Problems
+from bex.files.records import MAX_PROBLEMS, Parsed
 from bex.files.series_names import Naming
 from bex.files.source import MAX_ROWS, Source, as_source
+from bex.files.ticks import doubtful_values
 from bex.market.data import MarketHistory, Observation, Value
 from bex.market.series import Unit, unit_of
 
@@ -129,61 +130,10 @@ def _refuse_unnamed(layout: Layout, options: ReadOptions) -> None:
             columns=_listed(layout.strands),
         )
     )
-    days = _days(layout, layout.strands, options)
-    repeats = _Repeats()
+    found = Observations(_days(layout, layout.strands, options), problems)
     for strand in layout.strands:
-        texts: dict[Cell, Value | None] = {c: text_of(c) or None for c in strand.values.cells}
-        list(repeats.first_values(strand.label, [(strand, texts)], days, problems))
-    repeats.report(problems)
+        found.add(strand.label, [(strand, {c: text_of(c) or None for c in strand.values.cells})])
     problems.raise_any()
-
-
-class _Repeats:
-    """Finds second values for a series and date, and reports each pair of rows once."""
-
-    def __init__(self) -> None:
-        self._clashes: dict[tuple[int, int], tuple[Message, str]] = {}
-
-    def first_values(
-        self,
-        series: str,
-        strands: Iterable[tuple[Strand, dict[Cell, Value | None]]],
-        days: dict[Cell, date | None],
-        problems: Problems,
-    ) -> Iterator[tuple[Observation, int]]:
-        seen: dict[date, tuple[Value, Run, int]] = {}
-        for strand, values in strands:
-            run = strand.values
-            for at, (date_cell, cell) in enumerate(zip(strand.dates.cells, run.cells, strict=True)):
-                day, value = days.get(date_cell), values.get(cell)
-                if value is None:
-                    continue
-                if not date_cell:
-                    problems.add(Message("this value has no date"), *run.place(at))
-                elif day in seen:
-                    self._compare(Observation(day, series, value), run.place(at), *seen[day])
-                elif day:
-                    seen[day] = value, run, at
-                    yield Observation(day, series, value), run.rows[at]
-
-    def _compare(
-        self, second: Observation, place: tuple[int, str], first: Value, run: Run, at: int
-    ) -> None:
-        if second.value != first:
-            row, column = run.place(at)
-            message = Message(
-                "two values for {day}: {value} here, and {other} in row {row}, column {column}",
-                day=second.day,
-                value=second.value,
-                other=first,
-                row=row,
-                column=column,
-            )
-            self._clashes.setdefault((place[0], row), (message, place[1]))
-
-    def report(self, problems: Problems) -> None:
-        for (row, _), (message, column) in self._clashes.items():
-            problems.add(message, row, column)
 
 
 def _by_series(layout: Layout, strands: Sequence[Strand]) -> dict[str, list[Strand]]:
@@ -201,14 +151,12 @@ def _by_series(layout: Layout, strands: Sequence[Strand]) -> dict[str, list[Stra
     return found
 
 
-def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observation]:
-    """Series by series, in each series' unit. A value that the file repeats counts once."""
-    source, naming = as_source(file), Naming(options.mapping)
+def _read(source: Source, options: ReadOptions, naming: Naming) -> Parsed[Observation]:
     layout = find_table(source, options, partial(locate_market, naming))
-    strands, problems = _with_sole_series(layout, naming), layout.problems
+    strands = _with_sole_series(layout, naming)
     by_series = _by_series(layout, strands)
     if not by_series:
-        problems.raise_any()
+        layout.problems.raise_any()
         _refuse_unnamed(layout, options)
     used = [strand for group in by_series.values() for strand in group]
     if sum(len(strand.values.cells) for strand in used) > MAX_ROWS:
@@ -219,37 +167,48 @@ def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observat
         proven = only_sign(cell for strand in strands for cell in strand.values.cells)
         return proven or (DecimalSign.POINT if layout.grid.is_plain else None)
 
-    days, repeats = _days(layout, used, options), _Repeats()
-    observations, rows = [], array("l")
+    found = Observations(_days(layout, used, options), layout.problems)
     for series, group in by_series.items():
-        parsed = ((strand, _values(layout, strand, options, file_sign)) for strand in group)
-        for observation, row in repeats.first_values(series, parsed, days, problems):
-            observations.append(observation)
-            rows.append(row)
-    repeats.report(problems)
-    if not observations and not problems:
-        problems.add(Message("the file has no values"))
-    problems.raise_any()
+        found.add(series, ((s, _values(layout, s, options, file_sign)) for s in group))
     ignored = [s.label for s in strands if not s.named or s.named.series == IGNORE]
-    return Parsed(
+    parsed = Parsed(
         source.name,
-        observations,
-        rows,
+        found.observations,
+        found.rows,
         {series: group[0].label for series, group in by_series.items()},
         tuple(dict.fromkeys(ignored + layout.other_columns)),
         layout.body.footnote_rows,
     )
+    if found.has_clashes:  # such a file needs mending by hand: say all that is wrong with it
+        raise InputError(*layout.problems.listed(), *doubtful_values(parsed))
+    layout.problems.raise_any()
+    if not parsed.records:
+        raise source.error(Message("the file has no values"))
+    return parsed
+
+
+def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observation]:
+    """Series by series, in each series' unit. A value that the file repeats counts once."""
+    source, naming = as_source(file), Naming(options.mapping)
+    parsed = _read(source, options, naming)
+    InputError.raise_any(Problem(message, source.name) for message in naming.unmatched())
+    return parsed
 
 
 def read_market_history(
     files: Iterable[File | tuple[File, ReadOptions]], options: ReadOptions = AUTOMATIC
 ) -> MarketHistory:
     """Several files as one history. They may overlap, but not disagree."""
-    problems: list[Problem] = []
+    problems: list[Problem | Message] = []
+    shared = Naming(options.mapping)  # each entry need match only one of the files
     seen: dict[tuple[date, str], tuple[Value, str, int]] = {}
     for file in files:
         try:
-            parsed = read_market(*file) if isinstance(file, tuple) else read_market(file, options)
+            parsed = (
+                read_market(*file)
+                if isinstance(file, tuple)
+                else _read(as_source(file), options, shared)
+            )
         except InputError as error:
             problems += error.problems
             continue
@@ -257,7 +216,9 @@ def read_market_history(
             other, other_file, other_row = seen.setdefault((day, series), (value, parsed.file, row))
             if other != value and len(problems) < MAX_PROBLEMS:
                 message = Message(
-                    "two values for {day}: {value} here, and {other} in {file}, row {row}",
+                    "two values of {series} for {day}: {value} here, and {other} in {file}, "
+                    "row {row}",
+                    series=series,
                     day=day,
                     value=value,
                     other=other,
@@ -265,5 +226,5 @@ def read_market_history(
                     row=other_row,
                 )
                 problems.append(parsed.problem(row, message, series))
-    InputError.raise_any(problems)
+    InputError.raise_any(problems or shared.unmatched())
     return MarketHistory(Observation(*key, value) for key, (value, _, _) in seen.items())

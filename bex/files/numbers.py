@@ -21,6 +21,7 @@ _DRESSED = re.compile(
     r"(?P<digits>[0-9.,][0-9.,' ]*?)(?P<exponent>e[-+]?[0-9]{1,2})?"
     r" ?(?P<after>%|pct|€|eur|euro|bps?|pb)?"
 )
+_LEDGER_NEGATIVE = re.compile(r"^\((.*[0-9][.,][0-9].*)\)$|^(.*[0-9])-$")  # (0.25) or 0.25-
 _MARKS = {"pct": "%", "eur": "€", "euro": "€", "bps": "bp", "pb": "bp"}
 _TYPOGRAPHY = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "\N{RIGHT SINGLE QUOTATION MARK}": "'"}
@@ -76,7 +77,8 @@ def readings_of(cell: Cell) -> Readings:
     if _SIMPLE.fullmatch(cell):  # nearly every cell of a long file
         grouped = _GROUPED_ONCE.fullmatch(cell)
         return Readings(Decimal(cell), Decimal(cell.replace(".", "")) if grouped else None)
-    parts = _DRESSED.fullmatch(unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).lower())
+    text = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).lower()
+    parts = _DRESSED.fullmatch(_LEDGER_NEGATIVE.sub(r"-\1\2", text))
     if not parts or (parts["sign"] and parts["late_sign"]) or (parts["before"] and parts["after"]):
         return _NO_NUMBER
     mark = parts["before"] or parts["after"] or ""

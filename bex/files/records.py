@@ -38,6 +38,7 @@ class Problems:
         self._file = file
         self._found: list[Problem] = []
         self._unlisted = 0
+        self._asked: set[str] = set()
 
     def __bool__(self) -> bool:
         return bool(self._found)
@@ -70,8 +71,7 @@ class Problems:
         `place` gives the row and column of the cell at a position.
         """
         values = {} if known is None else known
-        faults: dict[Cell, Message] = {}
-        asked = False
+        faults: dict[Cell, InputError] = {}
         for position, cell in enumerate(cells):
             if cell in values:
                 continue
@@ -80,14 +80,16 @@ class Problems:
                     values[cell] = parse(cell)
                     continue
                 except InputError as error:
-                    if isinstance(error, Ambiguous):
-                        if not asked:
-                            self.add(error.message, *place(position))
-                        asked = True
-                        continue
-                    faults[cell] = error.message
-            self.add(faults[cell], *place(position))
+                    faults[cell] = error.with_traceback(None)
+            self._add_fault(faults[cell], *place(position))
         return values
+
+    def _add_fault(self, fault: InputError, row: int, column: str) -> None:
+        if isinstance(fault, Ambiguous):
+            if column in self._asked:
+                return
+            self._asked.add(column)
+        self.add(fault.message, row, column)
 
     def check_width(self, numbered: Iterable[tuple[int, Row]], width: int) -> None:
         """Cells beyond the header mean that the row has slipped, as at an unquoted comma."""

@@ -135,6 +135,7 @@ class Naming:
     def __init__(self, mapping: Iterable[str]) -> None:
         self.sole: Named | None = None
         self._mapped: dict[str, Named] = {}
+        self._unmatched: dict[str, str] = {}
         for entry in mapping:
             column, _, target = entry.rpartition("=")
             named = _target(target)
@@ -142,6 +143,8 @@ class Naming:
                 earlier, self.sole = self.sole or named, named
             else:
                 earlier = self._mapped.setdefault(key_of(column), named)
+                if named.series != IGNORE:
+                    self._unmatched[key_of(column)] = entry
             if earlier != named:
                 raise InputError(Message("--map {entry!r} contradicts an earlier one", entry=entry))
 
@@ -158,8 +161,15 @@ class Naming:
                 _BLOOMBERG_SUFFIX.sub("", _words(name)),
             ):
                 if named := self._mapped.get(key_of(form)):
+                    self._unmatched.pop(key_of(form), None)
                     return Named(named.series, named.unit or unit)
         return None
+
+    def unmatched(self) -> list[Message]:
+        return [
+            Message("--map {entry!r} matches no column", entry=entry)
+            for entry in self._unmatched.values()
+        ]
 
     def of(self, label: Cell) -> Named | None:
         return self.mapped([label]) or _usual(text_of(label)[:1000])

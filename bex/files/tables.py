@@ -116,7 +116,7 @@ def _check_header(header: _Header, fields: Sequence[Field], problems: Problems) 
 def _body(header: _Header, fields: Sequence[Field]) -> Body:
     first = header.position + 1
     below = header.grid.rows[first : first + 1]
-    if below and all(_HARMLESS_UNIT.match(shown(cell)) for cell in below[0] if cell):
+    if below and all(c in ("", "-") or _HARMLESS_UNIT.match(shown(c)) for c in below[0]):
         first += 1
     return header.grid.body(header.cells, first, full_row=sum(f.required for f in fields))
 

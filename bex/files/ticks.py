@@ -64,8 +64,10 @@ def _is_odd(series: str, point: _Point, trusted: _Point, following: _Point | Non
     if any(abs(value * slip - reference) <= abs(reference) / 5 for slip in slips):
         return True
     leap *= sqrt(max(1, days / 7))
-    held = following is not None and abs(following.value - reference) > move / 4
-    return move >= (2.5 * leap if held else leap)
+    if following is None:
+        return move >= leap
+    undone = abs(following.value - reference) <= move / 4
+    return move >= leap * (0.6 if undone else 2.5)
 
 
 def _doubts(series: str, points: Sequence[_Point]) -> Iterator[tuple[int, _Point | None]]:
@@ -122,6 +124,9 @@ def doubtful_values(
         positions[observation.series].append(position)
     problems = Problems(parsed.file)
     for series, members in positions.items():
+        if parsed.columns.get(series, "").startswith("FM.M."):
+            message = Message("the ECB's monthly series holds averages, not each day's fixing")
+            problems.add(message, parsed.rows[members[0]], parsed.columns[series])
         values = {day: (value, None) for day, _, value in stored(series)} | {
             parsed.records[at].day: (parsed.records[at].value, parsed.rows[at]) for at in members
         }

@@ -1,12 +1,13 @@
 """The sheets of xlsx and xls workbooks, with each cell as Excel shows it.
 
 Excel stores 3.5% as 0.035, so number formats matter. Calamine, which reads xlsx values, reports
-neither formats nor error cells; `_survey` finds those, and the sheet's extent, beforehand.
+neither formats nor error cells; `_Survey` finds those, and the sheet's extent, beforehand.
 """
 
 import io
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time
@@ -15,7 +16,7 @@ from math import isfinite
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-import xlrd  # type: ignore[import-untyped]
+import xlrd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from bex.conventions.errors import BexError, Message
@@ -120,7 +121,7 @@ def _xlsx_sheets(source: Source) -> dict[str, Callable[[], Rows]]:
     def reader(name: str) -> Callable[[], Rows]:
         def rows() -> Rows:
             with _reading(source):
-                special = _survey(source, archive, parts[name])
+                special = _Survey(source, archive, parts[name]).special
                 sheet = book.get_sheet_by_name(name)
                 if sheet.start is None:
                     return
@@ -176,54 +177,56 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
     return {str(n) for n, style in enumerate(styles) if formats.get(style.get("numFmtId", ""))}
 
 
-def _column_number(reference: str) -> int:
+def _column_number(letters: str) -> int:
     number = 0
-    for letter in reference.rstrip("0123456789").upper():
+    for letter in letters.upper():
         number = number * 26 + ord(letter) - ord("A") + 1
     return number
 
 
-def _survey(source: Source, archive: zipfile.ZipFile, part: str) -> dict[int, dict[int, str]]:
-    """By row and column, `%` for a percentage, or the text of an error. Enforces the limits."""
-    percent_styles = _percent_styles(archive)
-    special: dict[int, dict[int, str]] = {}
-    row = column = height = width = 0
-    cell: dict[str, str] = {}
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
+class _Survey:
+    """One pass over a sheet's XML, which also enforces the limits before the sheet is loaded."""
 
-    def note(what: str) -> None:
-        special.setdefault(row, {})[column] = what
-        parser.CharacterDataHandler = None
+    def __init__(self, source: Source, archive: zipfile.ZipFile, part: str) -> None:
+        # By row and column: `%` for a percentage, or the text of an error.
+        self.special: dict[int, dict[int, str]] = defaultdict(dict)
+        self._source = source
+        self._percent_styles = _percent_styles(archive)
+        self._row = self._column = self._height = self._width = 0
+        self._cell: dict[str, str] = {}
+        self._in_value = False
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler = self._start
+        parser.CharacterDataHandler = self._text
+        with archive.open(part) as stream:
+            parser.ParseFile(stream)
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal row, column, height, width, cell
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
+        self._in_value = tag in ("v", "t")
         if tag == "row":
-            row, column = int(attributes.get("r", row + 1)), 0
+            self._row, self._column = int(attributes.get("r", self._row + 1)), 0
         elif tag == "c":
-            cell, column = attributes, column + 1
+            self._cell, self._column = attributes, self._column + 1
             if reference := attributes.get("r"):
-                row = int(reference.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ"))
-                column = _column_number(reference)
-            parser.CharacterDataHandler = None
-        elif tag == "f" and cell.get("t") != "str":
-            note(_UNCALCULATED)  # until its value turns up
-        elif tag in ("v", "is"):
-            parser.CharacterDataHandler = value
-            if row > height or column > width:
-                height, width = max(height, row), max(width, column)
-                source.check_extent(rows=height, columns=width, cells=height * width)
+                letters = reference.rstrip("0123456789")
+                self._row, self._column = int(reference[len(letters) :]), _column_number(letters)
+        elif tag == "f" and self._cell.get("t") != "str":
+            self.special[self._row][self._column] = _UNCALCULATED  # until its value turns up
+        if tag in ("v", "is") and (self._row > self._height or self._column > self._width):
+            self._height, self._width = max(self._height, self._row), max(self._width, self._column)
+            self._source.check_extent(
+                rows=self._height, columns=self._width, cells=self._height * self._width
+            )
 
-    def value(text: str) -> None:
-        if cell.get("t") == "e":
-            note(text)
-        elif cell.get("s", "0") in percent_styles:
-            note(_PERCENT)
-        elif row in special:
-            special[row].pop(column, None)
-
-    parser.StartElementHandler = start
-    with archive.open(part) as stream:
-        parser.ParseFile(stream)
-    return special
+    def _text(self, text: str) -> None:
+        if not self._in_value:
+            return
+        self._in_value = False
+        if self._cell.get("t") == "e":
+            self.special[self._row][self._column] = text.strip()
+        elif self._cell.get("s", "0") in self._percent_styles:
+            self.special[self._row][self._column] = _PERCENT
+        elif self._row in self.special:
+            self.special[self._row].pop(self._column, None)
