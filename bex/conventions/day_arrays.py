@@ -36,7 +36,7 @@ def date_of(number: int | np.int64) -> date:
 
 
 def month_numbers(days: Ints) -> Ints:
-    return _MONTH_OF_DAY[days - _MONTH_STARTS[0]]
+    return _MONTH_OF_DAY[days - int(_MONTH_STARTS[0])]
 
 
 def days_of_month(days: Ints) -> Ints:

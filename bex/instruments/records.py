@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, fields
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from functools import cache
 from types import UnionType
-from typing import TYPE_CHECKING, Any, get_args, get_origin
+from typing import TYPE_CHECKING, Any, TypeVar, get_args, get_origin
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.instruments.terms import Repayment
 
 if TYPE_CHECKING:
     from bex.instruments.bond import Bond
+
+Choice = TypeVar("Choice", bound=StrEnum)
 
 
 def as_text(value: object) -> str:
@@ -24,11 +26,16 @@ def as_text(value: object) -> str:
             return str(value).lower()
         case Decimal():
             return f"{value:f}"
-        case (date() as day, pct):
-            return f"{day}:{as_text(pct)}"
+        case datetime():
+            return str(value.date())
         case tuple() | list():
-            return "|".join(map(as_text, value))
+            return "|".join(map(_item_text, value))
     return str(value)
+
+
+def _item_text(item: object) -> str:
+    """A rate, or a repayment's day and amount."""
+    return ":".join(map(as_text, item)) if isinstance(item, tuple | list) else as_text(item)
 
 
 def to_record(bond: "Bond") -> dict[str, str]:
@@ -37,7 +44,7 @@ def to_record(bond: "Bond") -> dict[str, str]:
 
 
 def from_record(bond_type: "type[Bond]", record: Mapping[str, str]) -> "Bond":
-    parsers = _parsers(bond_type)
+    parsers = {field.name: _parser(field.type) for field in fields(bond_type)}
     terms, problems = {}, []
     for name, text in record.items():
         if name not in parsers:
@@ -59,10 +66,6 @@ def from_record(bond_type: "type[Bond]", record: Mapping[str, str]) -> "Bond":
 
 
 @cache
-def _parsers(bond_type: "type[Bond]") -> dict[str, Callable[[str], Any]]:
-    return {field.name: _parser(field.type) for field in fields(bond_type)}
-
-
 def _parser(annotation: Any) -> Callable[[str], Any]:
     if isinstance(annotation, UnionType):
         return _parser(get_args(annotation)[0])
@@ -70,7 +73,7 @@ def _parser(annotation: Any) -> Callable[[str], Any]:
         parse_item = _parser(get_args(annotation)[0])
         return lambda text: tuple(map(parse_item, text.split("|")))
     if issubclass(annotation, StrEnum):
-        return lambda text: _choice(annotation, text)
+        return lambda text: choice_of(annotation, text)
     special: dict[type, Callable[[str], Any]] = {
         bool: {"true": True, "false": False}.__getitem__,
         date: date.fromisoformat,
@@ -80,7 +83,7 @@ def _parser(annotation: Any) -> Callable[[str], Any]:
     return special.get(annotation, annotation)
 
 
-def _choice(choices: type[StrEnum], text: str) -> StrEnum:
+def choice_of(choices: type[Choice], text: str) -> Choice:
     try:
         return choices(text)
     except ValueError:

@@ -61,7 +61,8 @@ class Schedule:
     def accrued_days(self, rows: Ints, until: Ints | int) -> Ints:
         start = self.start[rows]
         end = np.clip(until, start, self.end[rows])
-        days, day_counts = end - start, self._day_count[self.bond[rows]]
+        days: Ints = end - start
+        day_counts = self._day_count[self.bond[rows]]
         for day_count in (DayCount.THIRTY_360, DayCount.THIRTY_E_360):
             if len(chosen := np.flatnonzero(day_counts == _DAY_COUNTS.index(day_count))):
                 days[chosen] = counted_days(day_count, start[chosen], end[chosen])

@@ -9,9 +9,10 @@ from bex.conventions.day_arrays import Floats
 
 _DECAY_YEARS = (0.25, 30.0)
 _GRID_POINTS = 48
-# Six parameters can pass through five bonds in endless ways, most of them wild outside the
-# basket. This slight cost on slope and humps picks the tamest: one point weighs as a 0.1 bp miss.
-_SHAPE_PENALTY = 1e-3
+_MOST_STARTS = 16
+_FIRST_PENALTY = 0.03
+_LEAST_PENALTY = 1e-6
+_USUAL_WEIGHT_PCT = 3.0
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -24,25 +25,38 @@ class Svensson:
 
 
 def fit_svensson(years: Floats, yields_pct: Floats) -> Svensson:
+    """Least squares, with a cost on the slope and humps in proportion to the basket's scatter.
+
+    Unchecked, six parameters chase the scatter of a few bonds, and go wild outside their
+    maturities. Yields that lie on a Svensson curve have no scatter, and pay next to nothing.
+    """
+    first = _fit(years, yields_pct, _FIRST_PENALTY)
+    scatter_pct = float(np.sqrt(np.mean((first(years) - yields_pct) ** 2)))
+    return _fit(years, yields_pct, max(scatter_pct / _USUAL_WEIGHT_PCT, _LEAST_PENALTY))
+
+
+def _fit(years: Floats, yields_pct: Floats, penalty: float) -> Svensson:
     """The weights are linear given the decays, so only the plane of the two decays is searched.
 
-    Every local minimum of a grid over that plane is refined, and the best one kept.
+    The lowest local minima of a grid over that plane are refined, and the best one kept.
     """
     from scipy.ndimage import minimum_filter  # SciPy is slow to import
     from scipy.optimize import least_squares
 
     def misses(log_decays: Floats) -> Floats:
-        return _best_weights(years, yields_pct, np.exp(log_decays))[1]
+        return _best_weights(years, yields_pct, np.exp(log_decays), penalty)[1]
 
     low, high = np.log(_DECAY_YEARS)
     axis = np.linspace(low, high, _GRID_POINTS)
     grid = np.stack(np.meshgrid(axis, axis), axis=-1)
     errors = (misses(grid) ** 2).sum(axis=-1)
     lowest = np.flatnonzero(errors == minimum_filter(errors, size=3, mode="nearest"))
-    starts = grid.reshape(-1, 2)[lowest[np.argsort(errors.flat[lowest], kind="stable")]]
-    fits = [least_squares(misses, start, bounds=(low, high), gtol=1e-14) for start in starts[:16]]
+    starts = grid.reshape(-1, 2)[
+        lowest[np.argsort(errors.flat[lowest], kind="stable")][:_MOST_STARTS]
+    ]
+    fits = [least_squares(misses, start, bounds=(low, high), gtol=1e-14) for start in starts]
     decays = np.exp(min(fits, key=lambda fit: fit.cost).x)
-    return Svensson(_best_weights(years, yields_pct, decays)[0], decays)
+    return Svensson(_best_weights(years, yields_pct, decays, penalty)[0], decays)
 
 
 def _loadings(years: Floats, decays: Floats) -> Floats:
@@ -54,10 +68,12 @@ def _loadings(years: Floats, decays: Floats) -> Floats:
     return np.stack([np.ones_like(slope), slope, humps[..., 0, :], humps[..., 1, :]], axis=-1)
 
 
-def _best_weights(years: Floats, yields_pct: Floats, decays: Floats) -> tuple[Floats, Floats]:
+def _best_weights(
+    years: Floats, yields_pct: Floats, decays: Floats, penalty: float
+) -> tuple[Floats, Floats]:
     """The weights, and the misses followed by the penalties."""
     loadings = _loadings(years, decays)
-    penalty = np.broadcast_to(_SHAPE_PENALTY * np.eye(4)[1:], (*decays.shape[:-1], 3, 4))
-    design, target = np.concatenate([loadings, penalty], axis=-2), np.append(yields_pct, [0, 0, 0])
+    costs = np.broadcast_to(penalty * np.eye(4)[1:], (*decays.shape[:-1], 3, 4))
+    design, target = np.concatenate([loadings, costs], axis=-2), np.append(yields_pct, [0, 0, 0])
     weights = np.linalg.pinv(design) @ target
     return weights, (design @ weights[..., None])[..., 0] - target

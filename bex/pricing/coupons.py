@@ -7,6 +7,7 @@ import numpy as np
 
 from bex.conventions.day_arrays import Floats, Ints, date_of, day_number
 from bex.conventions.errors import BexError, MissingMarketData
+from bex.conventions.money import ZERO
 from bex.instruments.bond import Bond
 from bex.instruments.schedule import Schedule
 from bex.instruments.terms import IndexFixing, Kind
@@ -21,7 +22,7 @@ class Coupons:
     def __init__(self, bonds: Sequence[Bond], schedule: Schedule) -> None:
         self._schedule = schedule
         owner = schedule.bond
-        presets = [bond.coupon_pct or (0,) for bond in bonds]
+        presets = [bond.coupon_pct or (ZERO,) for bond in bonds]
         counts = np.array([len(rates) for rates in presets], np.int64)
         rates = np.fromiter(map(float, chain.from_iterable(presets)), np.float64)
         first_preset = (np.cumsum(counts) - counts)[owner]
@@ -47,7 +48,7 @@ class Coupons:
 
     def rates_pct(self, rows: Ints, curves: DayCurves, failures: Failures) -> Floats:
         """As known at the close of the curves' day. NaN where a bond has failed."""
-        rates_pct = self._preset_pct[rows]
+        rates_pct: Floats = self._preset_pct[rows]
         if len(floating := np.flatnonzero(self._floats[rows])):
             rows = rows[floating]
             index_pct = self._fixed_pct(rows, curves, failures)
@@ -70,8 +71,9 @@ class Coupons:
         days = map(date_of, self._fixing_day[rows[first]].tolist())
         found_pct = np.full(len(first), np.nan)
         for fixing, (bond, day) in enumerate(zip(owner[first].tolist(), days, strict=True)):
+            index, averaged = self._index[bond]
             try:
-                found_pct[fixing] = float(fixed_index_pct(curves.market, *self._index[bond], day))
+                found_pct[fixing] = float(fixed_index_pct(curves.market, index, averaged, day))
             except MissingMarketData as error:
                 if day < curves.day:
                     failures.add(owner[shared == fixing], error)
@@ -83,4 +85,5 @@ class Coupons:
         start = np.maximum(self._schedule.start[rows] - today, 0)
         end = np.maximum(self._schedule.end[rows] - today, start + 1)
         factors = curve.discount_factors(np.arange(end.max() + 1))
-        return (factors[start] / factors[end] - 1) * (100 * YEAR_DAYS) / (end - start)
+        growth = factors[start] / factors[end] - 1
+        return np.asarray(growth * (100 * YEAR_DAYS) / (end - start))

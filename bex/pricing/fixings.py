@@ -3,8 +3,6 @@
 from datetime import date
 from fractions import Fraction
 
-import numpy as np
-
 from bex.conventions.calendars import TARGET
 from bex.conventions.day_arrays import Flags, Ints, in_month, month_numbers, target_days
 from bex.conventions.errors import Message, MissingMarketData
@@ -18,7 +16,7 @@ def fixing_days(period_starts: Ints, averaged: Flags) -> Ints:
     days = target_days(period_starts, "following", -_FIXING_LAG_DAYS)
     month_starts = in_month(month_numbers(period_starts[averaged]), 1)
     days[averaged] = target_days(month_starts, "following", -1)
-    return days.astype(np.int64)
+    return days
 
 
 def fixed_index_pct(market: MarketData, index: str, averaged: bool, fixing_day: date) -> Fraction:

@@ -65,7 +65,14 @@ def _at_issue(bonds: list[Bond], market: MarketData) -> Valuations:
     day = bonds[0].issue_date
     if not TARGET.is_business_day(day):
         market = _CarriedClose(market, day)
-    return Portfolio(replace(bond, spread_pct=ZERO) for bond in bonds).value(market, day)
+    valuations = Portfolio(replace(bond, spread_pct=ZERO) for bond in bonds).value(market, day)
+    for position, error in valuations.failures.items():
+        message = Message(
+            "{isin}: spread_pct is empty, and cannot be solved at issue: {cause}",
+            **error.message.values,
+        )
+        valuations.failures[position] = type(error)(message)
+    return valuations
 
 
 def _spread_pct(valuations: Valuations, position: int, clean: Decimal) -> Decimal:

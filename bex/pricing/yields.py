@@ -8,7 +8,7 @@ from math import expm1, log1p
 import numpy as np
 
 from bex.conventions.day_arrays import Floats
-from bex.conventions.errors import InputError, Message
+from bex.conventions.errors import InputError, Message, MissingMarketData
 from bex.conventions.money import per_100
 from bex.instruments.bond import Bond
 from bex.instruments.terms import Method
@@ -52,6 +52,9 @@ def bond_yield(
     curves = DayCurves(market or MarketHistory(), known_through or settlement)
     every_flow = Projector([replace(bond, method=Method.RISK_FREE)])
     projection = every_flow.project(settlement, curves, failures)
+    if market is None and isinstance(failures.get(0), MissingMarketData):
+        message = Message("its yield needs market data, to project {series}", series=bond.index)
+        raise naming(bond, MissingMarketData(message))
     failures.raise_any()
     accrued, amounts = float(projection.accrued[0]), projection.flows.amount
     years, dirty = projection.flows.days / 365, float(clean_price) + accrued

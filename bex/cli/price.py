@@ -1,0 +1,119 @@
+"""`bex price`: fair values from a bonds file and market files."""
+
+from dataclasses import replace
+from decimal import Decimal
+from typing import Annotated
+
+import typer
+
+from bex.api import checked_day, price_all
+from bex.cli.output import JsonFlag, print_json, print_table
+from bex.cli.pricing_inputs import (
+    BasketFiles,
+    BondsFile,
+    MarketFiles,
+    SeniorClass,
+    ValuationDay,
+    market_with_baskets,
+)
+from bex.cli.reading import reads_files, report_unread
+from bex.conventions.errors import BexError
+from bex.files.bonds import read_bonds, split_options
+from bex.files.options import ReadOptions
+from bex.instruments.terms import Method
+from bex.pricing.day_curves import discount_curve_name
+from bex.pricing.valuations import Valuation
+
+app = typer.Typer()
+
+
+@app.command()
+@reads_files
+def price(
+    bonds_file: BondsFile,
+    market_files: MarketFiles,
+    valuation_day: ValuationDay,
+    options: ReadOptions,
+    method: Annotated[Method | None, typer.Option(help="In place of each bond's own.")] = None,
+    unrated_class: Annotated[
+        int | None,
+        typer.Option(min=1, max=5, help="The senior credit class of bonds with no rating."),
+    ] = None,
+    basket_files: BasketFiles = None,
+    senior_class: SeniorClass = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show each bond's flows and their present values.")
+    ] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Value bonds at a day's close, per 100 of outstanding nominal."""
+    day = checked_day(valuation_day)
+    for_bonds, for_market = split_options(options)
+    parsed = read_bonds(bonds_file, for_bonds)
+    report_unread(parsed)
+    market = market_with_baskets(market_files, basket_files, senior_class, day, for_market)
+    bonds = [listing.bond for listing in parsed.records]
+    if unrated_class:
+        bonds = [replace(bond, unrated_class=bond.unrated_class or unrated_class) for bond in bonds]
+    try:
+        valuations = price_all(bonds, market, day, method)
+    except BexError as error:
+        rows: dict[object, int] = {listing.bond.isin: row for row, listing in parsed.numbered()}
+        located = (
+            parsed.problem(rows[p.message.values["isin"]], p.message) for p in error.problems
+        )
+        raise BexError(*located) from None
+    if as_json:
+        print_json([_document(valuation) for valuation in valuations])
+        return
+    _print_prices(valuations, f"Values at the close of {day}")
+    if explain:
+        for valuation in valuations:
+            _print_flows(valuation)
+
+
+def _document(valuation: Valuation) -> dict[str, object]:
+    return {
+        "isin": valuation.bond.isin,
+        "method": valuation.bond.method,
+        "clean": valuation.clean,
+        "accrued": valuation.accrued,
+        "dirty": valuation.dirty,
+        "spread_pct": None if valuation.spread_pct is None else float(valuation.spread_pct),
+        "flows": [
+            flow._asdict()
+            | {"amount": _places(flow.amount, 10), "present_value": _places(flow.present_value, 10)}
+            for flow in valuation.flows
+        ],
+    }
+
+
+def _print_prices(valuations: list[Valuation], title: str) -> None:
+    figures = ["Clean", "Accrued", "Dirty", "Spread %"]
+    rows = (
+        [
+            *(v.bond.isin, v.bond.description, v.bond.method, v.clean, v.accrued, v.dirty),
+            None if v.spread_pct is None else _places(v.spread_pct, 5),
+        ]
+        for v in valuations
+    )
+    print_table(["ISIN", "Description", "Method", *figures], rows, title=title, numeric=figures)
+
+
+def _print_flows(valuation: Valuation) -> None:
+    bond, figures = valuation.bond, ["Days", "Amount", "Discount factor", "Present value"]
+    rows: list[list[object]] = [
+        [day, days, _places(amount, 6), _places(factor, 10), _places(value, 6)]
+        for day, days, amount, factor, value in valuation.flows
+    ]
+    totals = {"Dirty": valuation.dirty, "Accrued": valuation.accrued, "Clean": valuation.clean}
+    rows += [[name, None, None, None, f"{value} "] for name, value in totals.items()]
+    title = f"{bond.isin}: {bond.method} on the {discount_curve_name(bond, valuation.day)} curve"
+    if valuation.spread_pct is not None:
+        title += f", spread {valuation.spread_pct:f}%"
+    print()
+    print_table(["Date", *figures], rows, title=title, numeric=figures)
+
+
+def _places(value: float | Decimal, places: int) -> str:
+    return f"{value:z.{places}f}"

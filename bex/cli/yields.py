@@ -1,0 +1,91 @@
+"""`bex yield`: yield, duration and accrued interest at a clean price."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from bex.api import bond_yield, checked_day
+from bex.cli.output import JsonFlag, print_json, print_table
+from bex.cli.pricing_inputs import BondsFile, MarketFiles
+from bex.cli.reading import reads_files, report_unread
+from bex.conventions.errors import BexError, InputError, Message, Problem
+from bex.files.bonds import PricedBond, read_priced_bonds, split_options
+from bex.files.market import read_market_history
+from bex.files.numbers import parse_typed_number
+from bex.files.options import ReadOptions
+from bex.pricing.yields import BondYield
+
+app = typer.Typer()
+
+
+@app.command("yield")
+@reads_files
+def yields(
+    bonds_file: BondsFile,
+    options: ReadOptions,
+    settle: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="In place of the column settlement_date."),
+    ] = None,
+    price: Annotated[
+        str | None, typer.Option(metavar="CLEAN", help="In place of the column price.")
+    ] = None,
+    market_files: MarketFiles = [],  # noqa: B006 (Typer passes a new list)
+    market_date: Annotated[
+        str | None,
+        typer.Option(
+            "--date",
+            metavar="YYYY-MM-DD",
+            help="The close that floating coupons are projected from; by default, settlement.",
+        ),
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Gross effective yield, modified duration and accrued interest at a clean price."""
+    settlement = None if settle is None else checked_day(settle)
+    market_day = None if market_date is None else checked_day(market_date)
+    clean = None if price is None else parse_typed_number(price, "en")
+    for_bonds, for_market = split_options(options)
+    parsed = read_priced_bonds(bonds_file, for_bonds)
+    report_unread(parsed)
+    market = read_market_history(market_files, for_market) if market_files else None
+    results: list[tuple[PricedBond, BondYield]] = []
+    problems: list[Problem] = []
+    for row, (listing, own_day, own_price) in parsed.numbered():
+        day, at = settlement or own_day, own_price if clean is None else clean
+        if day is None:
+            problems.append(
+                parsed.problem(row, Message("fill it, or give --settle"), "settlement_date")
+            )
+        if at is None:
+            problems.append(parsed.problem(row, Message("fill it, or give --price"), "price"))
+        if day is not None and at is not None:
+            try:
+                result = bond_yield(listing.bond, at, day, market, market_day)
+                results.append((PricedBond(listing, day, at), result))
+            except BexError as error:
+                problems.append(parsed.problem(row, error.message))
+    InputError.raise_any(problems)
+    (_print_document if as_json else _print_yields)(results)
+
+
+def _print_document(results: list[tuple[PricedBond, BondYield]]) -> None:
+    print_json(
+        [
+            {"isin": listing.bond.isin, "settlement_date": day, "price": price, **asdict(result)}
+            for (listing, day, price), result in results
+        ]
+    )
+
+
+def _print_yields(results: list[tuple[PricedBond, BondYield]]) -> None:
+    figures = ["Price", "Accrued", "Days", "Yield %", "Modified duration"]
+    rows = (
+        [
+            *(listing.bond.isin, listing.bond.description, day, price),
+            *(y.accrued, y.accrued_days, f"{y.yield_pct:z.4f}", f"{y.modified_duration:.4f}"),
+        ]
+        for (listing, day, price), y in results
+    )
+    print_table(["ISIN", "Description", "Settlement", *figures], rows, numeric=figures)
