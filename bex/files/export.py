@@ -21,7 +21,10 @@ Rows = Iterable[Sequence[object]]
 _ROWS_PER_CHUNK = 1000
 _BYTES_PER_CHUNK = 64 * 1024
 _ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+_SIGNS = r"[=+\-@\uff1d\uff0b\uff0d\uff20]"
+_FORMULA = re.compile(rf"[\t\r\n]|\s*{_SIGNS}")
+# Italian Excel splits a comma-separated file at its semicolons, which start cells of their own.
+_FORMULA_AFTER_SPLIT = re.compile(rf'(?<=[;\r\n])(?=[\s"]*{_SIGNS})')
 _WIDEST_COLUMN = 50
 
 
@@ -69,7 +72,7 @@ def _csv_cell(value: object, italian: bool) -> str:
             return _in_rome(value).isoformat()
         case date():
             return f"{value:%d/%m/%Y}" if italian else value.isoformat()
-    text = str(value)
+    text = str(value) if italian else _FORMULA_AFTER_SPLIT.sub("'", str(value))
     return f"'{text}" if _FORMULA.match(text) else text
 
 
@@ -142,14 +145,14 @@ class _Workbook:
 def xlsx_chunks(headers: Sequence[str], rows: Rows) -> Iterator[bytes]:
     """Built on disk, row by row. Rows beyond Excel's limit go on to further sheets."""
     remaining = iter(rows)
-    ahead = list(islice(remaining, _ROWS_PER_CHUNK))
+    sample = list(islice(remaining, _ROWS_PER_CHUNK))
+    remaining = chain(sample, remaining)
     with TemporaryFile() as file, TemporaryDirectory() as scratch:
         with xlsxwriter.Workbook(file, {"constant_memory": True, "tmpdir": scratch}) as book:
-            workbook = _Workbook(book, headers, ahead)
-            while True:
-                workbook.write_sheet(islice(chain(ahead, remaining), _ROWS_PER_SHEET))
-                if not (ahead := list(islice(remaining, 1))):
-                    break
+            workbook = _Workbook(book, headers, sample)
+            workbook.write_sheet(islice(remaining, _ROWS_PER_SHEET))
+            for first in remaining:
+                workbook.write_sheet(chain([first], islice(remaining, _ROWS_PER_SHEET - 1)))
         file.seek(0)
         while chunk := file.read(_BYTES_PER_CHUNK):
             yield chunk

@@ -217,8 +217,9 @@ def _build_records(
     for row, *cells in zip(body.row_numbers, *columns.values(), strict=True):
         values = {name: cell for name, cell in zip(columns, cells, strict=True) if cell is not None}
         key = tuple(values.get(name) for name in unique)
-        if key and _FAULTY not in key and (first := first_rows.setdefault(key, row)) != row:
-            what = " / ".join(str(part) for part in key if part is not None)
+        complete = key and None not in key and _FAULTY not in key
+        if complete and (first := first_rows.setdefault(key, row)) != row:
+            what = " / ".join(map(str, key))
             message = Message("{what} is already in row {row}", what=what, row=first)
             problems.add(message, row, labels.get(unique[-1]))
         if any(cell is _FAULTY for cell in cells):

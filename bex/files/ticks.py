@@ -74,9 +74,7 @@ def _doubts(series: str, points: Sequence[_Point]) -> Iterator[tuple[int, _Point
     """The position of each doubtful point, with the value it was judged against, if any."""
     opening = [p for p in points[:5] if not _out_of_range(series, p.value)] or [points[0]]
     stored = [point for point in opening if point.row is None]
-    trusted = (stored or [sorted(opening, key=lambda point: abs(point.value))[len(opening) // 2]])[
-        0
-    ]
+    trusted = (stored or [sorted(opening, key=attrgetter("value"))[len(opening) // 2]])[0]
     for at, point in enumerate(points):
         following = points[at + 1] if at + 1 < len(points) else None
         if point.row is None:
