@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from bex.files.fields import ISIN, Choice, Day, Field, Number
 from bex.files.numbers import RATE_PCT
@@ -16,8 +16,8 @@ from bex.market.subordinated import Basket, BasketYield
 _CURVE = Choice(
     {Basket.TIER2: "tier2,t2", Basket.AT1: "at1,additional tier 1", Basket.AT1_TIER2: "at1_tier2"}
 )
+_DATE = Field("date", Day(), "data,day,data riferimento")
 _FIELDS = (
-    Field("date", Day(), "data,day,data riferimento", required=True),
     Field("curve", _CURVE, "curva,basket,paniere", required=True),
     replace(ISIN, required=False),
     Field("maturity_date", Day(), "maturity,scadenza,data scadenza", required=True),
@@ -25,12 +25,15 @@ _FIELDS = (
 )
 
 
-def _basket_yield(
-    date: date, curve: Basket, maturity_date: date, yield_pct: Decimal, isin: str | None = None
-) -> BasketYield:
-    return BasketYield(date, curve, maturity_date, yield_pct)
+def read_basket(
+    file: Source | Path, options: ReadOptions = AUTOMATIC, *, day: date | None = None
+) -> Parsed[BasketYield]:
+    """`day` dates the rows that have no date. The optional ISIN catches a repeated bond."""
 
+    def build(**row: Any) -> BasketYield:
+        return BasketYield(
+            row.get("date", day), row["curve"], row["maturity_date"], row["yield_pct"]
+        )
 
-def read_basket(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[BasketYield]:
-    """The optional ISIN serves to catch a bond that is in a basket twice."""
-    return read_table(file, options, _FIELDS, _basket_yield, unique=["date", "curve", "isin"])
+    fields = (replace(_DATE, required=day is None), *_FIELDS)
+    return read_table(file, options, fields, build, unique=["date", "curve", "isin"])
