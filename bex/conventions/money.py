@@ -21,3 +21,9 @@ def per_100(value: Decimal | float) -> Decimal:
     # Ten decimals first, so that a float a hair under an exact half still rounds up.
     exact = value if isinstance(value, Decimal) else Decimal(f"{value:.10f}")
     return exact.quantize(PER_100_STEP, ROUND_HALF_UP) + ZERO  # adding zero drops the sign of -0
+
+
+def as_price(price: Decimal) -> Decimal:
+    """The same price, written with two decimals unless it needs more."""
+    in_cents = price.quantize(CENT)
+    return in_cents if in_cents == price else price.normalize()

@@ -1,0 +1,34 @@
+"""The checks on a new order. The first that fails rejects it."""
+
+from bex.circuit.clients import Client
+from bex.circuit.dealer import Dealer
+from bex.circuit.orders import Order, Reason, Side
+
+
+def rejection(order: Order, client: Client, sellable_nominal: int, dealer: Dealer) -> Reason | None:
+    """`sellable_nominal` is the client's holding, unsettled trades counted, less open sales."""
+    day = dealer.day
+    rules = day.rules
+    if not day.is_open(order.placed_at):
+        return Reason.MARKET_CLOSED
+    bond = day.bonds.get(order.isin)
+    if bond is None:
+        return Reason.UNKNOWN_BOND
+    if not day.is_tradable(bond):
+        return Reason.BOND_NOT_TRADABLE
+    if not client.may_trade:
+        return Reason.CLIENT_NOT_ADMITTED
+    if order.quantity <= 0 or order.quantity % bond.min_lot:
+        return Reason.BAD_LOT
+    refused_above_nominal = rules.order_size.refused_above_nominal
+    if refused_above_nominal is not None and order.quantity > refused_above_nominal:
+        return Reason.SIZE_LIMIT
+    if order.limit_price is None and not rules.trading.market_orders:
+        return Reason.LIMIT_REQUIRED
+    if order.side is Side.SELL and order.quantity > sellable_nominal:
+        return Reason.INSUFFICIENT_HOLDINGS
+    if order.limit_price is not None and not rules.is_order_book:
+        quote = dealer.quote(bond, order.side, order.quantity)
+        if isinstance(quote, Reason) or quote.price != order.limit_price:
+            return Reason.PRICE_NOT_QUOTED
+    return None

@@ -1,0 +1,24 @@
+"""Who may trade."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Category(StrEnum):
+    RETAIL = "retail"
+    PROFESSIONAL = "professional"
+    ELIGIBLE_COUNTERPARTY = "eligible_counterparty"
+
+
+@dataclass(frozen=True, slots=True)
+class Client:
+    code: str
+    name: str
+    branch: str
+    category: Category = Category.RETAIL
+    iban: str | None = None  # the reference account, which trades settle against
+    admitted: bool = False  # the bank's decision on a client who is not retail
+
+    @property
+    def may_trade(self) -> bool:
+        return self.category is Category.RETAIL or self.admitted

@@ -1,0 +1,154 @@
+"""A contract: one client's side of a fill, with its amounts and all that went into its price."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from bex.circuit.orders import Order, Side
+from bex.circuit.quotes import Quote, SpreadReason
+from bex.circuit.trading_day import Prices, TradingDay
+from bex.conventions.money import CURRENCY, HUNDRED, ZERO, to_cents
+
+
+class Counterparty(StrEnum):
+    BANK = "bank"
+    CLIENT = "client"
+
+
+class Amounts(NamedTuple):
+    principal: Decimal
+    accrued_amount: Decimal
+    fee: Decimal
+    total: Decimal  # what the client pays for a purchase, or receives for a sale
+
+
+def contract_amounts(
+    side: Side,
+    quantity: int,
+    outstanding_factor: Decimal,
+    price: Decimal,
+    accrued_per_100: Decimal,
+    fee_eur: Decimal,
+) -> Amounts:
+    hundreds = quantity * outstanding_factor / HUNDRED
+    principal = to_cents(hundreds * price)
+    accrued = to_cents(hundreds * accrued_per_100)
+    fee = to_cents(fee_eur)
+    return Amounts(
+        principal, accrued, fee, principal + accrued + (fee if side is Side.BUY else -fee)
+    )
+
+
+@dataclass(slots=True)
+class Trade:
+    id: int
+    contract_id: int  # both sides of a cross carry the id of the incoming order's trade
+    order_id: int
+    order_ref: str
+    client: str
+    branch: str
+    operator: str
+    isin: str
+    description: str
+    side: Side
+    counterparty: Counterparty
+    quantity: int
+    price: Decimal
+    outstanding_factor: Decimal
+    accrued_per_100: Decimal
+    principal: Decimal
+    accrued_amount: Decimal
+    fee: Decimal
+    total: Decimal
+    currency: str
+    ordered_at: datetime
+    executed_at: datetime
+    trade_date: date
+    settlement_date: date
+    # The versions that it used.
+    rulebook_version: int
+    conditions_id: int
+    terms_version: int
+    market_version: int
+    # The bank's quote, and its holdings just before. A cross has none of these.
+    fair_value_id: int | None = None
+    fair_value: Decimal | None = None
+    price_date: date | None = None
+    spread_bp: Decimal | None = None
+    spread_reason: SpreadReason | None = None
+    correction: Decimal | None = None
+    issue_held_nominal: int | None = None
+    total_held_eur: Decimal | None = None
+    total_outstanding_eur: Decimal | None = None
+
+
+def draw_up(
+    day: TradingDay,
+    prices: Prices,
+    now: datetime,
+    contract_id: int,
+    orders: list[Order],
+    quantity: int,
+    price: Decimal,
+    quote: Quote | None,
+) -> list[Trade]:
+    """One order at the bank's quote; or, with no quote, the incoming and the resting order."""
+    bond = day.bonds[orders[0].isin]
+    settlement_date = day.settlement_date(day.rulebooks[orders[0].rulebook_version])
+    factor = bond.outstanding_factor(settlement_date)
+    accrued_per_100 = prices.accrued_per_100(bond, settlement_date)
+    if accrued_per_100 is None:
+        raise RuntimeError(f"{bond.isin} was matched without its accrued interest")
+    trades = []
+    for trade_id, order in enumerate(orders, start=contract_id):
+        first_fill = order.filled_quantity == 0
+        fee_eur = day.rulebooks[order.rulebook_version].trading.fee_eur if first_fill else ZERO
+        amounts = contract_amounts(order.side, quantity, factor, price, accrued_per_100, fee_eur)
+        trade = Trade(
+            id=trade_id,
+            contract_id=contract_id,
+            order_id=order.id,
+            order_ref=order.ref,
+            client=order.client,
+            branch=order.branch,
+            operator=order.operator,
+            isin=bond.isin,
+            description=bond.description,
+            side=order.side,
+            counterparty=Counterparty.BANK if quote else Counterparty.CLIENT,
+            quantity=quantity,
+            price=price,
+            outstanding_factor=factor,
+            accrued_per_100=accrued_per_100,
+            principal=amounts.principal,
+            accrued_amount=amounts.accrued_amount,
+            fee=amounts.fee,
+            total=amounts.total,
+            currency=CURRENCY,
+            ordered_at=order.placed_at,
+            executed_at=now,
+            trade_date=day.today,
+            settlement_date=settlement_date,
+            rulebook_version=order.rulebook_version,
+            conditions_id=day.conditions_id,
+            terms_version=bond.terms_version,
+            market_version=day.market_version,
+        )
+        if quote:
+            _note_quote(trade, quote)
+        trades.append(trade)
+    return trades
+
+
+def _note_quote(trade: Trade, quote: Quote) -> None:
+    trade.fair_value_id = quote.fair_value.id
+    trade.fair_value = quote.fair_value.clean
+    trade.price_date = quote.fair_value.day
+    trade.spread_bp = quote.spread_bp
+    trade.spread_reason = quote.spread_reason
+    trade.correction = quote.correction
+    trade.issue_held_nominal = int(quote.exposure.one_issue.held)
+    trade.total_held_eur = Decimal(quote.exposure.all_issues.held)
+    trade.total_outstanding_eur = Decimal(quote.exposure.all_issues.outstanding)

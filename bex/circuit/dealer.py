@@ -1,0 +1,58 @@
+"""The bank as counterparty: what it quotes, and what it would trade."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from bex.circuit.inventory import Inventory
+from bex.circuit.orders import Order, Reason, Side
+from bex.circuit.quotes import Quote, make_quote
+from bex.circuit.rulebook import Rulebook
+from bex.circuit.trading_day import ListedBond, Prices, TradingDay
+
+
+class Offer(NamedTuple):
+    quote: Quote
+    quantity: int
+
+
+@dataclass(frozen=True, slots=True)
+class Dealer:
+    day: TradingDay
+    inventory: Inventory
+    prices: Prices
+
+    def quote(self, bond: ListedBond, side: Side, quantity: int) -> Quote | Reason:
+        """The quote for an order placed today, or why there is none."""
+        return self._quote(self.day.rules, self.day.today, bond, side, quantity)
+
+    def offer(self, order: Order) -> Offer | Reason:
+        """What the bank would fill of the order now, or why it must wait."""
+        rules = self.day.rulebooks[order.rulebook_version]
+        bond = self.day.bonds[order.isin]
+        quote = self._quote(rules, order.entry_date, bond, order.side, order.quantity)
+        if isinstance(quote, Reason):
+            return quote
+        if not order.accepts(quote.price):
+            return Reason.NO_MATCH
+        capacity = self.inventory.capacity(bond, order.side, rules.buyback)
+        if capacity == 0:
+            return Reason.NO_INVENTORY if order.side is Side.BUY else Reason.BUYBACK_LIMIT
+        return Offer(quote, min(capacity, order.remaining_quantity))
+
+    def _quote(
+        self, rules: Rulebook, entry_date: date, bond: ListedBond, side: Side, quantity: int
+    ) -> Quote | Reason:
+        day = self.day
+        if day.is_suspended(bond.isin):
+            return Reason.SUSPENDED
+        settlement_date = day.settlement_date(rules)
+        if bond.terms is None or settlement_date >= bond.maturity_date:
+            return Reason.NO_PRICE
+        dated = (self.prices.fair_value(bond.isin, on) for on in day.price_dates(rules, entry_date))
+        fair_value = next(filter(None, dated), None)
+        if fair_value is None or self.prices.accrued_per_100(bond, settlement_date) is None:
+            return Reason.NO_PRICE
+        exposure = self.inventory.exposure(bond)
+        quote = make_quote(rules, day.conditions, bond.terms, side, quantity, fair_value, exposure)
+        return quote if quote.price > 0 else Reason.NO_PRICE

@@ -1,0 +1,95 @@
+"""The bank's holding of its own bonds, against the buyback limits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from bex.circuit.orders import Side
+from bex.circuit.rulebook import Buyback
+from bex.circuit.trading_day import ListedBond
+from bex.conventions.money import HUNDRED, ZERO
+
+
+class Share(NamedTuple):
+    """Held over outstanding. Kept as a pair, so that comparing it with a limit is exact."""
+
+    held: Decimal | int
+    outstanding: Decimal | int
+
+    @property
+    def pct(self) -> Decimal:
+        return self.held * HUNDRED / self.outstanding if self.outstanding else ZERO
+
+    def is_above(self, limit_pct: Decimal | None) -> bool:
+        return limit_pct is not None and self.held * 100 > limit_pct * self.outstanding
+
+    def has_reached(self, limit_pct: Decimal | None) -> bool:
+        if limit_pct is None or not self.outstanding:
+            return False
+        return self.held * 100 >= limit_pct * self.outstanding
+
+    def room_under(self, cap_pct: Decimal) -> Decimal:
+        return max(ZERO, cap_pct * self.outstanding / 100 - self.held)
+
+
+class Exposure(NamedTuple):
+    one_issue: Share
+    all_issues: Share
+
+
+@dataclass(slots=True)
+class Position:
+    held_nominal: int  # unsettled trades included
+    withheld_nominal: int = 0  # what treasury keeps off sale
+
+    @property
+    def for_sale_nominal(self) -> int:
+        return max(0, self.held_nominal - self.withheld_nominal)
+
+
+class Inventory:
+    def __init__(
+        self, day: date, bonds: Mapping[str, ListedBond], positions: Mapping[str, Position]
+    ) -> None:
+        live = [bond for bond in bonds.values() if bond.is_live(day)]
+        self.positions = positions
+        self._factors = {bond.isin: bond.outstanding_factor(day) for bond in live}
+        self._largest_lot = max((bond.min_lot for bond in live), default=0)
+        self.all_issues = Share(
+            sum(positions[bond.isin].held_nominal * self._factors[bond.isin] for bond in live),
+            sum(bond.amount_issued * self._factors[bond.isin] for bond in live),
+        )
+
+    def exposure(self, bond: ListedBond) -> Exposure:
+        one_issue = Share(self.positions[bond.isin].held_nominal, bond.amount_issued)
+        return Exposure(one_issue, self.all_issues)
+
+    def capacity(self, bond: ListedBond, side: Side, limits: Buyback) -> int:
+        """The most that the bank can trade with a client on that side, in whole lots."""
+        position = self.positions[bond.isin]
+        nominal: Decimal | int
+        if side is Side.BUY:
+            nominal = position.for_sale_nominal
+        else:
+            one_issue = Share(position.held_nominal, bond.amount_issued)
+            issue_cap_pct, total_cap_pct = limits.one_issue.cap_pct, limits.all_issues.cap_pct
+            nominal = one_issue.room_under(HUNDRED if issue_cap_pct is None else issue_cap_pct)
+            if total_cap_pct is not None:
+                room = self.all_issues.room_under(total_cap_pct)
+                nominal = min(nominal, room // self._factors[bond.isin])
+        return int(nominal) // bond.min_lot * bond.min_lot
+
+    def total_may_hold_up_sales(self, limits: Buyback) -> bool:
+        """Whether the holding over all issues widens bids, or leaves no room for some lot."""
+        cap_pct = limits.all_issues.cap_pct
+        return self.all_issues.is_above(limits.all_issues.wide_above_pct) or (
+            cap_pct is not None and self.all_issues.room_under(cap_pct) < self._largest_lot
+        )
+
+    def trade(self, bond: ListedBond, side: Side, quantity: int) -> None:
+        change = quantity if side is Side.SELL else -quantity
+        self.positions[bond.isin].held_nominal += change
+        held, outstanding = self.all_issues
+        self.all_issues = Share(held + change * self._factors[bond.isin], outstanding)

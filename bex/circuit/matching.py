@@ -1,0 +1,200 @@
+"""The matching engine. It changes the book and the inventory in memory, and lists what it did."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from bex.circuit.book import Book, Lane
+from bex.circuit.checks import rejection
+from bex.circuit.clients import Client
+from bex.circuit.contracts import Trade, draw_up
+from bex.circuit.dealer import Dealer, Offer
+from bex.circuit.inventory import Inventory
+from bex.circuit.orders import Order, OrderChange, Reason, Side, Status
+from bex.circuit.quotes import Quote
+from bex.circuit.rulebook import Rulebook
+from bex.circuit.trading_day import Prices, TradingDay
+
+Event = Trade | OrderChange
+
+
+@dataclass(slots=True)
+class Floor:
+    """All that trading changes. Between calls, no order in the book can fill."""
+
+    book: Book
+    inventory: Inventory
+    last_order_id: int
+    last_trade_id: int
+
+
+class Matcher:
+    def __init__(self, day: TradingDay, floor: Floor, prices: Prices, now: datetime) -> None:
+        self.events: list[Event] = []
+        self.dealer = Dealer(day, floor.inventory, prices)
+        self._day = day
+        self._floor = floor
+        self._book = floor.book
+        self._now = now
+        self._closing = False
+
+    def place(self, order: Order, client: Client, holding_nominal: int) -> None:
+        self._floor.last_order_id = order.id
+        sellable_nominal = self.sellable_nominal(order, holding_nominal)
+        if reason := rejection(order, client, sellable_nominal, self.dealer):
+            self._move(order, Status.REJECTED, reason)
+            return
+        order.deadline = self._day.deadline(self._day.bonds[order.isin])
+        order.move_to(Status.OPEN, None, self._now)
+        self._book.add(order)
+        if self._day.rules.is_order_book:
+            self._cross(order)
+        # Every older order is blocked, so trying this one first jumps no queue.
+        elif isinstance(offer := self.dealer.offer(order), Offer):
+            self._serve(self._fill_from_bank(order, offer))
+        if order.status is Status.OPEN:
+            self._explain_wait(order)
+
+    def sellable_nominal(self, order: Order, holding_nominal: int) -> int:
+        return holding_nominal - self._book.offered_nominal(order.client, order.isin)
+
+    def trades_of(self, order: Order) -> list[Trade]:
+        return [e for e in self.events if isinstance(e, Trade) and e.order_id == order.id]
+
+    def cancel(self, order: Order) -> None:
+        self._end(order, Status.CANCELLED, None)
+
+    def retry(self) -> None:
+        """After an opening, or anything else that could unblock an order."""
+        self._serve(self._book.lanes)
+        for order in self._book.orders.values():
+            self._explain_wait(order)
+
+    def close(self, *, may_trade: bool) -> None:
+        """The bank takes what it can of the orders that are due; the rest of them expire."""
+        self._closing = True
+        if may_trade:
+            self._serve(self._book.lanes)
+        for order in [order for order in self._book.orders.values() if self._is_due(order)]:
+            rules = self._rules_of(order)
+            offer = self.dealer.offer(order)
+            reason = offer if isinstance(offer, Reason) else order.reason
+            lasts = order.lasting or (
+                rules.buyback.lasting_queue and reason is Reason.BUYBACK_LIMIT
+            )
+            if not lasts or self._day.is_last_chance(self._day.bonds[order.isin], rules):
+                self._end(order, Status.EXPIRED, reason)
+            elif not order.lasting:
+                order.lasting = True
+                self._move(order, Status.OPEN, reason)
+
+    def _serve(self, lanes: Iterable[Lane]) -> None:
+        """Fills the oldest order that can fill, again and again, until none can.
+
+        Starting afresh from the oldest after each fill would be quadratic. Instead each lane
+        keeps an id below which nothing in it can fill, and the lowest is looked at next.
+        """
+        blocked_below = self._from_the_start(lanes)
+        while blocked_below:
+            lane = min(blocked_below, key=blocked_below.__getitem__)
+            found = self._first_fillable(lane)
+            if found is None:
+                del blocked_below[lane]
+            elif found[0].id > blocked_below[lane]:
+                blocked_below[lane] = found[0].id
+            else:
+                blocked_below |= self._from_the_start(self._fill_from_bank(*found))
+
+    def _from_the_start(self, lanes: Iterable[Lane]) -> dict[Lane, int]:
+        queued = self._book.lanes
+        return {lane: next(iter(queued[lane])) for lane in lanes if lane in queued}
+
+    def _first_fillable(self, lane: Lane) -> tuple[Order, Offer] | None:
+        isin, side = lane
+        bond, inventory = self._day.bonds[isin], self._floor.inventory
+        if not bond.is_live(self._day.today) or self._day.is_suspended(isin):
+            return None
+        if not any(inventory.capacity(bond, side, r.buyback) for r in self._day.rulebooks.values()):
+            return None
+        for order in self._book.lane(lane):
+            if isinstance(offer := self._bank_offer(order), Offer):
+                return order, offer
+        return None
+
+    def _bank_offer(self, order: Order) -> Offer | Reason:
+        last_resort = order.lasting or (self._closing and self._is_due(order))
+        if self._rules_of(order).is_order_book and not last_resort:
+            return Reason.NO_MATCH
+        return self.dealer.offer(order)
+
+    def _fill_from_bank(self, order: Order, offer: Offer) -> list[Lane]:
+        """Returns the lanes that the fill may have unblocked."""
+        inventory = self._floor.inventory
+        unblocked = [(order.isin, order.side.opposite)]
+        if order.side is Side.BUY and any(
+            inventory.total_may_hold_up_sales(rules.buyback)
+            for rules in self._day.rulebooks.values()
+        ):
+            unblocked = [lane for lane in self._book.lanes if lane[1] is Side.SELL]
+        inventory.trade(self._day.bonds[order.isin], order.side, offer.quantity)
+        self._trade([order], offer.quantity, offer.quote.price, offer.quote)
+        return unblocked
+
+    def _cross(self, incoming: Order) -> None:
+        """By price, then time, at the resting order's price."""
+        bond = self._day.bonds[incoming.isin]
+        settlement_date = self._day.settlement_date(self._day.rules)
+        if self.dealer.prices.accrued_per_100(bond, settlement_date) is None:
+            return
+        best_first = 1 if incoming.side is Side.BUY else -1
+        matches = [
+            (best_first * resting.limit_price, resting.id, resting.limit_price, resting)
+            for resting in self._book.lane((incoming.isin, incoming.side.opposite))
+            if resting.limit_price is not None
+            and incoming.accepts(resting.limit_price)
+            and resting.client != incoming.client
+            and self._rules_of(resting).is_order_book
+        ]
+        for *_, price, resting in sorted(matches):
+            if incoming.status is not Status.OPEN:
+                break
+            quantity = min(incoming.remaining_quantity, resting.remaining_quantity)
+            self._trade([incoming, resting], quantity, price, None)
+
+    def _trade(
+        self, orders: list[Order], quantity: int, price: Decimal, quote: Quote | None
+    ) -> None:
+        contract_id = self._floor.last_trade_id + 1
+        trades = draw_up(
+            self._day, self.dealer.prices, self._now, contract_id, orders, quantity, price, quote
+        )
+        self._floor.last_trade_id += len(trades)
+        self.events += trades
+        for order in orders:
+            self._book.fill(order, quantity)
+            if order.remaining_quantity:
+                # A partial fill has used up the bank's capacity, or the other client's order.
+                wait = self._bank_offer(order)
+                self._move(order, Status.OPEN, wait if isinstance(wait, Reason) else order.reason)
+            else:
+                self._end(order, Status.FILLED, None)
+
+    def _explain_wait(self, order: Order) -> None:
+        reason = self._bank_offer(order)
+        if isinstance(reason, Reason) and reason is not order.reason:
+            self._move(order, Status.OPEN, reason)
+
+    def _is_due(self, order: Order) -> bool:
+        return order.deadline is not None and order.deadline <= self._day.today
+
+    def _rules_of(self, order: Order) -> Rulebook:
+        return self._day.rulebooks[order.rulebook_version]
+
+    def _end(self, order: Order, status: Status, reason: Reason | None) -> None:
+        self._book.remove(order)
+        self._move(order, status, reason)
+
+    def _move(self, order: Order, status: Status, reason: Reason | None) -> None:
+        order.move_to(status, reason, self._now)
+        self.events.append(OrderChange.of(order))

@@ -1,0 +1,105 @@
+"""From a fair value to the bank's bid or ask."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from enum import StrEnum
+
+from bex.circuit.conditions import Conditions, State
+from bex.circuit.inventory import Exposure
+from bex.circuit.orders import Side
+from bex.circuit.rulebook import Rulebook, Spreads
+from bex.circuit.trading_day import FairValue
+from bex.conventions.money import CENT, HUNDRED, ZERO, per_100
+from bex.instruments.bond import Bond
+
+_DAYS_A_YEAR = 365
+
+
+class SpreadReason(StrEnum):
+    NORMAL = "normal"
+    STRESS = "stress"
+    GOVERNMENT_GAP = "government_gap"
+    ORDER_SIZE = "order_size"
+    ISSUE_HOLDING = "issue_holding"
+    TOTAL_HOLDING = "total_holding"
+
+
+@dataclass(frozen=True, slots=True)
+class Quote:
+    price: Decimal
+    fair_value: FairValue
+    spread_bp: Decimal
+    spread_reason: SpreadReason
+    correction: Decimal  # the sovereign correction, per 100
+    exposure: Exposure  # before the fill
+
+
+def make_quote(
+    rules: Rulebook,
+    conditions: Conditions,
+    bond: Bond,
+    side: Side,
+    order_quantity: int,
+    fair_value: FairValue,
+    exposure: Exposure,
+) -> Quote:
+    days_left = (bond.maturity_date - conditions.day).days
+    spread_bp, reason = _state_spread(rules.spreads, conditions, bond, days_left)
+    wide_bp = rules.spreads.wide_bp
+    widened_by = _widened_by(rules, side, order_quantity, exposure)
+    if widened_by and wide_bp is not None and wide_bp > spread_bp:
+        spread_bp, reason = wide_bp, widened_by
+    correction = sovereign_correction(rules, conditions, bond)
+    centre = fair_value.clean - correction
+    # Rounding toward the centre keeps the spread within the policy's maximum.
+    if side is Side.BUY:
+        price = (centre + spread_bp / HUNDRED).quantize(CENT, ROUND_FLOOR)
+    else:
+        price = (centre - spread_bp / HUNDRED).quantize(CENT, ROUND_CEILING)
+    return Quote(price, fair_value, spread_bp, reason, per_100(correction), exposure)
+
+
+def sovereign_correction(rules: Rulebook, conditions: Conditions, bond: Bond) -> Decimal:
+    """How far both quotes are lowered, per 100. A bond with no frozen spread counts as zero."""
+    gap_bp = conditions.month_end_gap_bp
+    rule = rules.sovereign_correction
+    if rule is None or gap_bp is None or gap_bp <= rule.above_bp:
+        return ZERO
+    excess_pct = max(ZERO, gap_bp / HUNDRED - (bond.spread_pct or ZERO))
+    days_left = (bond.maturity_date - conditions.day).days
+    share_pct = conditions.carried.correction_share_pct
+    return excess_pct * days_left * share_pct / (_DAYS_A_YEAR * HUNDRED)
+
+
+def _state_spread(
+    spreads: Spreads, conditions: Conditions, bond: Bond, days_left: int
+) -> tuple[Decimal, SpreadReason]:
+    normal_bp, stress_bp = spreads.normal_bp, spreads.stress_bp
+    for row in spreads.grid:
+        fits_life = row.up_to_years is None or days_left <= row.up_to_years * _DAYS_A_YEAR
+        if fits_life and bond.kind in row.kinds:
+            normal_bp, stress_bp = row.normal_bp, row.stress_bp or stress_bp
+            break
+    if conditions.state is State.NORMAL:
+        return normal_bp, SpreadReason.NORMAL
+    if spreads.stress_follows_government_gap:
+        gap_bp = conditions.government_gap_bp(days_left)
+        if gap_bp is not None and gap_bp > spreads.stress_bp:
+            # Cut at the fair value's last decimal, where it can no longer move the quote.
+            return Decimal(math.floor(gap_bp * 1000)) / 1000, SpreadReason.GOVERNMENT_GAP
+    return stress_bp, SpreadReason.STRESS
+
+
+def _widened_by(
+    rules: Rulebook, side: Side, order_quantity: int, exposure: Exposure
+) -> SpreadReason | None:
+    wide_above_nominal = rules.order_size.wide_above_nominal
+    if wide_above_nominal is not None and order_quantity > wide_above_nominal:
+        return SpreadReason.ORDER_SIZE
+    if side is Side.SELL:
+        if exposure.one_issue.is_above(rules.buyback.one_issue.wide_above_pct):
+            return SpreadReason.ISSUE_HOLDING
+        if exposure.all_issues.is_above(rules.buyback.all_issues.wide_above_pct):
+            return SpreadReason.TOTAL_HOLDING
+    return None

@@ -1,0 +1,111 @@
+"""Everything that orders are judged by and that orders themselves cannot change."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cached_property
+from typing import Protocol
+
+from bex.circuit.conditions import Conditions, State
+from bex.circuit.rulebook import Rulebook
+from bex.conventions.clock import rome_instant
+from bex.instruments.bond import Bond
+
+
+@dataclass(frozen=True, slots=True)
+class ListedBond:
+    isin: str
+    description: str
+    issue_date: date
+    maturity_date: date
+    amount_issued: int
+    min_lot: int
+    terms_version: int
+    terms: Bond | None  # None for a product that is valued and held, but never traded
+
+    def is_live(self, day: date) -> bool:
+        return self.issue_date <= day < self.maturity_date
+
+    def outstanding_factor(self, day: date) -> Decimal:
+        return self.terms.outstanding_factor(day) if self.terms else Decimal(1)
+
+
+@dataclass(frozen=True, slots=True)
+class FairValue:
+    id: int
+    day: date
+    clean: Decimal
+
+
+class Prices(Protocol):
+    def fair_value(self, isin: str, day: date) -> FairValue | None: ...
+
+    def accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
+        """None if it rests on a fixing that is missing."""
+
+
+@dataclass(frozen=True)
+class TradingDay:
+    """The business day that opened last, or the first one while the circuit waits for it."""
+
+    conditions: Conditions
+    conditions_id: int
+    in_session: bool  # its opening has run, and its close has not
+    rulebook_version: int
+    rulebooks: Mapping[int, Rulebook]  # today's, and those that open orders were placed under
+    market_version: int
+    bonds: Mapping[str, ListedBond]
+    suspensions: Mapping[str | None, str]  # treasury's reasons by ISIN; None is the whole circuit
+
+    @cached_property
+    def today(self) -> date:
+        return self.conditions.day
+
+    @cached_property
+    def rules(self) -> Rulebook:
+        return self.rulebooks[self.rulebook_version]
+
+    @cached_property
+    def opens_at(self) -> datetime:
+        return rome_instant(self.today, self.rules.trading.opens)
+
+    @cached_property
+    def closes_at(self) -> datetime:
+        return rome_instant(self.today, self.rules.trading.closes)
+
+    def is_open(self, now: datetime) -> bool:
+        return self.in_session and self.opens_at <= now < self.closes_at
+
+    def is_suspended(self, isin: str | None = None) -> bool:
+        return (
+            self.conditions.state is State.CRISIS
+            or None in self.suspensions
+            or isin in self.suspensions
+        )
+
+    def settlement_date(self, rules: Rulebook) -> date:
+        """Of a trade made today for an order under those rules."""
+        return self.rules.calendar.add(self.today, rules.trading.settlement_days)
+
+    def is_tradable(self, bond: ListedBond) -> bool:
+        return (
+            bond.terms is not None
+            and bond.issue_date <= self.today
+            and self.settlement_date(self.rules) < bond.maturity_date
+        )
+
+    def is_last_chance(self, bond: ListedBond, rules: Rulebook) -> bool:
+        """Whether a trade on any later day would settle on or after the bond's maturity."""
+        return self.rules.calendar.add(self.settlement_date(rules), 1) >= bond.maturity_date
+
+    def deadline(self, bond: ListedBond) -> date:
+        """Of an order placed today. Near maturity it is the bond's last trading day."""
+        calendar, trading = self.rules.calendar, self.rules.trading
+        last_trading_day = calendar.add(bond.maturity_date, -1 - trading.settlement_days)
+        return min(calendar.add(self.today, trading.deadline_days), last_trading_day)
+
+    def price_dates(self, rules: Rulebook, entry_date: date) -> list[date]:
+        """The days whose fair value may price the order today, the preferred one first."""
+        anchor = entry_date if rules.fair_value.dated_from == "entry_day" else self.today
+        return [self.rules.calendar.add(anchor, -days) for days in rules.fair_value.days_back]

@@ -1,0 +1,115 @@
+"""What the public sees before and after trading. Nothing here names a client."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from bex.circuit.book import Book
+from bex.circuit.conditions import State
+from bex.circuit.contracts import Trade
+from bex.circuit.dealer import Dealer
+from bex.circuit.inventory import Inventory
+from bex.circuit.orders import Reason, Side
+from bex.circuit.trading_day import ListedBond, TradingDay
+from bex.conventions.money import ZERO, to_cents
+
+
+class Level(NamedTuple):
+    price: Decimal
+    quantity: int
+
+
+def bank_level(dealer: Dealer, bond: ListedBond, side: Side) -> Level | Reason:
+    """The bank's quote to a client on that side, and the largest order that it would fill whole."""
+    quote = dealer.quote(bond, side, bond.min_lot)
+    if isinstance(quote, Reason):
+        return quote
+    rules = dealer.day.rules
+    quantity = dealer.inventory.capacity(bond, side, rules.buyback)
+    for size in (rules.order_size.wide_above_nominal, rules.order_size.refused_above_nominal):
+        if size is not None:
+            quantity = min(quantity, size // bond.min_lot * bond.min_lot)
+    return Level(quote.price, quantity)
+
+
+def book_level(book: Book, isin: str, side: Side) -> Level | None:
+    """The best resting orders that a client on that side would meet."""
+    depth: dict[Decimal, int] = defaultdict(int)
+    for order in book.lane((isin, side.opposite)):
+        if order.limit_price is not None:
+            depth[order.limit_price] += order.remaining_quantity
+    if not depth:
+        return None
+    best = min(depth) if side is Side.BUY else max(depth)
+    return Level(best, depth[best])
+
+
+@dataclass(frozen=True, slots=True)
+class ReportLine:
+    isin: str
+    description: str
+    side: Side
+    contracts: int
+    quantity: int
+    value: Decimal  # the principal: clean, without accrued interest or fees
+    lowest_price: Decimal
+    highest_price: Decimal
+
+
+def report_lines(trades: Iterable[Trade]) -> list[ReportLine]:
+    """A cross is one contract, on the side of the incoming order."""
+    contracts: dict[tuple[str, Side], list[Trade]] = defaultdict(list)
+    for trade in trades:
+        if trade.id == trade.contract_id:
+            contracts[trade.isin, trade.side].append(trade)
+    return [
+        ReportLine(
+            isin=isin,
+            description=group[0].description,
+            side=side,
+            contracts=len(group),
+            quantity=sum(trade.quantity for trade in group),
+            value=sum((trade.principal for trade in group), ZERO),
+            lowest_price=min(trade.price for trade in group),
+            highest_price=max(trade.price for trade in group),
+        )
+        for (isin, side), group in sorted(contracts.items())
+    ]
+
+
+class NoticeKind(StrEnum):
+    CRISIS = "crisis"
+    SUSPENSION = "suspension"
+    HOLDING = "holding"
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    kind: NoticeKind
+    isin: str | None = None  # None is the whole circuit, or all issues together
+    reason: str | None = None  # treasury's words
+    held_pct: Decimal | None = None
+    cap_pct: Decimal | None = None
+
+
+def notices(day: TradingDay, inventory: Inventory) -> list[Notice]:
+    live = [bond for bond in day.bonds.values() if bond.is_live(day.today)]
+    found = [Notice(NoticeKind.CRISIS)] if day.conditions.state is State.CRISIS else []
+    found += [
+        Notice(NoticeKind.SUSPENSION, isin, reason)
+        for isin, reason in day.suspensions.items()
+        if isin is None or day.bonds[isin].maturity_date > day.today
+    ]
+    buyback = day.rules.buyback
+    shares = [
+        (None, inventory.all_issues, buyback.all_issues),
+        *((bond.isin, inventory.exposure(bond).one_issue, buyback.one_issue) for bond in live),
+    ]
+    return found + [
+        Notice(NoticeKind.HOLDING, isin, held_pct=to_cents(share.pct), cap_pct=limits.cap_pct)
+        for isin, share, limits in shares
+        if share.has_reached(limits.notice_at_pct)
+    ]
