@@ -1,0 +1,138 @@
+"""Listed bonds, the versions of their terms, and the bank's position in each."""
+
+import json
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, insert, select, update
+
+from bex.circuit.inventory import Position
+from bex.circuit.trading_day import ListedBond
+from bex.instruments.bond import Bond
+from bex.store.documents import to_json
+from bex.store.prepared import Prepared
+from bex.store.tables.trading import bond_terms, bonds, inventory
+
+_LISTED = Prepared(
+    select(
+        bonds.c.isin,
+        bonds.c.description,
+        bonds.c.issue_date,
+        bonds.c.maturity_date,
+        bonds.c.amount_issued,
+        bonds.c.min_lot,
+        bond_terms.c.version,
+        bonds.c.plain_vanilla,
+        bond_terms.c.terms,
+    )
+    .join_from(bonds, bond_terms)
+    .where(bond_terms.c.effective_date <= bindparam("day"))
+    .order_by(bonds.c.isin, bond_terms.c.version)
+)
+_POSITIONS = Prepared(
+    select(inventory.c.isin, inventory.c.held_nominal, inventory.c.withheld_nominal)
+)
+_SET_POSITION = Prepared(
+    update(inventory)
+    .where(inventory.c.isin == bindparam("bond"))
+    .values(held_nominal=bindparam("held"), withheld_nominal=bindparam("withheld"))
+)
+
+
+class NewListing(NamedTuple):
+    isin: str
+    description: str
+    plain_vanilla: bool
+    issue_date: date
+    maturity_date: date
+    amount_issued: int
+    min_lot: int
+    opening_inventory: int
+
+
+@lru_cache(maxsize=10_000)
+def _bond(terms: str) -> Bond:
+    return Bond.from_record(json.loads(terms))
+
+
+def listed(connection: Connection, day: date = date.max) -> dict[str, ListedBond]:
+    """Every bond ever listed, by ISIN, with the terms that value it on that day."""
+    return {
+        row[0]: ListedBond(*row[:-2], terms=_bond(row[-1]) if row[-2] else None)  # type: ignore[misc]
+        for row in _LISTED.rows(connection, day=day)
+    }
+
+
+def terms_text(connection: Connection, version: int) -> str:
+    query = select(bond_terms.c.terms).where(bond_terms.c.version == version)
+    text: str = connection.execute(query).scalar_one()
+    return text
+
+
+def terms_at(connection: Connection, version: int) -> Bond:
+    return _bond(terms_text(connection, version))
+
+
+def first_listing(connection: Connection, isin: str) -> tuple[NewListing, int] | None:
+    """The bond as it was listed, and the version of the terms that it was listed with."""
+    columns = [bonds.c[name] for name in NewListing._fields]
+    row = connection.execute(
+        select(*columns, bond_terms.c.version)
+        .join_from(bonds, bond_terms)
+        .where(bonds.c.isin == isin)
+        .order_by(bond_terms.c.version)
+    ).first()
+    return (NewListing(*row[:-1]), row[-1]) if row else None
+
+
+def add(connection: Connection, listing: NewListing, at: datetime) -> None:
+    connection.execute(insert(bonds), {**listing._asdict(), "listed_at": at})
+    connection.execute(
+        insert(inventory),
+        {"isin": listing.isin, "held_nominal": listing.opening_inventory, "withheld_nominal": 0},
+    )
+
+
+def add_terms(
+    connection: Connection, isin: str, terms: Mapping[str, object], effective_date: date
+) -> int:
+    version: int = connection.execute(
+        insert(bond_terms).returning(bond_terms.c.version),
+        {"isin": isin, "effective_date": effective_date, "terms": to_json(terms)},
+    ).scalar_one()
+    return version
+
+
+def positions(connection: Connection) -> dict[str, Position]:
+    return {isin: Position(held, withheld) for isin, held, withheld in _POSITIONS.rows(connection)}
+
+
+def save_positions(connection: Connection, changed: Iterable[tuple[str, Position]]) -> None:
+    _SET_POSITION.run(
+        connection,
+        (
+            {"bond": isin, "held": position.held_nominal, "withheld": position.withheld_nominal}
+            for isin, position in changed
+        ),
+    )
+
+
+def due_for_redemption(connection: Connection, day: date) -> list[tuple[str, int]]:
+    """ISIN and the bank's holding."""
+    rows = connection.execute(
+        select(bonds.c.isin, inventory.c.held_nominal)
+        .join_from(bonds, inventory)
+        .where(bonds.c.maturity_date <= day, inventory.c.redeemed_on.is_(None))
+        .order_by(bonds.c.isin)
+    )
+    return [(isin, held_nominal) for isin, held_nominal in rows]
+
+
+def mark_redeemed(connection: Connection, isin: str, day: date) -> None:
+    connection.execute(
+        update(inventory)
+        .where(inventory.c.isin == isin)
+        .values(held_nominal=0, withheld_nominal=0, redeemed_on=day)
+    )

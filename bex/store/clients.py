@@ -1,0 +1,109 @@
+"""Clients and what they hold."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+
+from sqlalchemy import Connection, bindparam, func, insert, select, update
+
+from bex.circuit.clients import Client
+from bex.store.documents import fields_of
+from bex.store.prepared import Prepared
+from bex.store.tables.trading import clients, holdings
+
+_CLIENT_COLUMNS = [column for column in clients.c if column.name != "search_text"]
+_THE_HOLDING = (holdings.c.client == bindparam("holder")) & (holdings.c.isin == bindparam("bond"))
+
+_CLIENT = Prepared(select(*_CLIENT_COLUMNS).where(clients.c.code == bindparam("code")))
+_ADD_CLIENT = Prepared(insert(clients))
+_HOLDING = Prepared(select(holdings.c.nominal, holdings.c.opening_nominal).where(_THE_HOLDING))
+_ADD_HOLDING = Prepared(insert(holdings))
+_SET_HOLDING = Prepared(
+    update(holdings)
+    .where(_THE_HOLDING)
+    .values(nominal=bindparam("new_nominal"), opening_nominal=bindparam("opening"))
+)
+
+
+def _folded(text: str) -> str:
+    """Without case or accents, so that `nicolo` finds `Nicolò` on either database."""
+    letters = unicodedata.normalize("NFKD", text.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
+
+
+def _row(client: Client) -> dict[str, object]:
+    return {**fields_of(client), "search_text": _folded(f"{client.code} {client.name}")}
+
+
+def find(connection: Connection, code: str) -> Client | None:
+    rows = _CLIENT.rows(connection, code=code)
+    return Client(*rows[0]) if rows else None
+
+
+def search(connection: Connection, text: str, limit: int) -> list[Client]:
+    """Clients whose code or name has every word of `text`; an exact code comes first."""
+    has_words = [clients.c.search_text.contains(w, autoescape=True) for w in _folded(text).split()]
+    other_code = func.lower(clients.c.code) != text.strip().lower()
+    query = select(*_CLIENT_COLUMNS).where(*has_words).order_by(other_code, clients.c.name)
+    return [Client(*row) for row in connection.execute(query.limit(limit))]
+
+
+def everyone(connection: Connection) -> list[Client]:
+    return [Client(*row) for row in connection.execute(select(*_CLIENT_COLUMNS).order_by("code"))]
+
+
+def add(connection: Connection, new: Iterable[Client]) -> None:
+    _ADD_CLIENT.run(connection, map(_row, new))
+
+
+def save(connection: Connection, client: Client) -> None:
+    connection.execute(update(clients).where(clients.c.code == client.code), _row(client))
+
+
+def holding_nominal(connection: Connection, client: str, isin: str) -> int:
+    rows = _HOLDING.rows(connection, holder=client, bond=isin)
+    return rows[0][0] if rows else 0
+
+
+def opening_nominal(connection: Connection, client: str, isin: str) -> int | None:
+    rows = _HOLDING.rows(connection, holder=client, bond=isin)
+    return rows[0][1] if rows else None
+
+
+def change_holdings(
+    connection: Connection, changes: Mapping[tuple[str, str], int], *, opening: bool = False
+) -> None:
+    """Adds to each (client, ISIN) holding. With `opening`, the change is noted as its start."""
+    for (client, isin), change in changes.items():
+        rows = _HOLDING.rows(connection, holder=client, bond=isin)
+        nominal, started_with = rows[0] if rows else (0, None)
+        nominal, started_with = nominal + change, change if opening else started_with
+        if rows:
+            values = {
+                "holder": client,
+                "bond": isin,
+                "new_nominal": nominal,
+                "opening": started_with,
+            }
+            _SET_HOLDING.run(connection, [values])
+        else:
+            values = {
+                "client": client,
+                "isin": isin,
+                "nominal": nominal,
+                "opening_nominal": started_with,
+            }
+            _ADD_HOLDING.run(connection, [values])
+
+
+def holdings_of(connection: Connection, client: str) -> dict[str, int]:
+    """Nominal by ISIN."""
+    query = select(holdings.c.isin, holdings.c.nominal).where(holdings.c.client == client)
+    rows = connection.execute(query.where(holdings.c.nominal > 0).order_by(holdings.c.isin))
+    return dict(rows.all())
+
+
+def holders_of(connection: Connection, isin: str) -> dict[str, int]:
+    """Nominal by client."""
+    query = select(holdings.c.client, holdings.c.nominal).where(holdings.c.isin == isin)
+    rows = connection.execute(query.where(holdings.c.nominal > 0).order_by(holdings.c.client))
+    return dict(rows.all())

@@ -1,0 +1,84 @@
+"""Fair values by bond and day. Of several rows, the last is the one in force."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from sqlalchemy import Connection, bindparam, delete, func, insert, select
+
+from bex.conventions.errors import Message
+from bex.store.documents import fields_of, message_from_json, message_to_json
+from bex.store.prepared import Prepared
+from bex.store.tables.market import fair_values, valuation_failures
+
+_ON_DAY = Prepared(
+    select(fair_values).where(fair_values.c.day == bindparam("day")).order_by(fair_values.c.id)
+)
+_LAST_ID = Prepared(select(func.max(fair_values.c.id)))
+_INSERT = Prepared(insert(fair_values))
+
+
+@dataclass(frozen=True, slots=True)
+class StoredFairValue:
+    id: int
+    isin: str
+    day: date
+    clean: Decimal
+    accrued: Decimal
+    terms_version: int
+    market_version: int
+
+
+def on_day(connection: Connection, day: date) -> dict[str, StoredFairValue]:
+    values = (StoredFairValue(*row) for row in _ON_DAY.rows(connection, day=day))
+    return {value.isin: value for value in values}
+
+
+def by_id(connection: Connection, fair_value_id: int) -> StoredFairValue | None:
+    row = connection.execute(select(fair_values).where(fair_values.c.id == fair_value_id)).first()
+    return StoredFairValue(*row) if row else None
+
+
+def latest(connection: Connection, isin: str) -> StoredFairValue | None:
+    newest_first = (fair_values.c.day.desc(), fair_values.c.id.desc())
+    query = select(fair_values).where(fair_values.c.isin == isin).order_by(*newest_first).limit(1)
+    row = connection.execute(query).first()
+    return StoredFairValue(*row) if row else None
+
+
+def history(connection: Connection, isin: str, since: date) -> list[StoredFairValue]:
+    """Oldest first, one to a day."""
+    columns = fair_values.c
+    rows = connection.execute(
+        select(fair_values)
+        .where(columns.isin == isin, columns.day >= since)
+        .order_by(columns.day, columns.id)
+    )
+    return list({row.day: StoredFairValue(*row) for row in rows}.values())
+
+
+def last_id(connection: Connection) -> int:
+    return _LAST_ID.rows(connection)[0][0] or 0
+
+
+def add(connection: Connection, values: Iterable[StoredFairValue]) -> None:
+    _INSERT.run(connection, map(fields_of, values))
+
+
+def replace_failures(connection: Connection, day: date, failures: Mapping[str, Message]) -> bool:
+    """Returns whether they differ from those on record."""
+    columns = valuation_failures.c
+    removed = delete(valuation_failures).where(columns.day == day)
+    old = dict(connection.execute(removed.returning(columns.isin, columns.message)).all())
+    new = {isin: message_to_json(message) for isin, message in failures.items()}
+    if new:
+        rows = [{"day": day, "isin": isin, "message": text} for isin, text in new.items()]
+        connection.execute(insert(valuation_failures), rows)
+    return new != old
+
+
+def failures_on(connection: Connection, day: date) -> dict[str, Message]:
+    columns = valuation_failures.c
+    query = select(columns.isin, columns.message).where(columns.day == day).order_by(columns.isin)
+    return {isin: message_from_json(text) for isin, text in connection.execute(query)}

@@ -1,0 +1,66 @@
+"""Writes the ledger, and refuses an entry that does not balance."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, func, insert, select
+
+from bex.circuit.ledger import EntryKind, Posting
+from bex.conventions.money import CURRENCY
+from bex.store.prepared import Prepared
+from bex.store.tables.trading import clients, ledger_entries, ledger_postings
+
+_LAST_ID = Prepared(select(func.max(ledger_entries.c.id)))
+_IBAN = Prepared(select(clients.c.iban).where(clients.c.code == bindparam("code")))
+_ADD_ENTRY = Prepared(insert(ledger_entries))
+_ADD_POSTING = Prepared(insert(ledger_postings))
+
+
+class Entry(NamedTuple):
+    kind: EntryKind
+    value_date: date
+    postings: Sequence[Posting]
+    trade_id: int | None = None
+
+
+def post(connection: Connection, entries: Sequence[Entry], at: datetime) -> list[int]:
+    """Returns the entries' ids."""
+    first_id = (_LAST_ID.rows(connection)[0][0] or 0) + 1
+    entry_rows, posting_rows = [], []
+    for entry_id, entry in enumerate(entries, start=first_id):
+        _require_balance(entry)
+        entry_rows.append({**entry._asdict(), "id": entry_id, "booked_at": at})
+        for line, (account, client, asset, amount) in enumerate(entry.postings, start=1):
+            pays_client = client is not None and asset == CURRENCY
+            posting_rows.append(
+                {
+                    "entry_id": entry_id,
+                    "line": line,
+                    "account": account,
+                    "client": client,
+                    "asset": asset,
+                    "amount": amount,
+                    "iban": _IBAN.rows(connection, code=client)[0][0] if pays_client else None,
+                }
+            )
+    _ADD_ENTRY.run(connection, entry_rows)
+    _ADD_POSTING.run(connection, posting_rows)
+    return list(range(first_id, first_id + len(entries)))
+
+
+def booked_at(connection: Connection, trade_id: int, kind: EntryKind) -> datetime | None:
+    columns = ledger_entries.c
+    query = select(columns.booked_at).where(columns.trade_id == trade_id, columns.kind == kind)
+    instant: datetime | None = connection.scalar(query)
+    return instant
+
+
+def _require_balance(entry: Entry) -> None:
+    sums: dict[str, Decimal] = defaultdict(Decimal)
+    for posting in entry.postings:
+        sums[posting.asset] += posting.amount
+    if any(sums.values()):
+        raise RuntimeError(f"a ledger entry does not balance: {entry}")

@@ -1,0 +1,117 @@
+"""Market data as it stood at any version."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from hashlib import sha256
+from itertools import islice
+
+from sqlalchemy import Connection, bindparam, func, insert, select
+
+from bex.market.data import MarketData, Observation, Value
+from bex.market.series import Unit, unit_of
+from bex.store.prepared import Prepared
+from bex.store.tables.market import market_imports, market_values
+
+_BATCH_ROWS = 10_000
+
+_values = market_values.c
+_KNOWN = _values.version <= bindparam("version")
+_CLOSES = Prepared(
+    select(_values.series, _values.value)
+    .where(_values.day == bindparam("day"), _KNOWN)
+    .order_by(_values.series, _values.version)
+)
+_LATEST = Prepared(
+    select(_values.day, _values.value)
+    .where(_values.series == bindparam("series"), _values.day <= bindparam("day"), _KNOWN)
+    .order_by(_values.day.desc(), _values.version.desc())
+    .limit(1)
+)
+_INSERT = Prepared(insert(market_values))
+
+
+def stored_value(series: str, text: str) -> Value:
+    return text if unit_of(series) is Unit.RATING else Decimal(text)
+
+
+def value_text(value: Value) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else value
+
+
+class StoredMarket(MarketData):
+    """What was known once import `version` was in; later corrections are not seen."""
+
+    def __init__(self, connection: Connection, version: int) -> None:
+        self.version = version
+        self._connection = connection
+        self._closes: dict[date, dict[str, Value]] = {}
+
+    def on(self, day: date) -> Mapping[str, Value]:
+        if day not in self._closes:
+            self._closes[day] = closes_on(self._connection, day, self.version)
+        return self._closes[day]
+
+    def latest(self, series: str, day: date) -> Observation | None:
+        rows = _LATEST.rows(self._connection, series=series, day=day, version=self.version)
+        return Observation(rows[0][0], series, stored_value(series, rows[0][1])) if rows else None
+
+
+def closes_on(connection: Connection, day: date, version: int) -> dict[str, Value]:
+    rows = _CLOSES.rows(connection, day=day, version=version)
+    return {series: stored_value(series, text) for series, text in rows}
+
+
+def latest_version(connection: Connection) -> int:
+    return connection.scalar(select(func.max(market_imports.c.version))) or 0
+
+
+def latest_day(connection: Connection) -> date | None:
+    day: date | None = connection.scalar(select(func.max(_values.day)))
+    return day
+
+
+def values_digest(rows: Iterable[tuple[date, str, str]]) -> str:
+    """Of one import's (day, series, value) rows, sorted. It goes into the journal."""
+    digest = sha256()
+    for day, series, text in rows:
+        digest.update(f"{day},{series},{text}\n".encode())
+    return digest.hexdigest()
+
+
+def add_version(
+    connection: Connection,
+    observations: Sequence[Observation],
+    corrected: Mapping[tuple[date, str], Value],
+    *,
+    source: str,
+    reason: str | None,
+    actor: str,
+    at: datetime,
+) -> int:
+    """`corrected` has the old value of each observation that replaces one."""
+    version: int = connection.execute(
+        insert(market_imports).returning(market_imports.c.version),
+        {
+            "source": source,
+            "value_count": len(observations),
+            "correction_count": len(corrected),
+            "reason": reason,
+            "actor": actor,
+            "at": at,
+        },
+    ).scalar_one()
+    old_texts = {key: value_text(value) for key, value in corrected.items()}
+    rows = (
+        {
+            "day": day,
+            "series": series,
+            "version": version,
+            "value": value_text(value),
+            "corrected_value": old_texts.get((day, series)),
+        }
+        for day, series, value in observations
+    )
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        _INSERT.run(connection, batch)
+    return version

@@ -1,0 +1,124 @@
+"""Orders and their trades."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from sqlalchemy import Connection, bindparam, func, insert, select, update
+
+from bex.circuit.contracts import Trade
+from bex.circuit.ledger import EntryKind
+from bex.circuit.orders import Order, OrderChange
+from bex.store.documents import fields_of
+from bex.store.prepared import Prepared
+from bex.store.tables.trading import IS_OPEN, bonds, ledger_entries, orders, reversals, trades
+
+_ORDER = Prepared(select(orders).where(orders.c.id == bindparam("id")))
+_OPEN_ORDERS = Prepared(select(orders).where(IS_OPEN).order_by(orders.c.id))
+_BY_KEY = Prepared(
+    select(orders).where(
+        orders.c.operator == bindparam("operator"), orders.c.idempotency_key == bindparam("key")
+    )
+)
+_LAST_IDS = Prepared(
+    select(*(select(func.max(table.c.id)).scalar_subquery() for table in (orders, trades)))
+)
+_ADD_ORDER = Prepared(insert(orders))
+_CHANGE_ORDER = Prepared(
+    update(orders)
+    .where(orders.c.id == bindparam("order_id"))
+    .values({name: bindparam(name) for name in OrderChange.__slots__ if name != "order_id"})
+)
+_ADD_TRADE = Prepared(insert(trades))
+_TRADE = Prepared(select(trades).where(trades.c.id == bindparam("id")))
+_TRADES_OF = Prepared(
+    select(trades).where(trades.c.order_id == bindparam("id")).order_by(trades.c.id)
+)
+_TRADES_ON = Prepared(
+    select(trades).where(trades.c.trade_date == bindparam("day")).order_by(trades.c.id)
+)
+_IS_REVERSED = select(reversals).where(reversals.c.trade_id == trades.c.id).exists()
+_IS_SETTLED = (
+    select(ledger_entries)
+    .where(ledger_entries.c.trade_id == trades.c.id, ledger_entries.c.kind == EntryKind.SETTLEMENT)
+    .exists()
+)
+_UNSETTLED = Prepared(
+    select(trades)
+    .where(trades.c.settlement_date.between(bindparam("first"), bindparam("last")))
+    .where(~_IS_SETTLED, ~_IS_REVERSED)
+    .order_by(trades.c.settlement_date, trades.c.id)
+)
+
+
+def find(connection: Connection, order_id: int) -> Order | None:
+    rows = _ORDER.rows(connection, id=order_id)
+    return Order(*rows[0]) if rows else None
+
+
+def find_by_key(connection: Connection, operator: str, idempotency_key: str) -> Order | None:
+    rows = _BY_KEY.rows(connection, operator=operator, key=idempotency_key)
+    return Order(*rows[0]) if rows else None
+
+
+def open_orders(connection: Connection) -> list[Order]:
+    """Oldest first."""
+    return [Order(*row) for row in _OPEN_ORDERS.rows(connection)]
+
+
+def rulebook_versions_in_use(connection: Connection) -> set[int]:
+    return set(connection.scalars(select(orders.c.rulebook_version).where(IS_OPEN).distinct()))
+
+
+def last_ids(connection: Connection) -> tuple[int, int]:
+    """Of orders and of trades."""
+    order_id, trade_id = _LAST_IDS.rows(connection)[0]
+    return order_id or 0, trade_id or 0
+
+
+def add(connection: Connection, order: Order) -> None:
+    _ADD_ORDER.run(connection, [fields_of(order)])
+
+
+def apply_changes(connection: Connection, changes: Iterable[OrderChange]) -> None:
+    _CHANGE_ORDER.run(connection, map(fields_of, changes))
+
+
+def add_trades(connection: Connection, new: Iterable[Trade]) -> None:
+    _ADD_TRADE.run(connection, map(fields_of, new))
+
+
+def find_trade(connection: Connection, trade_id: int) -> Trade | None:
+    rows = _TRADE.rows(connection, id=trade_id)
+    return Trade(*rows[0]) if rows else None
+
+
+def trades_of(connection: Connection, order_id: int) -> list[Trade]:
+    return [Trade(*row) for row in _TRADES_OF.rows(connection, id=order_id)]
+
+
+def trades_on(connection: Connection, day: date) -> list[Trade]:
+    return [Trade(*row) for row in _TRADES_ON.rows(connection, day=day)]
+
+
+def reversed_trades_on(connection: Connection, day: date) -> list[Trade]:
+    query = select(trades).join(reversals).where(trades.c.trade_date == day).order_by(trades.c.id)
+    return [Trade(*row) for row in connection.execute(query)]
+
+
+def last_trades(connection: Connection) -> dict[str, Trade]:
+    """Each bond's last contract that stands, by ISIN."""
+    last_id = (
+        select(trades.c.id)
+        .where(trades.c.isin == bonds.c.isin, ~_IS_REVERSED)
+        .order_by(trades.c.id.desc())
+        .limit(1)
+        .scalar_subquery()
+    )
+    last = trades.alias()
+    query = select(last).where(last.c.id.in_(select(last_id).select_from(bonds)))
+    return {row.isin: Trade(*row) for row in connection.execute(query)}
+
+
+def unsettled(connection: Connection, first: date, last: date) -> list[Trade]:
+    """Trades to settle between those days. One that is reversed before its day never settles."""
+    return [Trade(*row) for row in _UNSETTLED.rows(connection, first=first, last=last)]

@@ -1,0 +1,66 @@
+"""Changes that wait for a second person, and what that person decided."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, insert, select
+
+from bex.store.documents import to_json
+from bex.store.tables.circuit import decisions, proposals
+
+_WITH_DECISION = select(
+    proposals, decisions.c.approved, decisions.c.decided_by, decisions.c.decided_at
+).outerjoin(decisions)
+
+
+@dataclass(frozen=True, slots=True)
+class Proposal:
+    id: int
+    kind: str
+    payload: dict[str, Any]
+    reason: str
+    proposed_by: str
+    proposed_at: datetime
+    approved: bool | None = None  # None while it waits
+    decided_by: str | None = None
+    decided_at: datetime | None = None
+
+
+def _proposal(row: Any) -> Proposal:
+    return Proposal(**{**row._asdict(), "payload": json.loads(row.payload)})
+
+
+def find(connection: Connection, proposal_id: int) -> Proposal | None:
+    row = connection.execute(_WITH_DECISION.where(proposals.c.id == proposal_id)).first()
+    return _proposal(row) if row else None
+
+
+def of_kind(connection: Connection, kind: str) -> list[Proposal]:
+    """Newest first."""
+    query = _WITH_DECISION.where(proposals.c.kind == kind).order_by(proposals.c.id.desc())
+    return [_proposal(row) for row in connection.execute(query)]
+
+
+def add(
+    connection: Connection,
+    kind: str,
+    payload: Mapping[str, object],
+    reason: str,
+    actor: str,
+    at: datetime,
+) -> Proposal:
+    row = {"kind": kind, "reason": reason, "proposed_by": actor, "proposed_at": at}
+    statement = insert(proposals).returning(proposals)
+    return _proposal(connection.execute(statement, {**row, "payload": to_json(payload)}).one())
+
+
+def decide(
+    connection: Connection, proposal_id: int, approved: bool, actor: str, at: datetime
+) -> None:
+    connection.execute(
+        insert(decisions),
+        {"proposal_id": proposal_id, "approved": approved, "decided_by": actor, "decided_at": at},
+    )

@@ -1,0 +1,67 @@
+"""The versions of the bank's rulebook."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import lru_cache
+
+from sqlalchemy import Connection, insert, select
+
+from bex.circuit.rulebook import Rulebook
+from bex.store.prepared import Prepared
+from bex.store.tables.circuit import rulebooks
+
+_ALL = Prepared(select(rulebooks).order_by(rulebooks.c.effective_date, rulebooks.c.version))
+
+
+@dataclass(frozen=True, slots=True)
+class RulebookVersion:
+    version: int
+    name: str
+    settings: str  # JSON, with every default written out
+    source: str | None  # the TOML file as the bank wrote it
+    effective_date: date
+    proposed_by: str
+    approved_by: str | None  # None for the rulebook that the bank started with
+    recorded_at: datetime
+
+    @property
+    def rules(self) -> Rulebook:
+        return rules_from_settings(self.settings)
+
+
+@lru_cache(maxsize=64)
+def rules_from_settings(settings: str) -> Rulebook:
+    return Rulebook.model_validate_json(settings)
+
+
+def versions(connection: Connection) -> list[RulebookVersion]:
+    """In the order in which they take effect."""
+    return [RulebookVersion(*row) for row in _ALL.rows(connection)]
+
+
+def in_force(history: list[RulebookVersion], day: date) -> RulebookVersion:
+    return next((each for each in reversed(history) if each.effective_date <= day), history[0])
+
+
+def add(
+    connection: Connection,
+    rules: Rulebook,
+    source: str | None,
+    effective_date: date,
+    proposed_by: str,
+    approved_by: str | None,
+    at: datetime,
+) -> RulebookVersion:
+    row = connection.execute(
+        insert(rulebooks).returning(rulebooks),
+        {
+            "name": rules.name,
+            "settings": rules.model_dump_json(),
+            "source": source,
+            "effective_date": effective_date,
+            "proposed_by": proposed_by,
+            "approved_by": approved_by,
+            "recorded_at": at,
+        },
+    ).one()
+    return RulebookVersion(**row._asdict())

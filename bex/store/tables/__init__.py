@@ -1,0 +1,1 @@
+"""The tables, one module to a subject. Alembic creates them: see `migrations/`."""
