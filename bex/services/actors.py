@@ -1,0 +1,42 @@
+"""Who is acting, and what their role lets them do."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from bex.conventions.errors import BexError, Message
+
+
+class Role(StrEnum):
+    BRANCH = "branch"
+    TREASURY = "treasury"
+    COMPLIANCE = "compliance"
+    ADMIN = "admin"
+
+
+class Forbidden(BexError):
+    code = "forbidden"
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    name: str
+    role: Role | None  # None is bex itself, or whoever can open the database directly
+    branch: str | None = None
+
+    def require(self, *roles: Role) -> None:
+        if self.role is not None and self.role not in roles:
+            raise Forbidden(Message("Your role does not allow this"))
+
+    def require_person(self, *roles: Role) -> None:
+        """For changes that take two people, who must be told apart."""
+        if self.role not in roles:
+            raise Forbidden(Message("Your role does not allow this"))
+
+    def may_see_branch(self, branch: str) -> bool:
+        return self.role is not Role.BRANCH or self.branch == branch
+
+
+# No user name has brackets, so these cannot be mistaken for a person in the journal.
+SCHEDULER = Actor("(scheduler)", None)
+COMMAND_LINE = Actor("(command line)", None)
+SIMULATOR = Actor("(simulator)", None)

@@ -1,0 +1,160 @@
+"""What anyone may see: the board, the market state and the post-trade reports."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from bex.circuit.conditions import Conditions
+from bex.circuit.contracts import Trade
+from bex.circuit.orders import Reason, Side
+from bex.circuit.rulebook import Rulebook
+from bex.circuit.trading_day import ListedBond
+from bex.circuit.transparency import Level, Notice, ReportLine, bank_level, book_level, notices
+from bex.conventions.errors import Message, NotFound
+from bex.services.bank import Bank, View
+from bex.services.listing import bond_or_error
+from bex.store import days, fair_values, orders
+
+_CHART_SPAN = timedelta(days=731)
+
+
+class PublicContract(NamedTuple):
+    isin: str
+    side: Side
+    price: Decimal
+    quantity: int
+    executed_at: datetime
+
+    @classmethod
+    def of(cls, trade: Trade) -> "PublicContract":
+        return cls(trade.isin, trade.side, trade.price, trade.quantity, trade.executed_at)
+
+
+@dataclass(frozen=True, slots=True)
+class BoardLine:
+    """Outside the hours there are no levels. Quantities can be zero: the price still holds."""
+
+    bond: ListedBond
+    last_contract: PublicContract | None
+    bid: Level | None = None  # the bank's; in an order book, the clients' best
+    ask: Level | None = None
+    bank_bid: Level | None = None  # in an order book, the last resort at an order's deadline
+    bank_ask: Level | None = None
+    unquoted: Reason | None = None  # why the bank has no quote
+
+
+@dataclass(frozen=True, slots=True)
+class MarketStatus:
+    now: datetime
+    is_open: bool
+    next_change_at: datetime  # the coming close, or the coming opening
+    suspended: bool  # the whole circuit, by a crisis or by treasury
+    conditions: Conditions
+    rules: Rulebook
+    notices: list[Notice]
+
+
+@dataclass(frozen=True, slots=True)
+class Board:
+    status: MarketStatus
+    lines: list[BoardLine]
+
+
+@dataclass(frozen=True, slots=True)
+class DayReport:
+    day: date
+    lines: list[ReportLine]  # as published; a later reversal does not rewrite them
+    reversed_contracts: list[PublicContract]
+    notices: list[Notice]
+    closing_hash: str
+    published_at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class BondPage:
+    status: MarketStatus
+    line: BoardLine
+    fair_values: list[tuple[date, Decimal]]
+
+
+def market_status(bank: Bank) -> MarketStatus:
+    with bank.read() as view:
+        return status_of(view)
+
+
+def status_of(view: View) -> MarketStatus:
+    day = view.day
+    return MarketStatus(
+        now=view.now,
+        is_open=day.is_open(view.now),
+        next_change_at=view.reference.next_step.due_at,
+        suspended=day.is_suspended(),
+        conditions=day.conditions,
+        rules=day.rules,
+        notices=notices(day, view.floor.inventory),
+    )
+
+
+def state_history(bank: Bank, calendar_days: int) -> list[Conditions]:
+    """Oldest first."""
+    with bank.read() as view:
+        today = view.day.today
+        return days.conditions_between(view.connection, today - timedelta(calendar_days), today)
+
+
+def board(bank: Bank) -> Board:
+    """By maturity."""
+    with bank.read() as view:
+        last_trades = orders.last_trades(view.connection)
+        day = view.day
+        listed = (bond for bond in day.bonds.values() if bond.terms and bond.is_live(day.today))
+        by_maturity = sorted(listed, key=lambda bond: (bond.maturity_date, bond.isin))
+        return Board(status_of(view), [_line(view, bond, last_trades) for bond in by_maturity])
+
+
+def bond_page(bank: Bank, isin: str) -> BondPage:
+    with bank.read() as view:
+        line = _line(view, bond_or_error(view, isin), orders.last_trades(view.connection))
+        history = fair_values.history(view.connection, isin, view.day.today - _CHART_SPAN)
+        return BondPage(status_of(view), line, [(value.day, value.clean) for value in history])
+
+
+def report_days(bank: Bank) -> list[date]:
+    """Newest first."""
+    with bank.read() as view:
+        return days.report_days(view.connection)
+
+
+def day_report(bank: Bank, day: date | None = None) -> DayReport:
+    """Of that day, or the latest. A day's report is published at its close."""
+    with bank.read() as view:
+        day = day or days.last_run(view.connection, days.Job.CLOSE) or view.day.today
+        report = days.report_of(view.connection, day)
+        if report is None:
+            raise NotFound(Message("No report has been published for {day}", day=day))
+        undone = orders.reversed_trades_on(view.connection, day)
+        return DayReport(
+            day=day,
+            lines=report.document.lines,
+            reversed_contracts=[PublicContract.of(t) for t in undone if t.id == t.contract_id],
+            notices=report.document.notices,
+            closing_hash=report.closing_hash,
+            published_at=report.published_at,
+        )
+
+
+def _line(view: View, bond: ListedBond, last_trades: dict[str, Trade]) -> BoardLine:
+    day = view.day
+    last = PublicContract.of(last_trades[bond.isin]) if bond.isin in last_trades else None
+    if not day.is_open(view.now):
+        return BoardLine(bond, last, unquoted=Reason.MARKET_CLOSED)
+    if not day.is_tradable(bond):
+        return BoardLine(bond, last, unquoted=Reason.BOND_NOT_TRADABLE)
+    levels = [bank_level(view.dealer, bond, side) for side in (Side.SELL, Side.BUY)]
+    bank_bid, bank_ask = (level if isinstance(level, Level) else None for level in levels)
+    unquoted = next((level for level in levels if isinstance(level, Reason)), None)
+    bid, ask = bank_bid, bank_ask
+    if day.rules.is_order_book:
+        bid, ask = (book_level(view.floor.book, bond.isin, side) for side in (Side.SELL, Side.BUY))
+    return BoardLine(bond, last, bid, ask, bank_bid, bank_ask, unquoted)
