@@ -1,0 +1,80 @@
+"""Builds the wheel, installs it alone outside the checkout, and visits its demo.
+
+With --git, pip installs from the checkout's last commit by its git URL instead.
+"""
+
+import argparse
+import json
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import venv
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+GIVE_UP_SECONDS = 120
+PAGES = ("/", "/healthz", "/login", "/openapi.json", "/api/v1/public/state")
+
+
+def install(folder: Path, *, from_git: bool) -> Path:
+    """Returns the `bex` command of a new environment."""
+    pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    package = f"git+{CHECKOUT.as_uri()}"
+    if not from_git:
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, CHECKOUT], check=True)
+        package = str(next(folder.glob("bex-*.whl")))
+    environment = folder / "environment"
+    venv.create(environment)
+    into = ["--python", environment / "bin" / "python"]
+    pinned = ["--constraint", CHECKOUT / "constraints.txt"]
+    subprocess.run([*pip, *into, "install", "--no-compile", *pinned, package], check=True)
+    return environment / "bin" / "bex"
+
+
+def visit_demo(bex: Path, folder: Path) -> None:
+    with socket.create_server(("127.0.0.1", 0)) as unused:
+        port = unused.getsockname()[1]
+    opener = build_opener(ProxyHandler({}))
+
+    def fetch(path: str) -> bytes:
+        with opener.open(f"http://127.0.0.1:{port}{path}", timeout=30) as response:
+            return bytes(response.read())
+
+    started = time.monotonic()
+    command = [bex, "demo", "--port", str(port)]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as demo:
+        try:
+            while not is_listening(port):
+                if demo.poll() is not None or time.monotonic() - started > GIVE_UP_SECONDS:
+                    sys.exit("The installed demo did not start.")
+                time.sleep(0.1)
+            for page in PAGES:
+                fetch(page)
+            if not json.loads(fetch("/api/v1/public/quotes")):
+                sys.exit("The installed demo has no quotes.")
+        finally:
+            demo.terminate()
+
+
+def is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--git", action="store_true")
+    from_git = parser.parse_args().git
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        bex = install(folder, from_git=from_git)
+        subprocess.run([bex, "--help"], cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        visit_demo(bex, folder)
+    print("The installed package serves its demo.")
+
+
+if __name__ == "__main__":
+    main()
