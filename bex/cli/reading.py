@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from bex.files.options import DateOrder, DecimalSign, FileUnit, ReadOptions
-from bex.files.records import Parsed
+from bex.files.records import Parsed, Reading
 
 _PANEL = "Reading files"
 
@@ -74,7 +74,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-def report_unread(parsed: Parsed[Any]) -> None:
+def report_unread(parsed: Parsed[Any] | Reading) -> None:
     """Says on standard error what was left out of a file."""
     if parsed.ignored_columns:
         print(f"{parsed.file}: ignored: {', '.join(parsed.ignored_columns)}", file=sys.stderr)

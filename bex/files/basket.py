@@ -31,9 +31,8 @@ def read_basket(
     """`day` dates the rows that have no date. The optional ISIN catches a repeated bond."""
 
     def build(**row: Any) -> BasketYield:
-        return BasketYield(
-            row.get("date", day), row["curve"], row["maturity_date"], row["yield_pct"]
-        )
+        row.setdefault("date", day)
+        return BasketYield(row["date"], row["curve"], row["maturity_date"], row["yield_pct"])
 
     fields = (replace(_DATE, required=day is None), *_FIELDS)
     return read_table(file, options, fields, build, unique=["date", "curve", "isin"])

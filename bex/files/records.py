@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.cells import Ambiguous, Cell, Row, shown
@@ -10,6 +10,16 @@ from bex.files.cells import Ambiguous, Cell, Row, shown
 MAX_PROBLEMS = 1000
 
 Record = TypeVar("Record")
+
+
+class Reading(NamedTuple):
+    """How a file was understood, without its records."""
+
+    file: str
+    record_count: int
+    columns: Mapping[str, str]
+    ignored_columns: Sequence[str]
+    footnote_rows: Sequence[int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +32,11 @@ class Parsed(Generic[Record]):
     columns: Mapping[str, str] = field(default_factory=dict)  # field or series -> its label
     ignored_columns: tuple[str, ...] = ()
     footnote_rows: tuple[int, ...] = ()
+
+    @property
+    def reading(self) -> Reading:
+        count = len(self.records)
+        return Reading(self.file, count, self.columns, self.ignored_columns, self.footnote_rows)
 
     def numbered(self) -> Iterator[tuple[int, Record]]:
         return zip(self.rows, self.records, strict=True)

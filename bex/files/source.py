@@ -29,13 +29,14 @@ class Source:
             )
 
     @classmethod
-    def from_path(cls, path: Path) -> "Source":
+    def from_path(cls, path: Path, name: str | None = None) -> "Source":
+        name = name or str(path).encode(errors="replace").decode()
         try:
             with path.open("rb") as stream:
-                return cls(str(path), stream.read(MAX_FILE_BYTES + 1))
+                return cls(name, stream.read(MAX_FILE_BYTES + 1))
         except OSError as error:
             cause = Message("the file cannot be read: {cause}", cause=error.strerror)
-            raise InputError(Problem(cause, str(path))) from None
+            raise InputError(Problem(cause, name)) from None
 
     @property
     def sha256(self) -> str:

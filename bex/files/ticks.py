@@ -6,7 +6,7 @@ zero, a slipped decimal point, a lost minus sign, or a leap that the next day un
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from math import sqrt
 from operator import attrgetter
@@ -17,6 +17,8 @@ from bex.files.records import Parsed, Problems
 from bex.market.data import Observation
 from bex.market.series import Unit, unit_of
 
+COMPARABLE_SPAN = timedelta(days=366)  # a value further away says nothing about this one
+
 _RATE_FAMILIES = ("overnight", "euribor", "irs", "btp", "bot", "zero")
 _HIGHEST_RATE_PCT = 30
 _LOWEST_SPREAD_BP = 10  # of iTraxx and credit spreads: below it they were written in percent
@@ -24,7 +26,6 @@ _LEAP_PCT = 1.0
 _OVERNIGHT_LEAP_PCT = 2.0  # it spikes at the end of reserve periods
 _LEAP_BP = 50.0
 _LEAP_SHARE = 0.5  # spreads and levels move in proportion to their size
-_COMPARABLE_DAYS = 366
 _SLIPS = (10_000, 100, 0.01, 0.0001)
 
 
@@ -54,7 +55,7 @@ def _is_odd(series: str, point: _Point, trusted: _Point, following: _Point | Non
     value, reference = point.value, trusted.value
     move, leap = abs(value - reference), _leap(series, reference)
     days = abs((point.day - trusted.day).days)
-    if days > _COMPARABLE_DAYS:
+    if days > COMPARABLE_SPAN.days:
         return False
     if value == 0:
         return move >= leap / 10 or (move >= 1 and unit_of(series) is Unit.BASIS_POINTS)

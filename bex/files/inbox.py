@@ -1,0 +1,98 @@
+"""The inbox folder: which files are ready, who has them, and where they end up.
+
+A file is claimed by renaming it into `working/` under a name of its own, so that a newer file of
+the same name is safe, and a file left there by a crash is picked up again.
+"""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+from fnmatch import fnmatchcase
+from pathlib import Path
+from secrets import token_hex
+from typing import NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+from bex.conventions.clock import ROME
+from bex.files.options import AUTOMATIC, DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.toml import read_toml
+
+SETTLE_SECONDS = 60
+OPTIONS_FILE = "inbox.toml"
+WORKING, IMPORTED, REFUSED = "working", "imported", "refused"
+
+_NOT_FOR_IMPORT = re.compile(
+    rf"[.~].*|.*\.(tmp|part|partial|filepart|crdownload)|thumbs\.db|desktop\.ini|{OPTIONS_FILE}",
+    re.I,
+)
+_CLAIMED = re.compile(r"(\d{8}-\d{6}-[0-9a-f]{8})-(.+)", re.S)
+_LONGEST_NAME_BYTES = 200
+
+
+class _Rule(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    pattern: str
+    map: tuple[str, ...] = ()
+    unit: FileUnit | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalSign | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+
+class _Rules(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    files: tuple[_Rule, ...] = ()
+
+
+class Claimed(NamedTuple):
+    path: Path
+    ticket: str  # unique to this arrival of the file
+    name: str
+
+
+class InboxFolder:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def claim(self, now: datetime) -> list[Claimed]:
+        """Takes the files that have not been written to for a minute. Oldest first."""
+        working = self._folder / WORKING
+        for path in list(self._folder.iterdir()):
+            # Another worker may take it first.
+            with suppress(FileNotFoundError):
+                if self._is_ready(path, now):
+                    working.mkdir(exist_ok=True)
+                    name = path.name.encode(errors="replace")[-_LONGEST_NAME_BYTES:]
+                    ticket = f"{now.astimezone(ROME):%Y%m%d-%H%M%S}-{token_hex(4)}"
+                    path.rename(working / f"{ticket}-{name.decode(errors='ignore')}")
+        claimed = []
+        for path in working.glob("*"):
+            with suppress(FileNotFoundError):
+                if parts := _CLAIMED.fullmatch(path.name):
+                    claimed.append((path.stat().st_mtime, Claimed(path, parts[1], parts[2])))
+        return [file for _, file in sorted(claimed)]
+
+    @staticmethod
+    def _is_ready(path: Path, now: datetime) -> bool:
+        if _NOT_FOR_IMPORT.fullmatch(path.name) or path.is_symlink() or not path.is_file():
+            return False
+        return now.timestamp() - path.stat().st_mtime >= SETTLE_SECONDS
+
+    def options_for(self, name: str) -> ReadOptions:
+        """Those of the first rule in `inbox.toml` whose pattern matches."""
+        path = self._folder / OPTIONS_FILE
+        for rule in read_toml(path, _Rules).files if path.exists() else ():
+            if fnmatchcase(name.lower(), rule.pattern.lower()):
+                return ReadOptions(
+                    rule.date_order, rule.decimal, rule.encoding, rule.sheet, rule.map, rule.unit
+                )
+        return AUTOMATIC
+
+    def put_away(self, file: Claimed, subfolder: str) -> None:
+        (self._folder / subfolder).mkdir(exist_ok=True)
+        with suppress(FileNotFoundError):
+            file.path.rename(self._folder / subfolder / file.path.name)

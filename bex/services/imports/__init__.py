@@ -1,0 +1,1 @@
+"""Users' files into the database: all or nothing, with a preview."""

@@ -1,0 +1,100 @@
+"""Imports the market files that arrive in a folder, and keeps the reason for each refusal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal
+from bex.files.inbox import IMPORTED, REFUSED, Claimed, InboxFolder
+from bex.files.source import Source
+from bex.services.actors import SCHEDULER, Actor, Role
+from bex.services.bank import Bank, View, Work
+from bex.services.batches import Stored
+from bex.services.day_cycle import change
+from bex.services.imports.plans import FileKind
+from bex.services.imports.run import read_file, store_file
+from bex.store.documents import message_from_json, message_to_json
+from bex.store.imports import newest_entries
+
+_SUBJECT = "inbox"
+_KEPT_PROBLEMS = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    name: str
+    at: datetime
+    kept_as: str  # its path within the inbox
+    stored: Stored | None  # None if it was refused
+    code: str | None
+    problems: Sequence[Problem]  # the first fifty
+
+
+def process_inbox(bank: Bank, folder: Path) -> None:
+    """Safe to run in several workers at once, and again after a crash at any point.
+
+    Nothing that needs a person's decision goes in. If the database is down, files wait.
+    """
+    inbox = InboxFolder(folder)
+    try:
+        for file in inbox.claim(bank.clock.now()):
+            if subfolder := _settle(bank, inbox, file):
+                inbox.put_away(file, subfolder)
+    except OSError as error:
+        raise InputError(
+            Message(
+                "The inbox {folder} cannot be used: {cause}", folder=folder, cause=error.strerror
+            )
+        ) from None
+
+
+def recent_arrivals(bank: Bank, actor: Actor, limit: int = 20) -> list[Arrival]:
+    """Newest first."""
+    actor.require(Role.TREASURY, Role.COMPLIANCE)
+    with bank.read() as view:
+        return [_arrival(*entry) for entry in newest_entries(view.connection, _SUBJECT, limit)]
+
+
+def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
+    """Where the file belongs, once the journal has its outcome; None if it has gone already."""
+    try:
+        source = Source.from_path(file.path, file.name)
+        read = read_file(FileKind.MARKET, source, inbox.options_for(file.name))
+        with change(bank, SCHEDULER) as work:
+            return _recorded(work, file) or _record(work, file, store_file(work, read).stored)
+    except (InputError, Refusal) as refusal:
+        if not file.path.exists():
+            return None
+        with change(bank, SCHEDULER) as work:
+            return _recorded(work, file) or _record(work, file, refusal)
+
+
+def _recorded(view: View, file: Claimed) -> str | None:
+    for _, entry in newest_entries(view.connection, _SUBJECT, 1, containing=file.ticket):
+        return REFUSED if entry["stored"] is None else IMPORTED
+    return None
+
+
+def _record(work: Work, file: Claimed, outcome: Stored | BexError) -> str:
+    refusal = outcome if isinstance(outcome, BexError) else None
+    subfolder = REFUSED if refusal else IMPORTED
+    problems = refusal.problems[:_KEPT_PROBLEMS] if refusal else ()
+    entry = {
+        "name": file.name,
+        "kept_as": f"{subfolder}/{file.path.name}",
+        "stored": None if refusal else outcome,
+        "code": refusal and refusal.code,
+        "problems": [[message_to_json(p.message), p.file, p.row, p.column] for p in problems],
+    }
+    work.record(f"inbox.{subfolder}", _SUBJECT, entry)
+    return subfolder
+
+
+def _arrival(at: datetime, entry: dict[str, Any]) -> Arrival:
+    stored = entry["stored"] and Stored(*entry["stored"])
+    problems = [
+        Problem(message_from_json(message), *place) for message, *place in entry["problems"]
+    ]
+    return Arrival(entry["name"], at, entry["kept_as"], stored, entry["code"], problems)

@@ -1,0 +1,158 @@
+"""Importing a file, and previewing that. A preview is the same work, rolled back."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from bex.conventions.errors import InputError, Message
+from bex.files.accounts import read_clients, read_holdings
+from bex.files.basket import read_basket
+from bex.files.bonds import read_bonds
+from bex.files.market import read_market
+from bex.files.options import AUTOMATIC, ReadOptions
+from bex.files.orders import read_orders
+from bex.files.records import Parsed
+from bex.files.source import Source
+from bex.services.actors import Actor, Role
+from bex.services.bank import Bank, Work
+from bex.services.batches import Stored
+from bex.services.day_cycle import change
+from bex.services.imports.market import plan_basket, plan_market
+from bex.services.imports.orders import plan_orders
+from bex.services.imports.plans import (
+    Decisions,
+    FileKind,
+    ImportReport,
+    Plan,
+    Progress,
+    Table,
+)
+from bex.services.imports.registers import plan_bonds, plan_clients, plan_holdings
+from bex.services.text import checked_reason
+from bex.store.imports import newest_entries
+
+UNDECIDED = Decisions()
+
+
+class _Importer(NamedTuple):
+    read: Callable[[Source, ReadOptions], Parsed[Any]]
+    plan: Callable[[Work, Parsed[Any], Decisions], Plan]
+    role: Role = Role.TREASURY
+
+
+_IMPORTERS = {
+    FileKind.MARKET: _Importer(read_market, plan_market),
+    FileKind.BASKET: _Importer(read_basket, plan_basket),
+    FileKind.BONDS: _Importer(read_bonds, plan_bonds),
+    FileKind.CLIENTS: _Importer(read_clients, plan_clients),
+    FileKind.HOLDINGS: _Importer(read_holdings, plan_holdings),
+    FileKind.ORDERS: _Importer(partial(read_orders, require_time=False), plan_orders, Role.BRANCH),
+}
+
+
+class ReadFile(NamedTuple):
+    kind: FileKind
+    sha256: str
+    parsed: Parsed[Any]
+
+
+class _Previewed(Exception):
+    """Carries the report out of the transaction, which rolls back."""
+
+    def __init__(self, report: ImportReport) -> None:
+        self.report = report
+
+
+def _quiet(_: Message) -> None:
+    pass
+
+
+def import_file(
+    bank: Bank,
+    actor: Actor,
+    kind: FileKind,
+    source: Source,
+    options: ReadOptions = AUTOMATIC,
+    decisions: Decisions = UNDECIDED,
+    *,
+    preview: bool = False,
+    progress: Progress = _quiet,
+) -> ImportReport:
+    """Stores all of the file, or raises with every problem and stores none of it.
+
+    A preview raises on faults too, but returns the corrections and doubts that await a decision.
+    """
+    actor.require(_IMPORTERS[kind].role)
+    if decisions.correction_reason is not None:
+        decisions = replace(
+            decisions, correction_reason=checked_reason(decisions.correction_reason)
+        )
+    progress(Message("Reading {file}", file=source.name))
+    file = read_file(kind, source, options)
+    try:
+        with change(bank, actor) as work:
+            report = store_file(work, file, decisions, preview=preview, progress=progress)
+            if preview:
+                raise _Previewed(report)
+    except _Previewed as previewed:
+        return previewed.report
+    return report
+
+
+def read_file(kind: FileKind, source: Source, options: ReadOptions) -> ReadFile:
+    """The slow part that needs no transaction."""
+    return ReadFile(kind, source.sha256, _IMPORTERS[kind].read(source, options))
+
+
+def store_file(
+    work: Work,
+    file: ReadFile,
+    decisions: Decisions = UNDECIDED,
+    *,
+    preview: bool = False,
+    progress: Progress = _quiet,
+) -> ImportReport:
+    parsed, state_before = file.parsed, work.day.conditions.state
+    progress(Message("Checking {count} records", count=len(parsed.records)))
+    plan = _plan(work, file, decisions)
+    objection = plan.objection(decisions)
+    if objection and not preview:
+        raise objection
+    progress(Message("Storing {count} records", count=len(parsed.records)))
+    try:
+        stored, table = plan.store()
+    except InputError as error:  # with the columns as the file spells them
+        labelled = (
+            replace(p, column=parsed.columns.get(p.column or "", p.column)) for p in error.problems
+        )
+        raise InputError(*labelled) from None
+    if stored.added or stored.updated:
+        imported = {
+            "kind": file.kind,
+            "file": parsed.file,
+            "sha256": file.sha256,
+            "columns": dict(parsed.columns),
+            **stored._asdict(),
+            "reason": decisions.correction_reason if plan.corrections else None,
+            "confirmed": [str(doubt) for doubt in plan.doubts],
+        }
+        work.record("file.imported", f"file:{file.sha256}", imported)
+    return ImportReport(
+        file.kind,
+        parsed.reading,
+        stored,
+        table,
+        plan.corrections,
+        plan.doubts,
+        state_before,
+        work.day.conditions.state,
+        objection,
+    )
+
+
+def _plan(work: Work, file: ReadFile, decisions: Decisions) -> Plan:
+    # An order's key is its operator's own, and would not stop a colleague sending the same file.
+    if file.kind is FileKind.ORDERS and newest_entries(work.connection, f"file:{file.sha256}", 1):
+        return Plan(lambda: (Stored(0, 0, len(file.parsed.records)), Table((), ())))
+    return _IMPORTERS[file.kind].plan(work, file.parsed, decisions)
