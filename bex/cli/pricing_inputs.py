@@ -12,7 +12,7 @@ from bex.files.basket import read_basket
 from bex.files.market import read_market_history
 from bex.files.options import ReadOptions
 from bex.market.data import MarketHistory
-from bex.market.subordinated import Basket, BasketYield, subordinated_curves
+from bex.market.subordinated import BasketYield, subordinated_curves
 
 BondsFile = Annotated[Path, typer.Argument(metavar="BONDS", help="The bonds: CSV or Excel.")]
 MarketFiles = Annotated[
@@ -33,6 +33,8 @@ SeniorClass = Annotated[
         min=1, max=5, help="The senior curve that fitted curves start from, if there are several."
     ),
 ]
+Paths = Annotated[int, typer.Option(help="Monte Carlo paths for each equity option.")]
+Seed = Annotated[int, typer.Option(help="The same seed draws the same paths.")]
 
 
 def market_with_baskets(
@@ -46,13 +48,9 @@ def market_with_baskets(
     market = read_market_history(market_files, options)
     yields: list[BasketYield] = []
     for path in basket_files or []:
-        parsed = read_basket(path, replace(options, mapping=()))
+        parsed = read_basket(path, replace(options, mapping=()), day=day)
         report_unread(parsed)
-        yields += [
-            BasketYield(day, Basket(row.curve), row.maturity_date, row.yield_pct)
-            for row in parsed.records
-            if row.day in (None, day)
-        ]
+        yields += [quote for quote in parsed.records if quote.day == day]
     if not (fitted := subordinated_curves(yields, market, senior_class)):
         return market
     replaced = tuple({series.rpartition(".")[0] + "." for _, series, _ in fitted})

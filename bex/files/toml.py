@@ -78,12 +78,15 @@ class TomlDocument:
             first.setdefault(problem.column or problem, problem)
         raise InputError(*sorted(first.values(), key=lambda each: each.row or 0))
 
-    def problem(self, key: Key, message: Message) -> Problem:
-        """Placed at the key, or at the nearest table around it. Array positions show from 1."""
+    def line(self, key: Key) -> int | None:
+        """That of the key, or of the nearest table around it."""
         around = (key[:length] for length in range(len(key), 0, -1))
-        row = next((self._lines[each] for each in around if each in self._lines), None)
+        return next((self._lines[each] for each in around if each in self._lines), None)
+
+    def problem(self, key: Key, message: Message) -> Problem:
+        """Array positions show from 1."""
         dotted = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in key)
-        return Problem(message, self.name, row, dotted.removeprefix(".") or None)
+        return Problem(message, self.name, self.line(key), dotted.removeprefix(".") or None)
 
     @cached_property
     def _lines(self) -> dict[Key, int]:

@@ -44,7 +44,7 @@ def to_record(bond: "Bond") -> dict[str, str]:
 
 
 def from_record(bond_type: "type[Bond]", record: Mapping[str, str]) -> "Bond":
-    parsers = {field.name: _parser(field.type) for field in fields(bond_type)}
+    parsers = _parsers(bond_type)
     terms, problems = {}, []
     for name, text in record.items():
         if name not in parsers:
@@ -66,6 +66,10 @@ def from_record(bond_type: "type[Bond]", record: Mapping[str, str]) -> "Bond":
 
 
 @cache
+def _parsers(bond_type: Any) -> dict[str, Callable[[str], Any]]:
+    return {field.name: _parser(field.type) for field in fields(bond_type)}
+
+
 def _parser(annotation: Any) -> Callable[[str], Any]:
     if isinstance(annotation, UnionType):
         return _parser(get_args(annotation)[0])

@@ -23,6 +23,7 @@ class Interpolation(StrEnum):
 
     ZERO_RATES = "zero_rates"
     DISCOUNT_FACTORS = "discount_factors"
+    LOG_DISCOUNT_FACTORS = "log_discount_factors"  # so forward rates are flat between the nodes
 
 
 class Compounding(StrEnum):
@@ -105,7 +106,11 @@ class Curve:
         if self.settings.interpolation == Interpolation.ZERO_RATES:
             return np.asarray(np.interp(at, self.node_days, self.node_rates))
         at = np.clip(at, 1, self.node_days[-1])
-        factors = np.interp(at, np.append(0, self.node_days), np.append(1, self._node_factors))
+        node_days, node_factors = np.append(0, self.node_days), np.append(1, self._node_factors)
+        if self.settings.interpolation == Interpolation.DISCOUNT_FACTORS:
+            factors = np.interp(at, node_days, node_factors)
+        else:
+            factors = np.exp(np.interp(at, node_days, np.log(node_factors)))
         return self.settings.compounding.zero_rates(factors, at)
 
     def discount_factors(self, days: ArrayLike, spread: ArrayLike = 0.0) -> Floats:

@@ -29,7 +29,7 @@ _FAMILIES = {
     r"fra\.[1-9][0-9]?x[1-9][0-9]?": Unit.PERCENT,
     r"future\.20[0-9]{2}-(0[1-9]|1[0-2])": Unit.LEVEL,
     rf"basis\.(1m3m|1m6m|3m6m)\.{_TENOR}": Unit.BASIS_POINTS,
-    r"inflation\.index": Unit.LEVEL,
+    "cpi": Unit.LEVEL,
     rf"(cms|vol\.swaption)\.{_TENOR}\.{_TENOR}": Unit.PERCENT,
     rf"vol\.cap\.{_TENOR}\.(atm|(0|-?[1-9][0-9]{{0,3}})bp)": Unit.PERCENT,
     r"vol\.shift": Unit.PERCENT,

@@ -1,0 +1,144 @@
+"""`bex price` on a TOML file: structured bonds, warrants and swaps."""
+
+from dataclasses import asdict
+from datetime import date
+
+from bex.cli.output import print_json, print_table
+from bex.conventions.errors import BexError
+from bex.files.terms import Book
+from bex.market.data import MarketData
+from bex.pricing.structured.legs import PartFlow
+from bex.pricing.structured.sampling import Sampling
+from bex.pricing.structured.valuation import (
+    CONFIDENCE_PCT,
+    SecurityValuation,
+    StructuredPricer,
+    StructuredValuation,
+    SwapValuation,
+)
+
+_FLOW_FIGURES = ["Days", "Amount", "Discount factor", "Present value"]
+
+
+def show_prices(
+    book: Book, market: MarketData, day: date, sampling: Sampling, *, explain: bool, as_json: bool
+) -> None:
+    try:
+        valuations = StructuredPricer(market, day, sampling).value_all(book.products)
+    except BexError as error:
+        raise book.located(error) from None
+    if as_json:
+        print_json([_document(valuation) for valuation in valuations])
+        return
+    securities = [each for each in valuations if isinstance(each, SecurityValuation)]
+    swaps = [each for each in valuations if isinstance(each, SwapValuation)]
+    if securities:
+        _print_securities(securities, day)
+    if securities and swaps:
+        print()
+    if swaps:
+        _print_swaps(swaps, day)
+    _print_simulations(valuations)
+    if explain:
+        for valuation in valuations:
+            print()
+            _print_flows(valuation)
+
+
+def _document(valued: StructuredValuation) -> dict[str, object]:
+    figures: dict[str, object]
+    if isinstance(valued, SecurityValuation):
+        figures = {
+            "isin": valued.product.isin,
+            "kind": valued.product.kind,
+            "method": "structured",
+            "clean": valued.clean,
+            "accrued": valued.accrued,
+            "dirty": valued.dirty,
+            "spread_pct": None,
+            "flows": [_flow_document(flow) for flow in valued.flows],
+        }
+    else:
+        figures = {
+            "id": valued.product.id,
+            "kind": valued.product.kind,
+            "counterparty": valued.product.counterparty,
+            "value": valued.value,
+            "receive_leg": valued.receive_leg,
+            "pay_leg": valued.pay_leg,
+            "flows": [{"leg": leg} | _flow_document(flow) for leg, flow in _both_legs(valued)],
+        }
+    if report := valued.simulation:
+        return figures | {"simulation": asdict(report) | {"within_margin": report.within_margin}}
+    return figures | {"simulation": None}
+
+
+def _flow_document(flow: PartFlow) -> dict[str, object]:
+    money = {"amount": f"{flow.amount:z.10f}", "present_value": f"{flow.present_value:z.10f}"}
+    return flow._asdict() | money
+
+
+def _both_legs(valued: SwapValuation) -> list[tuple[str, PartFlow]]:
+    legs = {"receive": valued.receive_flows, "pay": valued.pay_flows}
+    return [(leg, flow) for leg, flows in legs.items() for flow in flows]
+
+
+def _print_securities(valuations: list[SecurityValuation], day: date) -> None:
+    figures = ["Clean", "Accrued", "Dirty"]
+    rows = (
+        [v.product.isin, v.product.description, v.clean, v.accrued, v.dirty] for v in valuations
+    )
+    title = f"Values per 100 at the close of {day}"
+    print_table(["ISIN", "Description", *figures], rows, title=title, numeric=figures)
+
+
+def _print_swaps(valuations: list[SwapValuation], day: date) -> None:
+    figures = ["Notional", "Receive leg", "Pay leg", "Value"]
+    rows = (
+        [
+            *(v.product.id, v.product.description, v.product.counterparty),
+            *(f"{euro:,.2f}" for euro in (v.product.notional, v.receive_leg, v.pay_leg, v.value)),
+        ]
+        for v in valuations
+    )
+    headers = ["Swap", "Description", "Counterparty", *figures]
+    print_table(headers, rows, title=f"Values in euro at the close of {day}", numeric=figures)
+
+
+def _print_simulations(valuations: list[StructuredValuation]) -> None:
+    figures = ["Paths", "Seed", f"{CONFIDENCE_PCT}% interval", "Margin"]
+    rows = [
+        [
+            *(each.product.id, f"{report.paths:,}", report.seed),
+            *(f"+/- {report.half_width:,}", f"{report.margin:,}"),
+            "within the margin" if report.within_margin else "OUTSIDE the margin: raise --paths",
+        ]
+        for each in valuations
+        if (report := each.simulation)
+    ]
+    if rows:
+        print()
+        print_table(["Product", *figures, "Result"], rows, title="Monte Carlo", numeric=figures)
+
+
+def _print_flows(valued: StructuredValuation) -> None:
+    if isinstance(valued, SecurityValuation):
+        headers, title = ["Date", "Part"], f"{valued.product.id}: on the risk-free curve"
+        rows = [_flow_row(flow, places=5) for flow in valued.flows]
+        totals = {"Dirty": valued.dirty, "Accrued": valued.accrued, "Clean": valued.clean}
+    else:
+        headers, title = ["Leg", "Date", "Part"], f"{valued.product.id}: on the OIS curve"
+        rows = [[leg, *_flow_row(flow, places=2)] for leg, flow in _both_legs(valued)]
+        totals = {
+            "Receive leg": valued.receive_leg,
+            "Pay leg": valued.pay_leg,
+            "Value": valued.value,
+        }
+    headers += _FLOW_FIGURES
+    rows += [[name, *[None] * (len(headers) - 2), f"{total:,}"] for name, total in totals.items()]
+    print_table(headers, rows, title=title, numeric=_FLOW_FIGURES)
+
+
+def _flow_row(flow: PartFlow, places: int) -> list[object]:
+    amount, value = (f"{figure:z,.{places}f}" for figure in (flow.amount, flow.present_value))
+    return [flow.date, flow.part, flow.days, amount, f"{flow.discount_factor:.9f}", value]

@@ -1,0 +1,1 @@
+"""The terms of structured bonds, warrants and swaps."""

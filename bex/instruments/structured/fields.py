@@ -1,0 +1,75 @@
+"""The kinds of value that structured terms are made of, each with its bounds."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, StringConstraints
+
+from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
+from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.identifiers import checked_isin
+from bex.conventions.tenors import Tenor
+
+_MAX_SWAP_YEARS = 50
+
+
+class Terms(BaseModel, frozen=True, extra="forbid", defer_build=True):
+    """Unchanging, and a misspelt key is an error."""
+
+
+def fault(key: str, message: Message) -> InputError:
+    return InputError(Problem(message, column=key))
+
+
+def as_list(value: object) -> object:
+    """One value may stand without its brackets."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _lower_case(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _in_range(day: date) -> date:
+    if not EARLIEST_DATE <= day <= LATEST_DATE:
+        raise InputError(
+            Message(
+                "{value} is not between {low} and {high}",
+                value=day,
+                low=EARLIEST_DATE,
+                high=LATEST_DATE,
+            )
+        )
+    return day
+
+
+def _series_name(text: str) -> str:
+    if not re.fullmatch(r"[a-z0-9_]{1,32}", name := text.strip().lower()):
+        raise InputError(
+            Message("{text!r} is not a name of up to 32 letters, digits and _", text=text[:40])
+        )
+    return name
+
+
+def _swap_index(text: str) -> str:
+    family, _, tenor = text.strip().lower().partition(".")
+    if family == "irs" and tenor.endswith("y") and Tenor.parse(tenor).years <= _MAX_SWAP_YEARS:
+        return f"irs.{tenor}"
+    raise InputError(Message("{text!r} is not a swap rate such as irs.10y", text=text[:40]))
+
+
+Day = Annotated[date, AfterValidator(_in_range)]
+Isin = Annotated[str, AfterValidator(checked_isin)]
+Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64)]
+Description = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
+Months = Literal[1, 2, 3, 4, 6, 12]
+RatePct = Annotated[Decimal, Field(ge=-100, le=100)]
+RatesPct = Annotated[tuple[RatePct, ...], BeforeValidator(as_list)]
+SharePct = Annotated[Decimal, Field(gt=0, le=1000)]
+UnderlyingName = Annotated[str, AfterValidator(_series_name)]
+SwapIndex = Annotated[str, AfterValidator(_swap_index)]
+EuriborIndex = Annotated[
+    Literal["euribor.1m", "euribor.3m", "euribor.6m"], BeforeValidator(_lower_case)
+]

@@ -1,0 +1,1 @@
+"""The value of structured bonds, warrants and swaps."""

@@ -1,0 +1,146 @@
+"""The value of structured bonds and warrants, per 100, and of swaps, in euro."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from statistics import NormalDist
+
+from bex.conventions.errors import BexError, InputError, Message, MissingMarketData
+from bex.conventions.money import ZERO, per_100, to_cents
+from bex.instruments.structured.products import Product, Security, StructuredBond, Swap
+from bex.market.data import MarketData
+from bex.pricing.structured.legs import LegPricer, LegValue, PartFlow
+from bex.pricing.structured.rate_payoffs import fraction
+from bex.pricing.structured.sampling import Sampling
+from bex.pricing.structured.snapshot import Snapshot
+
+CONFIDENCE_PCT = 96
+MARGIN_PCT = Decimal("0.01")  # of the nominal: what the policy lets a simulation miss by
+
+_ERRORS_IN_HALF_INTERVAL = NormalDist().inv_cdf((1 + CONFIDENCE_PCT / 100) / 2)
+_ABSURD_MULTIPLE_OF_NOMINAL = 1e4
+
+
+@dataclass(frozen=True, slots=True)
+class SimulationReport:
+    """The 96% interval is the value plus or minus `half_width`, in the value's own unit."""
+
+    paths: int
+    seed: int
+    half_width: Decimal
+    margin: Decimal
+
+    @property
+    def within_margin(self) -> bool:
+        return self.half_width <= self.margin
+
+
+@dataclass(frozen=True, slots=True)
+class SecurityValuation:
+    """Per 100, to five decimals. The clean price is the fair value."""
+
+    product: Security = field(repr=False)
+    day: date
+    clean: Decimal
+    accrued: Decimal
+    flows: list[PartFlow] = field(repr=False)
+    simulation: SimulationReport | None
+
+    @property
+    def dirty(self) -> Decimal:
+        return self.clean + self.accrued
+
+
+@dataclass(frozen=True, slots=True)
+class SwapValuation:
+    """In euro, with the current coupons whole."""
+
+    product: Swap = field(repr=False)
+    day: date
+    receive_leg: Decimal
+    pay_leg: Decimal
+    receive_flows: list[PartFlow] = field(repr=False)
+    pay_flows: list[PartFlow] = field(repr=False)
+    simulation: SimulationReport | None
+
+    @property
+    def value(self) -> Decimal:
+        return self.receive_leg - self.pay_leg
+
+
+StructuredValuation = SecurityValuation | SwapValuation
+
+
+class StructuredPricer:
+    """Each product draws its own paths from the seed, so its value does not depend on others."""
+
+    def __init__(self, market: MarketData, day: date, sampling: Sampling | None = None) -> None:
+        self._snapshot = Snapshot(market, day)
+        self._sampling = sampling or Sampling()
+
+    def value(self, product: Product) -> StructuredValuation:
+        """An error names the product."""
+        try:
+            if product.last_payment_date <= self._snapshot.day:
+                raise InputError(Message("it matured on {day}", day=product.last_payment_date))
+            return self._swap(product) if isinstance(product, Swap) else self._security(product)
+        except BexError as error:
+            named = Message("{id}: {cause}", id=product.id, cause=error.message)
+            raise type(error)(named) from None
+
+    def value_all(self, products: Iterable[Product]) -> list[StructuredValuation]:
+        """One error holds the problem of every product that fails."""
+        valued, errors = [], []
+        for product in products:
+            try:
+                valued.append(self.value(product))
+            except BexError as error:
+                errors.append(error)
+        if errors:
+            all_missing = all(isinstance(error, MissingMarketData) for error in errors)
+            raise (MissingMarketData if all_missing else InputError)(*(e.message for e in errors))
+        return valued
+
+    def _security(self, security: Security) -> SecurityValuation:
+        curve, life = self._snapshot.curves.risk_free, (security.issue_date, security.maturity_date)
+        pricer = LegPricer(self._snapshot, self._sampling, curve, 100.0, *life)
+        coupons = pricer.value(security.coupon)
+        flows, accrued = coupons.flows, 0.0  # a warrant trades with no accrued interest
+        if isinstance(security, StructuredBond):
+            repaid = fraction(security.redemption)
+            flows = [*flows, pricer.flow(security.last_payment_date, "redemption", repaid)]
+            accrued = coupons.accrued
+        dirty = self._sound(LegValue(flows), pricer.nominal)
+        half_width = _half_width(coupons)
+        report = None if half_width is None else self._report(per_100(half_width), MARGIN_PCT)
+        clean = per_100(dirty - accrued)
+        return SecurityValuation(security, curve.day, clean, per_100(accrued), flows, report)
+
+    def _swap(self, swap: Swap) -> SwapValuation:
+        curve, life = self._snapshot.curves.ois, (swap.start_date, swap.maturity_date)
+        pricer = LegPricer(self._snapshot, self._sampling, curve, float(swap.notional), *life)
+        receive, pay = pricer.value(swap.receive), pricer.value(swap.pay)
+        received, paid = (_euro(self._sound(leg, pricer.nominal)) for leg in (receive, pay))
+        half_width, margin = _half_width(receive, pay), to_cents(swap.notional * MARGIN_PCT / 100)
+        report = None if half_width is None else self._report(_euro(half_width), margin)
+        return SwapValuation(swap, curve.day, received, paid, receive.flows, pay.flows, report)
+
+    def _sound(self, leg: LegValue, nominal: float) -> float:
+        if not abs(leg.present_value) < _ABSURD_MULTIPLE_OF_NOMINAL * nominal:
+            day = self._snapshot.day
+            raise InputError(Message("the rates of {day} give it no finite value", day=day))
+        return leg.present_value
+
+    def _report(self, half_width: Decimal, margin: Decimal) -> SimulationReport:
+        return SimulationReport(self._sampling.paths, self._sampling.seed, half_width, margin)
+
+
+def _half_width(*legs: LegValue) -> float | None:
+    """Two legs share their random numbers, so their errors are added as if they moved together."""
+    errors = [leg.standard_error for leg in legs if leg.standard_error is not None]
+    return _ERRORS_IN_HALF_INTERVAL * sum(errors) if errors else None
+
+
+def _euro(amount: float) -> Decimal:
+    return to_cents(Decimal(amount)) + ZERO
