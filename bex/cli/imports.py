@@ -115,7 +115,7 @@ def orders(
     options: ReadOptions,
     dry_run: DryRun = False,
     confirm: Annotated[
-        bool, typer.Option("--confirm", help="Also place orders that are not dated today.")
+        bool, typer.Option("--confirm", help="Even if not dated today, or the market is closed.")
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:

@@ -10,12 +10,12 @@ from datetime import datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 from secrets import token_hex
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict
 
 from bex.conventions.clock import ROME
-from bex.files.options import AUTOMATIC, DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.options import DateOrder, DecimalSign, FileUnit, ReadOptions
 from bex.files.toml import read_toml
 
 SETTLE_SECONDS = 60
@@ -30,10 +30,13 @@ _CLAIMED = re.compile(r"(\d{8}-\d{6}-[0-9a-f]{8})-(.+)", re.S)
 _LONGEST_NAME_BYTES = 200
 
 
-class _Rule(BaseModel):
+class Rule(BaseModel):
+    """How to read the files whose names match."""
+
     model_config = ConfigDict(extra="forbid")
 
     pattern: str
+    kind: Literal["market", "basket", "clients"] = "market"
     map: tuple[str, ...] = ()
     unit: FileUnit | None = None
     date_order: DateOrder | None = None
@@ -41,11 +44,17 @@ class _Rule(BaseModel):
     encoding: str | None = None
     sheet: str | None = None
 
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(
+            self.date_order, self.decimal, self.encoding, self.sheet, self.map, self.unit
+        )
+
 
 class _Rules(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    files: tuple[_Rule, ...] = ()
+    files: tuple[Rule, ...] = ()
 
 
 class Claimed(NamedTuple):
@@ -80,17 +89,16 @@ class InboxFolder:
     def _is_ready(path: Path, now: datetime) -> bool:
         if _NOT_FOR_IMPORT.fullmatch(path.name) or path.is_symlink() or not path.is_file():
             return False
-        return now.timestamp() - path.stat().st_mtime >= SETTLE_SECONDS
+        # A sender whose clock runs ahead must not leave its file waiting for that time to come.
+        return abs(now.timestamp() - path.stat().st_mtime) >= SETTLE_SECONDS
 
-    def options_for(self, name: str) -> ReadOptions:
-        """Those of the first rule in `inbox.toml` whose pattern matches."""
+    def rule_for(self, name: str) -> Rule:
+        """The first in `inbox.toml` whose pattern matches."""
         path = self._folder / OPTIONS_FILE
         for rule in read_toml(path, _Rules).files if path.exists() else ():
             if fnmatchcase(name.lower(), rule.pattern.lower()):
-                return ReadOptions(
-                    rule.date_order, rule.decimal, rule.encoding, rule.sheet, rule.map, rule.unit
-                )
-        return AUTOMATIC
+                return rule
+        return Rule(pattern="*")
 
     def put_away(self, file: Claimed, subfolder: str) -> None:
         (self._folder / subfolder).mkdir(exist_ok=True)

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message
-from bex.files.cells import Cell, key_of, text_of
+from bex.files.cells import Cell, key_of, shown, text_of
 from bex.files.options import IGNORE, FileUnit
 from bex.market.series import checked_series
 
@@ -155,6 +155,7 @@ class Naming:
             name, unit = _split_unit(label)
             for form in (
                 label,
+                shown(label),
                 name,
                 key,
                 key.rpartition(".")[2],

@@ -64,7 +64,7 @@ def set_admission(bank: Bank, actor: Actor, code: str, admitted: bool, reason: s
     return client
 
 
-def store_clients(work: Work, given: Batch[Client]) -> Stored:
+def store_clients(work: Work, given: Batch[Client], reason: str | None = None) -> Stored:
     """Adds new clients, and brings the details of known ones up to date."""
     work.actor.require(Role.TREASURY)
     added = updated = 0
@@ -74,7 +74,7 @@ def store_clients(work: Work, given: Batch[Client]) -> Stored:
             _add(work, client)
             added += 1
         elif known != client:
-            _update(work, client, None)
+            _update(work, client, reason)
             updated += 1
     return Stored(added, updated, len(given.records) - added - updated)
 

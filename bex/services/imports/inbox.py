@@ -1,4 +1,4 @@
-"""Imports the market files that arrive in a folder, and keeps the reason for each refusal."""
+"""Imports the files that arrive in a folder, and keeps the reason for each refusal."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal
+from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.files.inbox import IMPORTED, REFUSED, Claimed, InboxFolder
 from bex.files.source import Source
 from bex.services.actors import SCHEDULER, Actor, Role
@@ -15,6 +15,7 @@ from bex.services.batches import Stored
 from bex.services.day_cycle import change
 from bex.services.imports.plans import FileKind
 from bex.services.imports.run import read_file, store_file
+from bex.store.database import DatabaseUnavailable
 from bex.store.documents import message_from_json, message_to_json
 from bex.store.imports import newest_entries
 
@@ -61,10 +62,13 @@ def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
     """Where the file belongs, once the journal has its outcome; None if it has gone already."""
     try:
         source = Source.from_path(file.path, file.name)
-        read = read_file(FileKind.MARKET, source, inbox.options_for(file.name))
+        rule = inbox.rule_for(file.name)
+        read = read_file(FileKind(rule.kind), source, rule.options)
         with change(bank, SCHEDULER) as work:
             return _recorded(work, file) or _record(work, file, store_file(work, read).stored)
-    except (InputError, Refusal) as refusal:
+    except DatabaseUnavailable:
+        raise
+    except BexError as refusal:
         if not file.path.exists():
             return None
         with change(bank, SCHEDULER) as work:

@@ -22,9 +22,16 @@ _OUTCOME_HEADERS = (
 
 def plan_orders(work: Work, parsed: Parsed[OrderRow], _: Decisions) -> Plan:
     doubts = Problems(parsed.file)
-    for row, order in parsed.numbered():
-        other_day = order.time and rome_date(order.time) != work.calendar_date
-        if other_day and not orders.find_by_key(work.connection, work.actor.name, _key(order)):
+    new = [
+        (row, order)
+        for row, order in parsed.numbered()
+        if not orders.find_by_key(work.connection, work.actor.name, _key(order))
+    ]
+    # A rejected order uses up its reference, so the file could not be sent again in the morning.
+    if new and not work.day.is_open(work.now):
+        doubts.add(Message("the market is closed, so every order would be rejected"))
+    for row, order in new:
+        if order.time and rome_date(order.time) != work.calendar_date:
             message = Message(
                 "order {ref} is not dated today, but would be placed now, at today's prices",
                 ref=order.ref,

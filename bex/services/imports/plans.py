@@ -57,7 +57,7 @@ class Plan:
         if corrections:
             problems.append(Message("To replace what is stored, give --correct and --reason."))
         if doubts:
-            problems.append(Message("If these values are right, give --confirm."))
+            problems.append(Message("If this is right as it stands, give --confirm."))
         code = "correction_needs_reason" if corrections else "needs_confirmation"
         return Refusal(code, *problems) if problems else None
 

@@ -39,7 +39,7 @@ def plan_bonds(work: Work, parsed: Parsed[Listing], decisions: Decisions) -> Pla
     return Plan(store)
 
 
-def plan_clients(work: Work, parsed: Parsed[ClientRow], _: Decisions) -> Plan:
+def plan_clients(work: Work, parsed: Parsed[ClientRow], decisions: Decisions) -> Plan:
     """A change to a known client, whose account receives money, is a correction like any other."""
     given, corrections = [], Problems(parsed.file)
     for row, record in parsed.numbered():
@@ -61,7 +61,8 @@ def plan_clients(work: Work, parsed: Parsed[ClientRow], _: Decisions) -> Plan:
         given.append(client)
     table = Table([field.name for field in fields(Client)], list(map(astuple, given[:SAMPLE_ROWS])))
     batch = Batch(given, parsed.file, parsed.rows)
-    return Plan(lambda: (store_clients(work, batch), table), corrections.listed())
+    reason = decisions.correction_reason
+    return Plan(lambda: (store_clients(work, batch, reason), table), corrections.listed())
 
 
 def plan_holdings(work: Work, parsed: Parsed[HoldingRow], _: Decisions) -> Plan:
