@@ -1,0 +1,130 @@
+"""A row that is edited, added or deleted behind the journal's back is found, and named."""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from enum import StrEnum
+
+import pytest
+from sqlalchemy import delete, insert, select, text, update
+
+from bex.services.verification.differences import Check
+from tests.desk import FIXED
+from tests.history import PRESETS, SETTINGS, live_ten_days
+from tests.services.verification.tampering import TABLES, tampering
+
+RECORDS = (
+    "bank bond_terms bonds clients conditions daily_reports decisions fair_values holdings "
+    "inventory job_runs journal ledger_entries ledger_postings market_imports market_values "
+    "orders proposals reversals rulebooks suspensions trades"
+)
+DELETE, ADD = "(delete)", "(add)"
+TAMPERINGS = [
+    (table, action)
+    for table in RECORDS.split()
+    for action in (DELETE, ADD, *TABLES[table].c.keys())
+    if action != "last_tick_at"
+]
+
+
+def altered(value):
+    match value:
+        case bool():
+            return not value
+        case StrEnum():
+            return next(code for code in type(value) if code != value)
+        case int():
+            return value + 1000
+        case Decimal():
+            return value + Decimal("0.01")
+        case datetime():
+            return value + timedelta(microseconds=1)
+        case date():
+            return value + timedelta(days=1000)
+    return f"{value}0"
+
+
+def tamper(tamperer, table, action):
+    """On the first row that has a value there."""
+    has_value = [table.c[action].is_not(None)] if action in table.c else []
+    rows = tamperer.execute(select(table).where(*has_value).order_by(*table.primary_key))
+    row = rows.mappings().all()[0]
+    this_row = [column == row[column.name] for column in table.primary_key]
+    if action == DELETE:
+        tamperer.execute(delete(table).where(*this_row))
+    elif action == ADD:
+        key = table.primary_key.columns[-1].name
+        tamperer.execute(insert(table), {**row, key: altered(row[key])})
+    else:
+        tamperer.execute(update(table).where(*this_row), {action: altered(row[action])})
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_every_column_of_every_table_is_held_to_the_journal(open_desk, preset):
+    """The presets share the tamperings between them."""
+    desk = open_desk(preset, **SETTINGS)
+    live_ten_days(desk)
+    with tampering(desk.bank) as tamperer:
+        assert tamperer.verify().difference is None
+        unnoticed = []
+        for name, action in TAMPERINGS[PRESETS.index(preset) :: len(PRESETS)]:
+            with tamperer.attempt():
+                tamper(tamperer, TABLES[name], action)
+                if tamperer.verify().ok:
+                    unnoticed.append((name, action))
+    assert unnoticed == []
+
+
+NAMED = {
+    "UPDATE journal SET actor = 'teller2' WHERE seq = 30": (
+        Check.CHAIN,
+        "Journal entry 30 does not match its hash",
+    ),
+    "DELETE FROM journal WHERE seq = 30": (Check.CHAIN, "Journal entry 30 is missing"),
+    "UPDATE trades SET price = 9900000 WHERE id = 2": (Check.RECORDS, "trades[2]: price is 99.00,"),
+    "UPDATE trades SET side = 'lend' WHERE id = 2": (
+        Check.RECORDS,
+        "trades[2]: side is lend, but the journal says buy",
+    ),
+    "DELETE FROM trades WHERE id = 1": (
+        Check.RECORDS,
+        "trades[1] is in the journal, but is not stored",
+    ),
+    "UPDATE orders SET status = 'cancelled' WHERE id = 3": (
+        Check.RECORDS,
+        "orders[3]: status is cancelled, but the journal says open",
+    ),
+    "UPDATE holdings SET nominal = 1 WHERE client = 'C5'": (
+        Check.RECORDS,
+        f"holdings[C5, {FIXED}]: nominal is 1, but the journal says 10000",
+    ),
+    f"INSERT INTO holdings VALUES ('C6', '{FIXED}', 0, NULL)": (
+        Check.RECORDS,
+        f"holdings[C6, {FIXED}] is stored, but is not in the journal",
+    ),
+    "UPDATE market_values SET value = '2.81' WHERE series = 'irs.5y'": (
+        Check.RECORDS,
+        "The market values of import 1 (test) are not those in the journal",
+    ),
+    "UPDATE ledger_postings SET amount = amount + 1 WHERE entry_id = 6 AND line = 3": (
+        Check.LEDGER,
+        "Ledger entry 6 does not balance: EUR adds up to 0.01",
+    ),
+    "UPDATE ledger_postings SET amount = 2 * amount WHERE entry_id = 6": (
+        Check.RECORDS,
+        "ledger_postings[6, 1]: amount is -10000.00, but the journal says -5000",
+    ),
+    "DELETE FROM journal WHERE seq = (SELECT max(seq) FROM journal)": (Check.RECORDS, "orders[3]"),
+}
+
+
+def test_the_first_difference_is_named(desk):
+    desk.sell("C1", 5000)
+    desk.buy("C5", 10_000)
+    desk.next_day(days=3)
+    desk.buy("C5", 1000, "IT000BEX0029")
+    with tampering(desk.bank) as tamperer:
+        for statement, (check, words) in NAMED.items():
+            with tamperer.attempt():
+                tamperer.execute(text(statement))
+                found = tamperer.verify().difference
+                assert (found.check, str(found.message)[: len(words)]) == (check, words)
