@@ -21,6 +21,7 @@ _MODULE_OF_COMMAND = {
     "rulebook": "rulebook",
     "verify": "verify",
     "backup": "backup",
+    "restore": "backup",
     "price": "price",
     "yield": "yields",
     "curve": "curve",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from bex.circuit.rulebook import Rulebook
-from bex.conventions.clock import Clock, SystemClock, rome_date
+from bex.conventions.clock import Clock, SimulatedClock, SystemClock, rome_date
 from bex.conventions.errors import Message, Refusal
 from bex.services.actors import COMMAND_LINE
 from bex.services.bank import Bank
@@ -52,7 +52,7 @@ def create_bank(
 
 
 def open_bank(url: str, clock: Clock) -> Bank:
-    """Upgrades the database's schema if it is older than this release's."""
+    """Upgrades an older schema. A simulated bank stays at the instant where its run ended."""
     with _closed_on_error(Database(url)) as database:
         profile = None
         if (database.file is None or database.file.exists()) and schema.has_schema(database):
@@ -64,6 +64,8 @@ def open_bank(url: str, clock: Clock) -> Bank:
                 "not_initialised",
                 Message("There is no bank in {url}: run `bex init` first", url=str(database.url)),
             )
+        if profile.simulated and profile.last_tick_at and isinstance(clock, SystemClock):
+            clock = SimulatedClock(profile.last_tick_at)
         return Bank(database, clock, profile)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from threading import Lock
-from typing import Any
+from typing import Any, Self
 
 from sqlalchemy import URL, Connection, Engine, StaticPool, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, TimeoutError
@@ -34,13 +34,17 @@ class DatabaseUnavailable(BexError):
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str | URL) -> None:
         self.url = _checked_url(url)
         self.engine = _engine(self.url)
         self._in_memory = isinstance(self.engine.pool, StaticPool)
         # Threads queue here, fairly, rather than poll the database's lock. That lock still decides.
         self._writers_turn = Lock()
         self._writer: Connection | None = None
+
+    @classmethod
+    def in_file(cls, path: Path) -> Self:
+        return cls(URL.create("sqlite", database=str(path)))
 
     @property
     def file(self) -> Path | None:
@@ -139,7 +143,7 @@ def _begin(connection: Connection, statements: dict[str, str]) -> Connection:
     return connection
 
 
-def _checked_url(text: str) -> URL:
+def _checked_url(text: str | URL) -> URL:
     with suppress(ArgumentError, ValueError):
         url = make_url(text)
         if url.drivername == "sqlite":

@@ -1,0 +1,36 @@
+"""Copies a whole bank from one database into another, of either kind."""
+
+from contextlib import closing
+
+from sqlalchemy import Connection, Table, func, insert, select
+
+from bex.conventions.errors import Message, Refusal
+from bex.store import days, schema
+from bex.store.database import Database
+
+_ROWS_AT_A_TIME = 5000
+
+
+def copy_bank(source: Database, target: Database) -> None:
+    """One snapshot of the source, in one transaction of the target, which must hold no bank."""
+    schema.upgrade(target)
+    with source.reading() as reading, target.writing() as writing:
+        if existing := days.profile(writing):
+            raise Refusal(
+                "already_initialised",
+                Message("This database already holds {name}", name=existing.name),
+            )
+        for table in schema.all_tables().sorted_tables:
+            query = select(table).execution_options(yield_per=_ROWS_AT_A_TIME)
+            with closing(reading.execute(query)) as found:
+                for rows in found.mappings().partitions():
+                    writing.execute(insert(table), rows)
+            if writing.dialect.name == "postgresql":
+                _continue_numbering(writing, table)
+
+
+def _continue_numbering(connection: Connection, table: Table) -> None:
+    """A sequence does not notice rows that bring their own ids."""
+    if (column := table.autoincrement_column) is not None:
+        sequence = func.pg_get_serial_sequence(table.name, column.name)
+        connection.execute(select(func.setval(sequence, func.max(column))))
