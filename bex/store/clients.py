@@ -30,7 +30,7 @@ def _folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
 
-def _row(client: Client) -> dict[str, object]:
+def row_of(client: Client) -> dict[str, object]:
     return {**fields_of(client), "search_text": _folded(f"{client.code} {client.name}")}
 
 
@@ -52,11 +52,11 @@ def everyone(connection: Connection) -> list[Client]:
 
 
 def add(connection: Connection, new: Iterable[Client]) -> None:
-    _ADD_CLIENT.run(connection, map(_row, new))
+    _ADD_CLIENT.run(connection, map(row_of, new))
 
 
 def save(connection: Connection, client: Client) -> None:
-    connection.execute(update(clients).where(clients.c.code == client.code), _row(client))
+    connection.execute(update(clients).where(clients.c.code == client.code), row_of(client))
 
 
 def holding_nominal(connection: Connection, client: str, isin: str) -> int:

@@ -88,7 +88,7 @@ class RegisterReplay:
         fields = entry.fields()
         client = Client(**{name: fields[name] for name in Client.__slots__})
         self._past.ibans[client.code] = client.iban
-        self._tables.expect_at_the_end("clients", client.code, clients._row(client))
+        self._tables.expect_at_the_end("clients", client.code, clients.row_of(client))
 
     def holdings_loaded(self, entry: Entry) -> None:
         fields = entry.fields()
