@@ -121,6 +121,15 @@ def _create_tables() -> None:
     )
     op.create_index("ix_journal_subject", "journal", ["subject"])
     op.create_table(
+        "login_attempts",
+        sa.Column("id", _ID, nullable=False),
+        sa.Column("name_digest", sa.Text(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_login_attempts"),
+    )
+    op.create_index("ix_login_attempts_at", "login_attempts", ["at"])
+    op.create_table(
         "market_imports",
         sa.Column("version", _ID, nullable=False),
         sa.Column("source", sa.Text(), nullable=False),
@@ -154,11 +163,32 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("version", name="pk_rulebooks"),
     )
     op.create_table(
+        "users",
+        sa.Column("name", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("branch", sa.Text(), nullable=True),
+        sa.Column("disabled", sa.Boolean(), nullable=False),
+        sa.Column("password_hash", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("name", name="pk_users"),
+    )
+    op.create_table(
         "valuation_failures",
         sa.Column("day", sa.Date(), autoincrement=False, nullable=False),
         sa.Column("isin", sa.Text(), autoincrement=False, nullable=False),
         sa.Column("message", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("day", "isin", name="pk_valuation_failures"),
+    )
+    op.create_table(
+        "api_tokens",
+        sa.Column("id", _ID, nullable=False),
+        sa.Column("user_name", sa.Text(), nullable=False),
+        sa.Column("label", sa.Text(), nullable=False),
+        sa.Column("issued_at", sa.DateTime(), nullable=False),
+        sa.Column("revoked_at", sa.DateTime(), nullable=True),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["user_name"], ["users.name"], name="fk_api_tokens_user_name"),
+        sa.PrimaryKeyConstraint("id", name="pk_api_tokens"),
+        sa.UniqueConstraint("digest", name="uq_api_tokens_digest"),
     )
     op.create_table(
         "bond_terms",
@@ -268,6 +298,15 @@ def _create_tables() -> None:
         ["id"],
         sqlite_where=sa.text("status = 'open'"),
         postgresql_where=sa.text("status = 'open'"),
+    )
+    op.create_table(
+        "sessions",
+        sa.Column("digest", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("user_name", sa.Text(), nullable=False),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("last_seen_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["user_name"], ["users.name"], name="fk_sessions_user_name"),
+        sa.PrimaryKeyConstraint("digest", name="pk_sessions"),
     )
     op.create_table(
         "suspensions",

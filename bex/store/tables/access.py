@@ -1,0 +1,47 @@
+"""Users, and the logins and API tokens that stand for them. Of a secret, only a hash is kept."""
+
+from sqlalchemy import Boolean, Column, Index, Table, Text, UniqueConstraint
+
+from bex.store.tables.base import key, metadata, optional, required
+from bex.store.types import Id, Instant
+
+users = Table(
+    "users",
+    metadata,
+    key("name", Text),
+    required("role", Text),
+    optional("branch", Text),
+    required("disabled", Boolean),
+    optional("password_hash", Text),  # null for a system that only calls the API
+)
+
+api_tokens = Table(
+    "api_tokens",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("user_name", Text, "users.name"),
+    required("label", Text),
+    required("issued_at", Instant),
+    optional("revoked_at", Instant),
+    required("digest", Text),
+    UniqueConstraint("digest"),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    key("digest", Text),
+    required("user_name", Text, "users.name"),
+    required("started_at", Instant),
+    required("last_seen_at", Instant),
+)
+
+login_attempts = Table(
+    "login_attempts",
+    metadata,
+    Column("id", Id, primary_key=True),
+    required("name_digest", Text),  # people type their password into the name field
+    required("address", Text),
+    required("at", Instant),
+    Index(None, "at"),
+)

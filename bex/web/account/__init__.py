@@ -1,0 +1,6 @@
+"""Logging in and out, and a user's own password."""
+
+from bex.web.account import pages
+from bex.web.site import Area
+
+AREA = Area([pages.entrance, pages.own])

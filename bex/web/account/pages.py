@@ -1,0 +1,71 @@
+"""The login form, and the form for a new password."""
+
+import re
+
+from fastapi import Response
+
+from bex.conventions.errors import InputError, Message, Problem
+from bex.services import logins
+from bex.services.actors import Role
+from bex.services.credentials import SHORTEST_PASSWORD
+from bex.services.logins import Throttled
+from bex.services.users import Unauthenticated
+from bex.web.page import SESSION_COOKIE, Page, ThisPage
+from bex.web.routers import pages, public_pages
+
+entrance = public_pages()
+own = pages(*Role, prefix="")
+
+_LOCAL_PATH = re.compile(r"/[a-z][!-\[\]-~]*")  # never another site's, such as //host or /\host
+
+
+@entrance.get("/login")
+def login_form(page: ThisPage) -> Response:
+    return page.render("account/login.html")
+
+
+@entrance.post("/login")
+def log_in(page: ThisPage) -> Response:
+    typed, now = page.typed, page.site.wall_clock.now()
+    name, password = typed.text("name"), typed.verbatim("password")
+    try:
+        login = logins.log_in(page.bank, name, password, _address(page), now)
+    except (Unauthenticated, Throttled) as error:
+        return page.refused(error, "account/login.html")
+    if page.user:
+        logins.log_out(page.bank, page.request.cookies[SESSION_COOKIE])
+    page.user = login.actor
+    page.set_cookie(SESSION_COOKIE, login.secret)
+    wanted = typed.text("next")
+    home = page.site.home_of(login.actor.role)
+    return page.redirect(wanted if _LOCAL_PATH.fullmatch(wanted) else home)
+
+
+@own.post("/logout")
+def log_out(page: ThisPage) -> Response:
+    logins.log_out(page.bank, page.request.cookies[SESSION_COOKIE])
+    page.set_cookie(SESSION_COOKIE, "")
+    return page.redirect("/login", Message("You have logged out."))
+
+
+@own.get("/account")
+def password_form(page: ThisPage) -> Response:
+    return page.render("account/password.html", shortest=SHORTEST_PASSWORD)
+
+
+@own.post("/account")
+def change_password(page: ThisPage) -> Response:
+    typed, now = page.typed, page.site.wall_clock.now()
+    current, new = typed.verbatim("current_password"), typed.verbatim("password")
+    try:
+        if new != typed.verbatim("repeated"):
+            raise InputError(Problem(Message("The two passwords differ"), column="repeated"))
+        login = logins.change_own_password(page.bank, page.actor, current, new, _address(page), now)
+    except (InputError, Throttled) as error:
+        return page.refused(error, "account/password.html", shortest=SHORTEST_PASSWORD)
+    page.set_cookie(SESSION_COOKIE, login.secret)
+    return page.redirect("/account", Message("Your password is changed."))
+
+
+def _address(page: Page) -> str:
+    return page.request.client.host if page.request.client else ""

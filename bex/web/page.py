@@ -1,0 +1,138 @@
+"""A request from a browser, and the ways to answer it."""
+
+from collections.abc import Sequence
+from enum import Enum
+from functools import cached_property
+from hmac import compare_digest
+from itertools import count
+from typing import Annotated
+from urllib.parse import quote, unquote, urlencode
+
+from fastapi import Depends, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from markupsafe import Markup
+from starlette.datastructures import FormData
+
+from bex.conventions.errors import BexError, Message, Problem
+from bex.services import vitals
+from bex.services.credentials import digest_of, new_secret
+from bex.web.call import LANGUAGE_COOKIE, Call, current_call
+from bex.web.forms import FormState, Typed
+from bex.web.site import Link
+from bex.web.statuses import status_of
+from bex.web.templating import environment
+
+SESSION_COOKIE = "bex_session"
+_VISITOR_COOKIE = "bex_visitor"  # ties a form to a browser that is not logged in
+_NOTICE_COOKIE = "bex_notice"
+_LONGEST_NOTICE = 400
+_A_YEAR_SECONDS = 365 * 24 * 3600
+
+
+class Page(Call):
+    default_language = "it"
+
+    def __init__(self, request: Request) -> None:
+        super().__init__(request)
+        self.path: str = request.scope["path"]
+        self.form = FormData()
+        self.problems: Sequence[Problem] = ()
+        self.personal = False  # the answer is for this browser alone
+        self._new_cookies: dict[str, str] = {}
+        self._form_numbers = count(1)
+        if request.query_params.get("lang") == self.language.code:
+            self.set_cookie(LANGUAGE_COOKIE, self.language.code)
+
+    @property
+    def typed(self) -> Typed:
+        """The posted form, or else the query string."""
+        posted = self.request.method == "POST"
+        return Typed(self.form if posted else self.request.query_params, self.language.code)
+
+    def say(self, what: Message | Problem | Enum) -> str:
+        return self.language.say(what)
+
+    def render(self, template: str, /, **context: object) -> HTMLResponse:
+        glance = vitals.glance(self.bank)
+        banners = [area.banner(self) for area in self.site.areas if area.banner]
+        return HTMLResponse(self.fragment(template, glance=glance, banners=banners, **context))
+
+    def refused(self, error: BexError, template: str, /, **context: object) -> HTMLResponse:
+        """The page again, with what was typed and what is wrong with it."""
+        self.problems = error.problems
+        response = self.render(template, **context)
+        response.status_code = status_of(error)
+        return response
+
+    def fragment(self, template: str, /, **context: object) -> Markup:
+        found = environment(self.language.code).get_template(template)
+        return Markup(found.render(context, page=self))
+
+    def redirect(self, path: str, notice: Message | None = None) -> RedirectResponse:
+        """After a change, so that a reload does not repeat it. The next page shows the notice."""
+        if notice:
+            self.set_cookie(_NOTICE_COOKIE, quote(self.say(notice)[:_LONGEST_NOTICE], safe=""))
+        return RedirectResponse(path, 303)
+
+    def url(self, path: str | None = None, /, **changes: object) -> str:
+        """This page's query with some parameters changed, or with None removed."""
+        query = {**self.request.query_params, "lang": None, **changes}
+        kept = urlencode({name: value for name, value in query.items() if value not in (None, "")})
+        return (path or quote(f"/{self.path.lstrip('/')}")) + (f"?{kept}" if kept else "")
+
+    @property
+    def language_switch_path(self) -> str | None:
+        """The answer to a form may have no address of its own to come back to."""
+        if self.request.method == "GET":
+            return None
+        return self.current_link.path if self.current_link else "/login"
+
+    def form_state(self, action: str, method: str) -> FormState:
+        submitted = self.request.method == method.upper() and unquote(action) == self.path
+        typed, problems = (self.typed, self.problems) if submitted else (None, ())
+        return FormState(next(self._form_numbers), typed, problems)
+
+    @cached_property
+    def notice(self) -> str:
+        text = unquote(self.request.cookies.get(_NOTICE_COOKIE, ""))
+        if text:
+            self.set_cookie(_NOTICE_COOKIE, "")
+        return text
+
+    @cached_property
+    def current_link(self) -> Link | None:
+        links = [link for area in self.site.areas for link in area.links]
+        above = [link for link in links if f"{self.path}/".startswith(f"{link.path}/")]
+        return max(above, key=lambda link: len(link.path), default=None)
+
+    @cached_property
+    def csrf_token(self) -> str:
+        """Derived from a cookie that no other site can read."""
+        self.personal = True
+        secret = self.request.cookies.get(SESSION_COOKIE if self.user else _VISITOR_COOKIE)
+        if not secret:
+            secret = new_secret()
+            self.set_cookie(_VISITOR_COOKIE, secret)
+        return digest_of(f"csrf:{secret}")
+
+    @property
+    def is_forged(self) -> bool:
+        sent = self.typed.text("csrf").encode(errors="replace")
+        foreign = self.request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
+        return foreign or not compare_digest(sent, self.csrf_token.encode())
+
+    def set_cookie(self, name: str, value: str) -> None:
+        """An empty value removes it."""
+        self.personal = True
+        self._new_cookies[name] = value
+
+    def add_cookies_to(self, response: Response) -> None:
+        # A forged header could only make the cookie stricter, so any proxy is believed.
+        forwarded = self.request.headers.get("x-forwarded-proto", "")
+        secure = self.request.scope["scheme"] == "https" or forwarded.startswith("https")
+        for name, value in self._new_cookies.items():
+            max_age = 0 if not value else _A_YEAR_SECONDS if name == LANGUAGE_COOKIE else None
+            response.set_cookie(name, value, max_age, secure=secure, httponly=True, samesite="lax")
+
+
+ThisPage = Annotated[Page, Depends(current_call)]

@@ -1,0 +1,50 @@
+"""What a running application is made of: a bank, and the areas that give it pages."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from fastapi import APIRouter
+from markupsafe import Markup
+
+from bex.conventions.clock import Clock
+from bex.conventions.errors import Message
+from bex.services.actors import Role
+from bex.services.bank import Bank
+
+if TYPE_CHECKING:
+    from bex.web.page import Page
+
+
+class Link:
+    """An entry in the navigation, for those roles; with no role, for everyone."""
+
+    def __init__(self, label: Message, path: str, *roles: Role) -> None:
+        self.label = label
+        self.path = path
+        self.roles = roles
+
+
+@dataclass(frozen=True, slots=True)
+class Area:
+    routers: Sequence[APIRouter]
+    links: Sequence[Link] = ()
+    banner: "Callable[[Page], Markup] | None" = None  # shown above every page
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    bank: Bank
+    wall_clock: Clock  # logins time out by it, whatever the bank's own clock says
+    areas: Sequence[Area]
+
+    def links_for(self, role: Role | None) -> list[Link]:
+        """The role's own first, then those that it shares with another."""
+        links = [link for area in self.areas for link in area.links]
+        if role is None:
+            return [link for link in links if not link.roles]
+        allowed = [link for link in links if role in link.roles]
+        return sorted(allowed, key=lambda link: link.roles[0] is not role)
+
+    def home_of(self, role: Role | None) -> str:
+        return next((link.path for link in self.links_for(role)), "/")

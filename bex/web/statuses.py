@@ -1,0 +1,21 @@
+"""The HTTP status of each kind of error."""
+
+from bex.conventions.errors import BexError, InputError, NotFound
+from bex.services.actors import Forbidden
+from bex.services.logins import Throttled
+from bex.services.users import Unauthenticated
+from bex.store.database import DatabaseUnavailable
+
+_STATUSES = {
+    Unauthenticated: 401,
+    Forbidden: 403,
+    NotFound: 404,
+    InputError: 422,
+    Throttled: 429,
+    DatabaseUnavailable: 503,
+}
+
+
+def status_of(error: BexError) -> int:
+    """Any other is well formed, but conflicts with the state of the bank."""
+    return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 409)

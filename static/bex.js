@@ -1,0 +1,36 @@
+// Conveniences only: every page works without them.
+"use strict";
+
+for (const button of document.querySelectorAll("[data-print]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => window.print());
+}
+
+// A form with data-preview="URL" shows that address's answer, as it is filled in, inside the
+// element that its data-preview-into names.
+for (const form of document.querySelectorAll("form[data-preview]")) {
+  const target = document.getElementById(form.dataset.previewInto);
+  let timer, pending;
+
+  const refresh = async () => {
+    pending = new AbortController();
+    const query = new URLSearchParams(new FormData(form));
+    query.delete("csrf");
+    try {
+      const options = { signal: pending.signal, redirect: "error" };
+      const answer = await fetch(`${form.dataset.preview}?${query}`, options);
+      target.innerHTML = answer.ok ? await answer.text() : "";
+    } catch (error) {
+      if (error.name === "AbortError") return;
+      target.replaceChildren(); // never leave figures that belong to other input
+    }
+    target.removeAttribute("aria-busy");
+  };
+
+  form.addEventListener("input", () => {
+    pending?.abort();
+    target.setAttribute("aria-busy", "true");
+    clearTimeout(timer);
+    timer = setTimeout(refresh, 200);
+  });
+}
