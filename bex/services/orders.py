@@ -40,7 +40,7 @@ class Placed(NamedTuple):
 def preview_order(bank: Bank, actor: Actor, request: OrderRequest) -> Ticket:
     """What placing the order now would do. The engine really runs, and its work is dropped."""
     actor.require(Role.BRANCH)
-    request = _checked(request)
+    request = checked_request(request)
     with bank.read() as view:
         return place_with_ticket(new_matcher(view), *_entry(view, actor, request, None))
 
@@ -68,7 +68,7 @@ def place_order_in(
     confirmed_fingerprint: str | None = None,
 ) -> Placed:
     work.actor.require(Role.BRANCH)
-    request = _checked(request)
+    request = checked_request(request)
     if idempotency_key is not None:
         idempotency_key = checked_text(idempotency_key, "idempotency_key", NAME_LENGTH)
         if earlier := orders.find_by_key(work.connection, work.actor.name, idempotency_key):
@@ -127,7 +127,7 @@ def _visible_order(view: View, actor: Actor, order_id: int) -> Order:
     return order
 
 
-def _checked(request: OrderRequest) -> OrderRequest:
+def checked_request(request: OrderRequest) -> OrderRequest:
     """Refuses what cannot be an order at all. What the rules forbid is rejected and recorded."""
     if abs(request.quantity) > MAX_NOMINAL:
         too_large = Message("A quantity is at most {limit}", limit=MAX_NOMINAL)

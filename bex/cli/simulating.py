@@ -1,0 +1,125 @@
+"""What `bex simulate` and `bex compare` share."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+from bex.circuit.rulebook import Rulebook
+from bex.cli.output import print_table
+from bex.cli.reading import report_unread
+from bex.conventions.errors import InputError, Message, Problem
+from bex.files.export import ExportFormat, export_chunks
+from bex.services.setup import configured_bank
+from bex.services.simulated import live_copy
+from bex.simulation.scenario import Scenario, load_scenario
+from bex.simulation.scenario_file import MAX_SEED
+from bex.simulation.shipped import SHIPPED
+from bex.simulation.summary import Row
+from bex.simulation.tables import Table
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help=f"A TOML file, or one of: {', '.join(SHIPPED)}.")
+]
+Seed = Annotated[int | None, typer.Option(min=0, max=MAX_SEED, help="Replaces the scenario's.")]
+FromLive = Annotated[
+    bool,
+    typer.Option(
+        "--from-live",
+        help="Start from a copy of the bonds, holdings and market data in BEX_DATABASE_URL.",
+    ),
+]
+ReportFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write a self-contained HTML report.")
+]
+CsvFolder = Annotated[
+    Path | None, typer.Option("--csv", metavar="FOLDER", help="Write the tables there.")
+]
+TableFormat = Annotated[
+    ExportFormat, typer.Option("--format", help="Of those tables; csv-it is for Italian Excel.")
+]
+
+
+def loaded(name_or_file: str, rules: Rulebook | None, from_live: bool) -> Scenario:
+    live = None
+    if from_live:
+        with configured_bank() as bank:
+            live = live_copy(bank)
+    scenario = load_scenario(name_or_file, rules, live)
+    for reading in scenario.readings:
+        report_unread(reading)
+    warn(scenario.warnings)
+    return scenario
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(unit: str, total: int) -> Iterator[Callable[[], None]]:
+    """On standard error, and only on a terminal."""
+    console = Console(stderr=True)
+    columns = (BarColumn(), MofNCompleteColumn(), unit, TimeRemainingColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(unit, total=total)
+        yield lambda: bar.advance(task)
+
+
+def require_writable(files: Iterable[Path | None], folder: Path | None) -> None:
+    """Before the run, which may be long. The folder is made if it is not there."""
+    problems = []
+    for path, is_folder in [*((file, False) for file in files), (folder, True)]:
+        if path is not None:
+            with _write_faults_named(path):
+                wrong_kind = path.exists() and path.is_dir() != is_folder
+                made_later = folder is not None and path.parent == folder and not folder.exists()
+                place = path if path.exists() else path.parent
+                if wrong_kind or not (made_later or os.access(place, os.W_OK)):
+                    problems.append(Problem(Message("this cannot be written to"), str(path)))
+    InputError.raise_any(problems)
+
+
+def write_tables(folder: Path, form: ExportFormat, tables: Mapping[str, Table]) -> None:
+    with _write_faults_named(folder):
+        folder.mkdir(exist_ok=True)
+        for name, table in tables.items():
+            with (folder / f"{name}{form.suffix}").open("wb") as file:
+                file.writelines(export_chunks(form, *table))
+
+
+def write_report(path: Path, html: str) -> None:
+    with _write_faults_named(path):
+        path.write_text(html, encoding="utf-8")
+
+
+def print_summary(title: str, headers: Sequence[str], rows: Iterable[Row]) -> None:
+    """A range goes on a line of its own, under its median."""
+    lines: list[list[str]] = []
+    section = None
+    for row in rows:
+        if section not in (None, row.section):
+            lines.append([])
+        section = row.section
+        lines.append(["  " * row.is_part + row.label, *(cell.figure for cell in row.cells)])
+        if any(cell.spread for cell in row.cells):
+            lines.append(["", *(cell.spread and f"({cell.spread})" for cell in row.cells)])
+    print_table(["", *headers], lines, title=title, numeric=headers)
+
+
+@contextmanager
+def _write_faults_named(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = Message("this cannot be written to: {cause}", cause=error.strerror)
+        raise InputError(Problem(cause, str(path))) from None

@@ -1,0 +1,98 @@
+"""What the simulator reads from a bank: during a run, after it, and from the live one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from bex.circuit.clients import Client
+from bex.circuit.contracts import Trade
+from bex.circuit.orders import Order
+from bex.circuit.rulebook import Rulebook
+from bex.circuit.trading_day import ListedBond
+from bex.conventions.errors import Message
+from bex.instruments.listing import Listing
+from bex.market.data import Observation
+from bex.services.bank import Bank, View
+from bex.services.clients import Holding
+from bex.store import clients, fair_values, whole_record
+
+
+@dataclass(frozen=True)
+class Books:
+    """All that a bank has recorded of its trading."""
+
+    bonds: Mapping[str, ListedBond]
+    orders: list[Order]
+    trades: list[Trade]
+    fair_values: Mapping[str, Mapping[date, tuple[Decimal, Decimal]]]  # clean and accrued
+    ledger_balances: Mapping[str, Decimal]  # the bank's, by asset
+    last_failures: Mapping[str, Message]  # why bonds had no value on the day before the last
+
+
+@dataclass(frozen=True)
+class LiveCopy:
+    """Positions count unsettled trades. Clients keep their codes, but not names or accounts."""
+
+    name: str
+    today: date
+    rules: Rulebook
+    listings: list[Listing]
+    left_out: list[str]  # products that are valued and held, but never traded
+    clients: list[Client]
+    holdings: list[Holding]
+    market: list[Observation]
+
+
+def sellable_nominal(view: View, client: str, isin: str) -> int:
+    held = clients.holding_nominal(view.connection, client, isin)
+    return held - view.floor.book.offered_nominal(client, isin)
+
+
+def last_fair_value(view: View, isin: str) -> Decimal | None:
+    day = view.day
+    found = view.prices.fair_value(isin, day.rules.calendar.add(day.today, -1))
+    latest = found or fair_values.latest(view.connection, isin)
+    return latest.clean if latest else None
+
+
+def read_books(bank: Bank) -> Books:
+    with bank.read() as view:
+        connection = view.connection
+        return Books(
+            view.day.bonds,
+            whole_record.orders(connection),
+            whole_record.trades(connection),
+            whole_record.fair_values(connection),
+            whole_record.bank_balances(connection),
+            fair_values.failures_on(connection, view.day.rules.calendar.add(view.day.today, -1)),
+        )
+
+
+def live_copy(bank: Bank) -> LiveCopy:
+    """One snapshot. Nothing is written, not even the day's overdue jobs."""
+    with bank.read() as view:
+        connection, positions = view.connection, view.floor.inventory.positions
+        unexpired = [b for b in view.day.bonds.values() if b.maturity_date > view.calendar_date]
+        listings = {
+            bond.isin: Listing(
+                bond.terms, bond.amount_issued, positions[bond.isin].held_nominal, bond.min_lot
+            )
+            for bond in unexpired
+            if bond.terms
+        }
+        return LiveCopy(
+            name=view.profile.name,
+            today=view.calendar_date,
+            rules=view.day.rules,
+            listings=list(listings.values()),
+            left_out=[bond.isin for bond in unexpired if not bond.terms],
+            clients=[
+                Client(each.code, each.code, each.branch, each.category, admitted=each.admitted)
+                for each in clients.everyone(connection)
+            ],
+            holdings=[
+                Holding(*row) for row in whole_record.holdings(connection) if row[1] in listings
+            ],
+            market=whole_record.market_history(connection),
+        )

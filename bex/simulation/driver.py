@@ -1,0 +1,142 @@
+"""Moves a simulated clock, and calls the use cases that people and the scheduler would."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, datetime, time, timedelta
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple, assert_never
+
+from bex.circuit.rulebook import Rulebook
+from bex.conventions.clock import SimulatedClock, rome_instant
+from bex.conventions.errors import BexError, Message
+from bex.services import controls
+from bex.services.actors import SIMULATOR
+from bex.services.bank import Bank, Work
+from bex.services.clients import store_clients, store_holdings
+from bex.services.day_cycle import change, run_due
+from bex.services.listing import store_listings
+from bex.services.market_data import compare_with_stored, store_market
+from bex.services.orders import OrderRequest, place_order_in
+from bex.simulation.entry import calling_hours, order_for
+from bex.simulation.flow import Intention
+from bex.simulation.markets import observations_of
+from bex.simulation.registers import Registers
+from bex.simulation.scenario_file import Action, Correction, Offer, Resume, Suspend
+from bex.simulation.synthetic_market import Close
+
+_SOURCE = "scenario"
+
+
+class Timed(NamedTuple):
+    at: datetime
+    what: OrderRequest | Intention | Action
+
+
+def timed_intentions(rules: Rulebook, day: date, intentions: Iterable[Intention]) -> list[Timed]:
+    begins, span = calling_hours(rules, day)
+    seconds = span.total_seconds()
+    return [
+        Timed(begins + timedelta(0, int(each.time_share * seconds)), each) for each in intentions
+    ]
+
+
+def timed_action(rules: Rulebook, action: Action) -> Timed:
+    """With no time it comes at the opening; a suspension just ahead, to stop the opening's fills."""
+    usual = time(0) if isinstance(action, Suspend) else rules.trading.opens
+    return Timed(rome_instant(action.date, usual if action.time is None else action.time), action)
+
+
+class Driver:
+    def __init__(self, bank: Bank, clock: SimulatedClock) -> None:
+        self.bank = bank
+        self._clock = clock
+        self.dropped_intentions = 0
+        self.refused_actions: list[tuple[Action, Message]] = []
+        self.suspended_days: set[date] = set()
+        self.on_close: Callable[[Work], None] = lambda work: None
+        with change(bank, SIMULATOR) as work:
+            self._next_step_at = work.reference.next_step.due_at
+
+    def stock(self, registers: Registers, history: Mapping[date, Close]) -> None:
+        """The bonds count as issued already, so they skip the checks on new issues."""
+        self.load(history)
+        with change(self.bank, SIMULATOR) as work:
+            store_listings(work, registers.listings, issue_checks=False)
+            store_clients(work, registers.clients)
+            store_holdings(work, registers.holdings, within_issue=False)
+
+    def load(self, closes: Mapping[date, Close]) -> None:
+        with change(self.bank, SIMULATOR) as work:
+            store_market(work, compare_with_stored(work, observations_of(closes)), _SOURCE)
+
+    def advance_to(self, instant: datetime) -> None:
+        """Stops at each opening and close on the way, since one that runs late makes no trades."""
+        while self._next_step_at <= instant:
+            self._clock.advance_to(self._next_step_at)
+            with change(self.bank, SIMULATOR) as work:
+                self._next_step_at = work.reference.next_step.due_at
+                self._note_suspension(work)
+                if not work.day.in_session:
+                    self.on_close(work)
+        self._clock.advance_to(instant)
+
+    def play(self, events: Iterable[Timed]) -> None:
+        """At one instant, the earlier in the list goes first."""
+        in_turn = sorted(events, key=attrgetter("at"))
+        for are_orders, run in groupby(
+            in_turn, lambda e: isinstance(e.what, OrderRequest | Intention)
+        ):
+            if are_orders:
+                self._place(list(run))
+            else:
+                for at, action in run:
+                    assert isinstance(action, Action)
+                    self.advance_to(at)
+                    self._act(action)
+
+    def finish(self) -> None:
+        """Notes where the clock has stopped, for whoever opens the database later."""
+        run_due(self.bank)
+
+    def _place(self, orders: list[Timed]) -> None:
+        """Orders share a transaction for as long as no opening or close comes between them."""
+        position = 0
+        while position < len(orders):
+            self.advance_to(orders[position].at)
+            with change(self.bank, SIMULATOR) as work:
+                while position < len(orders) and orders[position].at < self._next_step_at:
+                    at, what = orders[position]
+                    self._clock.advance_to(at)
+                    work.now = self._clock.now()
+                    request = order_for(work, what) if isinstance(what, Intention) else what
+                    if isinstance(request, OrderRequest):
+                        place_order_in(work, request)
+                    else:
+                        self.dropped_intentions += 1
+                    position += 1
+
+    def _act(self, action: Action) -> None:
+        """One rulebook may refuse what another allows, so a refusal does not end the run."""
+        bank = self.bank
+        try:
+            match action:
+                case Suspend():
+                    controls.suspend(bank, SIMULATOR, action.isin, action.reason)
+                case Resume():
+                    controls.resume(bank, SIMULATOR, action.isin, action.reason)
+                case Correction():
+                    controls.set_correction_share(bank, SIMULATOR, action.share_pct, action.reason)
+                case Offer():
+                    with bank.read() as view:
+                        held = view.floor.inventory.positions[action.isin].held_nominal
+                    controls.set_for_sale(bank, SIMULATOR, action.isin, min(action.nominal, held))
+                case _:
+                    assert_never(action)
+        except BexError as error:
+            self.refused_actions.append((action, error.message))
+        with change(bank, SIMULATOR) as work:
+            self._note_suspension(work)
+
+    def _note_suspension(self, work: Work) -> None:
+        if work.day.in_session and work.day.is_suspended():
+            self.suspended_days.add(work.day.today)

@@ -1,0 +1,65 @@
+"""From a client's intention to the order that the rulebook and the moment allow."""
+
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+
+from bex.circuit.orders import Reason, Side
+from bex.circuit.quotes import sovereign_correction
+from bex.circuit.rulebook import Rulebook
+from bex.circuit.trading_day import ListedBond
+from bex.conventions.clock import rome_instant
+from bex.conventions.money import CENT, HUNDRED, to_cents
+from bex.services.bank import View
+from bex.services.orders import MAX_LIMIT_PRICE, OrderRequest
+from bex.services.simulated import last_fair_value, sellable_nominal
+from bex.simulation.flow import Intention
+
+# Inside the hours of every preset, so that an order has the same time under each.
+_FIRST_CALL, _LAST_CALL = time(9), time(16)
+# What a client with no limit in mind allows for the quote to move before the bank steps in.
+_SLACK_BP = 50
+
+
+def calling_hours(rules: Rulebook, day: date) -> tuple[datetime, timedelta]:
+    """When clients start to call, and for how long."""
+    trading = rules.trading
+    first, last = max(trading.opens, _FIRST_CALL), min(trading.closes, _LAST_CALL)
+    if first >= last:
+        first, last = trading.opens, trading.closes
+    begins = rome_instant(day, first)
+    return begins, rome_instant(day, last) - begins
+
+
+def order_for(view: View, wish: Intention) -> OrderRequest | None:
+    """None if the client has nothing to sell after all, because an earlier purchase failed."""
+    bond, quantity = view.day.bonds[wish.isin], wish.quantity
+    if wish.side is Side.SELL:
+        whole_lots = sellable_nominal(view, wish.client, wish.isin) // bond.min_lot
+        quantity = min(quantity, whole_lots * bond.min_lot)
+        if quantity <= 0:
+            return None
+    at_market = wish.concession_bp is None and view.day.rules.trading.market_orders
+    limit = None if at_market else _limit(view, bond, wish, quantity)
+    return OrderRequest(wish.client, wish.isin, wish.side, quantity, limit, wish.ref)
+
+
+def _limit(view: View, bond: ListedBond, wish: Intention, quantity: int) -> Decimal:
+    rules = view.day.rules
+    quote = view.dealer.quote(bond, wish.side, quantity)
+    if not (rules.is_order_book or isinstance(quote, Reason)):
+        return quote.price  # the only limit that a dealing bank takes
+    if wish.concession_bp is not None:
+        price, worse_bp = _centre(view, bond), Decimal(wish.concession_bp)
+    elif isinstance(quote, Reason):
+        price, worse_bp = _centre(view, bond), rules.spreads.stress_bp + _SLACK_BP
+    else:
+        price, worse_bp = quote.price, Decimal(_SLACK_BP)
+    limit = price + (worse_bp if wish.side is Side.BUY else -worse_bp) / HUNDRED
+    return min(max(to_cents(limit), CENT), MAX_LIMIT_PRICE)
+
+
+def _centre(view: View, bond: ListedBond) -> Decimal:
+    """What the bank's quotes lie around, or would if it were quoting."""
+    day = view.day
+    correction = sovereign_correction(day.rules, day.conditions, bond.terms) if bond.terms else 0
+    return (last_fair_value(view, bond.isin) or HUNDRED) - correction

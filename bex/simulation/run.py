@@ -1,0 +1,177 @@
+"""Runs a scenario, day by day, and keeps what each day ended with."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from bex.circuit.conditions import State
+from bex.circuit.inventory import Share
+from bex.circuit.orders import Reason, Side
+from bex.circuit.rulebook import Rulebook
+from bex.conventions.calendars import trading_calendar
+from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
+from bex.conventions.errors import Message, Problem
+from bex.market.data import MarketData, MarketHistory
+from bex.services.bank import Bank, View
+from bex.services.setup import create_bank
+from bex.services.simulated import Books, read_books
+from bex.simulation.driver import Driver, Timed, timed_action, timed_intentions
+from bex.simulation.flow import Crowd, run_days
+from bex.simulation.markets import earliest_close_needed, observations_of, scenario_closes
+from bex.simulation.registers import Registers
+from bex.simulation.scenario import Scenario
+from bex.store.database import IN_MEMORY
+
+_FOLLOWED_BONDS = 4
+
+
+class Quotes(NamedTuple):
+    bid: Decimal | None
+    ask: Decimal | None
+
+
+@dataclass(frozen=True, slots=True)
+class DayEnd:
+    day: date
+    state: State
+    data_missing: bool
+    suspended: bool  # the whole circuit, for any part of the day
+    waiting_orders: int
+    waiting_nominal: int
+    all_issues: Share
+    fullest_issue: Share
+    fullest_isin: str | None
+    quotes: Mapping[str, Quotes]  # for one lot of each bond that the report follows
+
+
+@dataclass(frozen=True)
+class Outcome:
+    scenario: Scenario
+    rules: Rulebook
+    seed: int
+    registers: Registers
+    market: MarketData
+    days: list[DayEnd]
+    books: Books
+    dropped_intentions: int
+    warnings: list[Problem]
+
+
+def run_scenario(scenario: Scenario, rules: Rulebook, seed: int) -> Outcome:
+    with finished_run(scenario, rules, seed) as (outcome, _):
+        return outcome
+
+
+@contextmanager
+def finished_run(
+    scenario: Scenario, rules: Rulebook, seed: int, on_day: Callable[[], None] = lambda: None
+) -> Iterator[tuple[Outcome, Bank]]:
+    """The bank is in memory, and lasts as long as the block."""
+    spec, registers = scenario.spec, scenario.registers
+    earliest = earliest_close_needed(spec.start, registers.listings.records)
+    closes = scenario_closes(spec, scenario.history, earliest, seed)
+    market = MarketHistory(observations_of(closes))
+    crowd = Crowd(spec.flow, registers, spec.start, seed) if spec.flow else None
+    registers = crowd.registers if crowd else registers
+    calling_days = list(trading_calendar().business_days(spec.start, spec.end))
+    running: set[date] = set()
+    if spec.flow and spec.flow.run and scenario.run_judge:
+        running = run_days(spec.flow.run, scenario.run_judge, market, calling_days)
+    scripted: dict[date, list[Timed]] = defaultdict(list)
+    for event in (*(timed_action(rules, action) for action in spec.actions), *scenario.orders):
+        scripted[rome_date(event.at)].append(event)
+
+    clock = SimulatedClock(rome_instant(spec.start, time(0)))
+    with closing(create_bank(IN_MEMORY, clock, scenario.name, rules, simulated=True)) as bank:
+        driver = Driver(bank, clock)
+        driver.stock(registers, {day: close for day, close in closes.items() if day < spec.start})
+        days: list[DayEnd] = []
+        followed = _followed(registers, spec.start, spec.end)
+        driver.on_close = lambda view: days.append(_day_end(view, driver, followed))
+        for offset in range((spec.end - spec.start).days + 1):
+            day = spec.start + timedelta(days=offset)
+            events = scripted.pop(day, [])
+            if crowd and day in calling_days:
+                events += timed_intentions(
+                    rules, day, crowd.intentions(day, running=day in running)
+                )
+            driver.play(events)
+            driver.advance_to(rome_instant(day, rules.trading.closes))
+            if day in closes:
+                driver.load({day: closes[day]})
+            on_day()
+        driver.finish()
+        books = read_books(bank)
+        warnings = [*_refusals(driver), *_unvalued(books, spec.start, spec.end)]
+        dropped = driver.dropped_intentions
+        yield (
+            Outcome(scenario, rules, seed, registers, market, days, books, dropped, warnings),
+            bank,
+        )
+
+
+def _followed(registers: Registers, start: date, end: date) -> list[str]:
+    """The largest issues, among those that are live for most of the run."""
+
+    def weight(isin: str) -> tuple[timedelta, int]:
+        listing = listed[isin]
+        lived = min(end, listing.bond.maturity_date) - max(start, listing.bond.issue_date)
+        return lived, listing.amount_issued or 0
+
+    listed = registers.by_isin
+    return sorted(listed, key=weight, reverse=True)[:_FOLLOWED_BONDS]
+
+
+def _day_end(view: View, driver: Driver, followed: list[str]) -> DayEnd:
+    day, floor, dealer = view.day, view.floor, view.dealer
+
+    def price(isin: str, side: Side) -> Decimal | None:
+        bond = day.bonds[isin]
+        quote = dealer.quote(bond, side, bond.min_lot) if day.is_tradable(bond) else None
+        return None if quote is None or isinstance(quote, Reason) else quote.price
+
+    shares = {
+        bond.isin: floor.inventory.exposure(bond).one_issue
+        for bond in day.bonds.values()
+        if bond.is_live(day.today)
+    }
+    fullest = max(shares, key=lambda isin: shares[isin].pct, default=None)
+    return DayEnd(
+        day=day.today,
+        state=day.conditions.state,
+        data_missing=day.conditions.data_missing,
+        suspended=day.today in driver.suspended_days,
+        waiting_orders=len(floor.book.orders),
+        waiting_nominal=sum(order.remaining_quantity for order in floor.book.orders.values()),
+        all_issues=floor.inventory.all_issues,
+        fullest_issue=shares[fullest] if fullest else Share(0, 0),
+        fullest_isin=fullest,
+        quotes={isin: Quotes(price(isin, Side.SELL), price(isin, Side.BUY)) for isin in followed},
+    )
+
+
+def _refusals(driver: Driver) -> Iterator[Problem]:
+    for action, cause in driver.refused_actions:
+        yield Problem(
+            Message(
+                "{action} on {day} was refused: {cause}",
+                action=action.action,
+                day=action.date,
+                cause=cause,
+            )
+        )
+
+
+def _unvalued(books: Books, start: date, end: date) -> Iterator[Problem]:
+    for bond in books.bonds.values():
+        if (
+            bond.issue_date < end
+            and bond.maturity_date > start
+            and bond.isin not in books.fair_values
+        ):
+            cause = books.last_failures.get(bond.isin) or Message("there is no market data")
+            yield Problem(Message("{isin} never had a price: {cause}", isin=bond.isin, cause=cause))

@@ -1,0 +1,239 @@
+"""What a scenario file may say."""
+
+import datetime as dt
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from bex.circuit.rulebook import ANY_TENOR, Nominal, SharePct, WallTime
+from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
+from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.identifiers import checked_isin
+from bex.conventions.ratings import checked_rating
+from bex.files.options import DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.market.series import Unit, checked_series, unit_of
+from bex.services.text import checked_reason
+
+MAX_YEARS = 30
+MAX_SEED = 2**32 - 1
+
+_MARGIN = dt.timedelta(days=731)  # for the history before a run, and the settlements after it
+
+
+def _fault(key: str, message: Message) -> InputError:
+    return InputError(Problem(message, column=key))
+
+
+def _not_a_number(value: object) -> object:
+    # Left alone, `start = 86400` would be read as seconds since 1970.
+    if isinstance(value, int | Decimal):
+        raise InputError(Message("write dates as 2026-03-30"))
+    return value
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str | dict) else value
+
+
+def _named_file(value: object) -> object:
+    return {"file": value} if isinstance(value, str) else value
+
+
+def _undotted(table: object) -> object:
+    """TOML reads an unquoted `btp.5y = 1` as a table inside a table."""
+    if not isinstance(table, dict):
+        return table
+    flat: dict[str, object] = {}
+    for name, value in table.items():
+        inner = _undotted(value)
+        flat |= (
+            {f"{name}.{rest}": leaf for rest, leaf in inner.items()}
+            if isinstance(inner, dict)
+            else {name: value}
+        )
+    return flat
+
+
+def _rate_or_spread(name: str) -> str:
+    series = checked_series(name)
+    if unit_of(series) not in (Unit.PERCENT, Unit.BASIS_POINTS):
+        raise InputError(Message("{series} is neither a rate nor a spread", series=series))
+    return series
+
+
+def _series_or_family(name: str) -> str:
+    if not name.endswith(ANY_TENOR):
+        return _rate_or_spread(name)
+    family = name.strip().lower().removesuffix(ANY_TENOR)
+    if family not in ("itraxx", "credit", "zero"):
+        _rate_or_spread(f"{family}.5y")
+    return family + ANY_TENOR
+
+
+Day = Annotated[
+    dt.date,
+    Field(ge=EARLIEST_DATE + _MARGIN, le=LATEST_DATE - _MARGIN),
+    BeforeValidator(_not_a_number),
+]
+Isin = Annotated[str, AfterValidator(checked_isin)]
+Rating = Annotated[str, AfterValidator(checked_rating)]
+Agency = Literal["sp", "moodys", "fitch"]
+Figure = Annotated[Decimal, Field(ge=-10_000, le=10_000)]
+VolatilityPct = Annotated[Decimal, Field(ge=0, le=2000)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class _Span(_Table):
+    start: Day
+    end: Day
+
+    @model_validator(mode="after")
+    def _forwards(self) -> Self:
+        if self.end < self.start:
+            raise _fault("end", Message("the end is before the start, {start}", start=self.start))
+        return self
+
+    def covers(self, day: dt.date) -> bool:
+        return self.start <= day <= self.end
+
+
+class FileEntry(_Table):
+    """A path, with the options that a command takes as flags."""
+
+    file: str = Field(min_length=1, pattern=r"^[^\x00]*$")
+    map: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    unit: FileUnit | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalSign | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    @property
+    def options(self) -> ReadOptions:
+        return ReadOptions(
+            self.date_order, self.decimal, self.encoding, self.sheet, self.map, self.unit
+        )
+
+
+File = Annotated[FileEntry, BeforeValidator(_named_file)]
+
+
+class SyntheticBonds(_Table):
+    count: int = Field(default=15, strict=True, ge=1, le=900)
+    amount_issued: int = Field(default=10_000_000, strict=True, ge=100_000, le=10**10)
+    inventory_pct: SharePct = Decimal(1)
+
+
+class Storm(_Span):
+    volatility_pct: VolatilityPct
+
+
+class SyntheticMarket(_Table):
+    volatility_pct: VolatilityPct = Decimal(100)
+    levels: Annotated[
+        dict[Annotated[str, AfterValidator(_rate_or_spread)], Figure], BeforeValidator(_undotted)
+    ] = {}
+    storms: tuple[Storm, ...] = ()
+
+
+class Shock(_Table):
+    date: Day
+    over_days: int = Field(default=1, strict=True, ge=1, le=10_000)
+    move_bp: Annotated[
+        dict[Annotated[str, AfterValidator(_series_or_family)], Figure], BeforeValidator(_undotted)
+    ] = {}
+    rating: dict[Agency, Rating] = {}
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not (self.move_bp or self.rating):
+            raise InputError(Message("a shock needs move_bp, rating or both"))
+        return self
+
+
+class _Action(_Table):
+    date: Day
+    time: WallTime | None = None
+
+
+class _Explained(_Action):
+    reason: Annotated[str, AfterValidator(checked_reason)] = "Scenario"
+
+
+class Suspend(_Explained):
+    action: Literal["suspend"]
+    isin: Isin | None = None
+
+
+class Resume(_Explained):
+    action: Literal["resume"]
+    isin: Isin | None = None
+
+
+class Offer(_Action):
+    action: Literal["offer"]
+    isin: Isin
+    nominal: Annotated[Nominal, Field(gt=-1)]
+
+
+class Correction(_Explained):
+    action: Literal["correction"]
+    share_pct: Annotated[SharePct, Field(decimal_places=2)]
+
+
+Action = Suspend | Resume | Offer | Correction
+
+
+class Run(_Table):
+    """A run on the bank. Clients judge the market by one rulebook, whichever is being tried."""
+
+    orders_multiple: Decimal = Field(default=Decimal(3), ge=1, le=100)
+    sell_share_pct: SharePct = Decimal(90)
+    lasts_days: int = Field(default=5, strict=True, ge=0, le=1000)
+    judged_by: str = "standard"
+    periods: tuple[_Span, ...] = ()
+
+
+class Flow(_Table):
+    clients: int | None = Field(default=None, strict=True, ge=1, le=100_000)
+    orders_per_day: Decimal = Field(default=Decimal(20), gt=0, le=100_000)
+    median_nominal: Nominal = 15_000
+    largest_1_pct_nominal: Nominal | None = None
+    sell_share_pct: SharePct = Decimal(50)
+    limit_share_pct: SharePct = Decimal(20)
+    limit_within_bp: int = Field(default=150, strict=True, ge=0, le=5000)
+    run: Run | None = None
+
+    @model_validator(mode="after")
+    def _sizes_rise(self) -> Self:
+        if (self.largest_1_pct_nominal or self.median_nominal) < self.median_nominal:
+            smaller = Message("this is below the median, {median}", median=self.median_nominal)
+            raise _fault("largest_1_pct_nominal", smaller)
+        return self
+
+
+class ScenarioFile(_Span):
+    name: str | None = Field(default=None, min_length=1, max_length=100)
+    description: str = Field(default="", max_length=1000)
+    rulebook: str | None = None
+    seed: int = Field(default=1, strict=True, ge=0, le=MAX_SEED)
+    bonds: File | None = None
+    clients: File | None = None
+    holdings: File | None = None
+    orders: File | None = None
+    market: Annotated[tuple[File, ...], BeforeValidator(_listed)] = ()
+    synthetic_bonds: SyntheticBonds | None = None
+    synthetic_market: SyntheticMarket | None = None
+    flow: Flow | None = None
+    shocks: tuple[Shock, ...] = ()
+    actions: tuple[Annotated[Action, Field(discriminator="action")], ...] = ()
+
+    @model_validator(mode="after")
+    def _bounded(self) -> Self:
+        if (self.end - self.start).days > MAX_YEARS * 366:
+            raise _fault("end", Message("a scenario lasts at most {n} years", n=MAX_YEARS))
+        return self
