@@ -44,7 +44,7 @@ _CATEGORY = Choice(
         "eligible_counterparty": "eligible_counterparty,eligible,controparte qualificata",
     }
 )
-_CLIENT_FIELDS = (
+CLIENT_FIELDS = (
     Field("code", CODE, f"codice,client,{CLIENT_ALIASES}", required=True),
     Field(
         "name",
@@ -57,7 +57,7 @@ _CLIENT_FIELDS = (
     Field("iban", Text(checked_iban), "codice iban,conto,conto di riferimento,account"),
     Field("admitted", YES_OR_NO, "ammesso,abilitato"),
 )
-_HOLDING_FIELDS = (
+HOLDING_FIELDS = (
     CLIENT,
     ISIN,
     Field("nominal", AMOUNT, "nominale,valore nominale,quantità,quantity,qta,saldo", True),
@@ -71,8 +71,8 @@ def _holding(client: str, isin: str, nominal: int) -> HoldingRow:
 
 
 def read_clients(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[ClientRow]:
-    return read_table(file, options, _CLIENT_FIELDS, ClientRow, unique=["code"])
+    return read_table(file, options, CLIENT_FIELDS, ClientRow, unique=["code"])
 
 
 def read_holdings(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[HoldingRow]:
-    return read_table(file, options, _HOLDING_FIELDS, _holding, unique=["client", "isin"])
+    return read_table(file, options, HOLDING_FIELDS, _holding, unique=["client", "isin"])

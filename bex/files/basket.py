@@ -16,8 +16,8 @@ from bex.market.subordinated import Basket, BasketYield
 _CURVE = Choice(
     {Basket.TIER2: "tier2,t2", Basket.AT1: "at1,additional tier 1", Basket.AT1_TIER2: "at1_tier2"}
 )
-_DATE = Field("date", Day(), "data,day,data riferimento")
-_FIELDS = (
+BASKET_FIELDS = (
+    Field("date", Day(), "data,day,data riferimento", required=True),
     Field("curve", _CURVE, "curva,basket,paniere", required=True),
     replace(ISIN, required=False),
     Field("maturity_date", Day(), "maturity,scadenza,data scadenza", required=True),
@@ -34,5 +34,6 @@ def read_basket(
         row.setdefault("date", day)
         return BasketYield(row["date"], row["curve"], row["maturity_date"], row["yield_pct"])
 
-    fields = (replace(_DATE, required=day is None), *_FIELDS)
+    dated, *others = BASKET_FIELDS
+    fields = (replace(dated, required=day is None), *others)
     return read_table(file, options, fields, build, unique=["date", "curve", "isin"])

@@ -122,7 +122,7 @@ _LISTING_FIELDS = (
     Field("inventory", AMOUNT, "magazzino,giacenza,inventario,portafoglio di proprietà"),
     Field("min_lot", AMOUNT, "minimum lot,lotto minimo,taglio minimo,lotto,taglio"),
 )
-_FIELDS = (
+BOND_FIELDS = (
     ISIN,
     Field("description", Text(), "descrizione,denominazione,titolo,name,nome"),
     Field("kind", _KIND, "type,tipo,tipologia,tipo tasso,tipo cedola,tipo titolo", required=True),
@@ -202,7 +202,7 @@ def _double_meanings(parsed: Parsed[Listing], options: ReadOptions) -> Iterator[
 
 def read_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[Listing]:
     parsed = read_table(
-        file, options, _FIELDS, lambda **terms: _priced_bond(**terms).listing, unique=["isin"]
+        file, options, BOND_FIELDS, lambda **terms: _priced_bond(**terms).listing, unique=["isin"]
     )
     InputError.raise_any(_double_meanings(parsed, options))
     return parsed
@@ -210,7 +210,7 @@ def read_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[
 
 def read_priced_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[PricedBond]:
     """With `settlement_date` and `price`, if given. A bond may recur, at other dates or prices."""
-    parsed = read_table(file, options, (*_FIELDS, *_TRADE_FIELDS), _priced_bond)
+    parsed = read_table(file, options, (*BOND_FIELDS, *_TRADE_FIELDS), _priced_bond)
     listings = Parsed(parsed.file, [r.listing for r in parsed.records], parsed.rows, parsed.columns)
     InputError.raise_any(_double_meanings(listings, options))
     return parsed
@@ -218,7 +218,7 @@ def read_priced_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> 
 
 def split_options(options: ReadOptions) -> tuple[ReadOptions, ReadOptions]:
     """For a command that reads bonds and market data: each gets the mappings meant for it."""
-    names = {field.name for field in (*_FIELDS, *_TRADE_FIELDS)}
+    names = {field.name for field in (*BOND_FIELDS, *_TRADE_FIELDS)}
     targets = {entry: entry.rpartition("=")[2].strip().lower() for entry in options.mapping}
     for_bonds = tuple(entry for entry, name in targets.items() if name in {IGNORE, *names})
     for_market = tuple(entry for entry, name in targets.items() if name not in names)

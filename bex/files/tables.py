@@ -24,7 +24,7 @@ _SHORTEST_STEM = 5
 
 
 @dataclass(frozen=True, slots=True)
-class _Header:
+class Header:
     grid: Grid
     position: int
     names: list[str | None]  # each column's field, IGNORE, or None if it is unknown
@@ -53,15 +53,25 @@ def _names_by_key(fields: Sequence[Field], mapping: Sequence[str]) -> dict[str, 
     return names
 
 
-def _locate(fields: Sequence[Field], names: dict[str, str], grid: Grid) -> _Header:
+def likeliest_header(fields: Sequence[Field], mapping: Sequence[str], grid: Grid) -> Header:
+    """The row that names most fields; if none names any, the first of the fullest."""
+    names = _names_by_key(fields, mapping)
+
     def name_of(cell: Cell) -> str | None:
         return names.get(key_of(cell)) or names.get(key_of(_HARMLESS_UNIT.sub("", shown(cell))))
 
     candidates = [list(map(name_of, row)) for row in grid.rows[:HEAD_ROWS]]
-    best = max(candidates, key=lambda found: len(set(found) - {None}))
-    position = candidates.index(best)
-    missing = [field.name for field in fields if field.required and field.name not in best]
-    if missing and not any(best):
+    merits = [len(set(found) - {None}) for found in candidates]
+    if not any(merits):
+        merits = [sum(map(bool, row)) for row in grid.rows[:HEAD_ROWS]]
+    position = merits.index(max(merits))
+    return Header(grid, position, candidates[position])
+
+
+def _locate(fields: Sequence[Field], mapping: Sequence[str], grid: Grid) -> Header:
+    header = likeliest_header(fields, mapping, grid)
+    missing = [field.name for field in fields if field.required and field.name not in header.names]
+    if missing and not any(header.names):
         raise grid.no_table(
             Message("no row is a header with the columns {columns}", columns=", ".join(missing))
         )
@@ -73,8 +83,8 @@ def _locate(fields: Sequence[Field], names: dict[str, str], grid: Grid) -> _Head
             )
             for name in missing
         )
-        raise grid.no_table(*messages, at=position)
-    return _Header(grid, position, best)
+        raise grid.no_table(*messages, at=header.position)
+    return header
 
 
 def _likeliest(cell: Cell, absent: Sequence[Field]) -> str | None:
@@ -89,7 +99,7 @@ def _likeliest(cell: Cell, absent: Sequence[Field]) -> str | None:
     return suspects[0] if suspects else None
 
 
-def _check_header(header: _Header, fields: Sequence[Field], problems: Problems) -> None:
+def _check_header(header: Header, fields: Sequence[Field], problems: Problems) -> None:
     """A misspelt optional column would leave its field at the default without a word."""
     row = header.grid.row_numbers[header.position]
     absent = [field for field in fields if field.name not in header.names]
@@ -113,7 +123,7 @@ def _check_header(header: _Header, fields: Sequence[Field], problems: Problems) 
             problems.add(message, row, header.label(index))
 
 
-def _body(header: _Header, fields: Sequence[Field]) -> Body:
+def _body(header: Header, fields: Sequence[Field]) -> Body:
     first = header.position + 1
     below = header.grid.rows[first : first + 1]
     if below and all(c in ("", "-") or _HARMLESS_UNIT.match(shown(c)) for c in below[0]):
@@ -167,8 +177,7 @@ def read_table(
 
     No two rows may agree on all the `unique` fields.
     """
-    names = _names_by_key(fields, options.mapping)
-    header = find_table(as_source(file), options, partial(_locate, fields, names))
+    header = find_table(as_source(file), options, partial(_locate, fields, options.mapping))
     problems = Problems(header.grid.file)
     _check_header(header, fields, problems)
     body = _body(header, fields)

@@ -16,6 +16,7 @@ from bex.services.batches import Batch, Stored
 from bex.services.day_cycle import change
 from bex.services.text import CODE_LENGTH, NAME_LENGTH, checked_reason, checked_text
 from bex.store import bonds, clients, ledger
+from bex.store.admissions import non_retail
 from bex.store.documents import fields_of
 
 SEARCH_LIMIT = 25
@@ -39,6 +40,13 @@ def find_clients(bank: Bank, actor: Actor, text: str) -> list[Client]:
     words = checked_text(text, "text", NAME_LENGTH) if text.strip() else ""
     with bank.read() as view:
         return clients.search(view.connection, words, SEARCH_LIMIT)
+
+
+def non_retail_clients(bank: Bank, actor: Actor) -> list[Client]:
+    """Those who trade only if admitted."""
+    actor.require(Role.TREASURY)
+    with bank.read() as view:
+        return non_retail(view.connection)
 
 
 def add_client(bank: Bank, actor: Actor, client: Client) -> Client:

@@ -35,11 +35,13 @@ def series_between(
 
 
 def newest_entries(
-    connection: Connection, subject: str, limit: int, *, containing: str = ""
+    connection: Connection, subject: str, limit: int, *, kind: str = "", containing: str = ""
 ) -> list[tuple[datetime, dict[str, Any]]]:
     """The time and payload of each journal entry on that subject, newest first."""
     query = select(journal.c.at, journal.c.payload).where(
-        journal.c.subject == subject, journal.c.payload.contains(containing)
+        journal.c.subject == subject,
+        journal.c.kind.startswith(kind),
+        journal.c.payload.contains(containing, autoescape=True),
     )
     rows = connection.execute(query.order_by(journal.c.seq.desc()).limit(limit))
     return [(at, json.loads(payload)) for at, payload in rows]

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from hashlib import sha256
 from itertools import islice
+from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, func, insert, select
 
@@ -29,6 +30,16 @@ _LATEST = Prepared(
     .limit(1)
 )
 _INSERT = Prepared(insert(market_values))
+
+
+class MarketImport(NamedTuple):
+    version: int
+    source: str
+    value_count: int
+    correction_count: int
+    reason: str | None
+    actor: str
+    at: datetime
 
 
 def stored_value(series: str, text: str) -> Value:
@@ -69,6 +80,11 @@ def latest_version(connection: Connection) -> int:
 def latest_day(connection: Connection) -> date | None:
     day: date | None = connection.scalar(select(func.max(_values.day)))
     return day
+
+
+def newest_imports(connection: Connection, limit: int) -> list[MarketImport]:
+    query = select(market_imports).order_by(market_imports.c.version.desc()).limit(limit)
+    return [MarketImport(*row) for row in connection.execute(query)]
 
 
 def values_digest(rows: Iterable[tuple[date, str, str]]) -> str:

@@ -163,6 +163,16 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("version", name="pk_rulebooks"),
     )
     op.create_table(
+        "uploads",
+        sa.Column("token", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("actor", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("token", name="pk_uploads"),
+    )
+    op.create_table(
         "users",
         sa.Column("name", sa.Text(), autoincrement=False, nullable=False),
         sa.Column("role", sa.Text(), nullable=False),

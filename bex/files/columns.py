@@ -1,0 +1,53 @@
+"""A file's columns and what each is taken for, even if the file is refused: for mapping them."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from bex.conventions.errors import Message
+from bex.files.cells import Cell, cell_at, shown
+from bex.files.fields import Field
+from bex.files.grid import HEAD_ROWS, Grid, find_table
+from bex.files.market_layouts import locate_market
+from bex.files.options import ReadOptions
+from bex.files.series_names import Naming
+from bex.files.source import Source
+from bex.files.tables import likeliest_header
+
+
+class Column(NamedTuple):
+    label: str
+    sample: str
+    name: str | None  # the field or series that it is taken for when nothing is mapped
+
+
+def _sample(cells: Iterable[Cell]) -> str:
+    return shown(next(filter(None, cells), ""))
+
+
+def market_columns(source: Source, options: ReadOptions) -> list[Column]:
+    """In a long file, the names in its series column."""
+    layout = find_table(source, options, partial(locate_market, Naming(())))
+    columns = {
+        each.label: Column(
+            each.label, _sample(each.values.cells), each.named.series if each.named else None
+        )
+        for each in layout.strands
+    }
+    return list(columns.values())
+
+
+def table_columns(fields: Sequence[Field], source: Source, options: ReadOptions) -> list[Column]:
+    def columns(grid: Grid) -> list[Column]:
+        header = likeliest_header(fields, (), grid)
+        below = grid.rows[header.position + 1 : header.position + HEAD_ROWS]
+        found = [
+            Column(shown(cell), _sample(cell_at(row, index) for row in below), header.names[index])
+            for index, cell in enumerate(header.cells)
+            if cell
+        ]
+        if len(found) < 2:  # a cover sheet
+            raise grid.no_table(Message("the file has no values"))
+        return found
+
+    return find_table(source, options, columns)

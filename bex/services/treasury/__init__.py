@@ -1,0 +1,1 @@
+"""What treasury watches. Nothing here changes the bank."""

@@ -1,0 +1,71 @@
+"""Market data that is stale or missing, and the valuations that have failed."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+
+from bex.circuit.rulebook import ANY_TENOR
+from bex.conventions.errors import Message
+from bex.services.bank import View
+from bex.store import fair_values
+
+_WATCHED_BUSINESS_DAYS = 20  # a series that has been absent for longer was dropped on purpose
+_NOT_DAILY = ("rating.", "cpi")
+
+
+@dataclass(frozen=True, slots=True)
+class StaleSeries:
+    series: list[str]
+    last_date: date | None  # None if there has never been a value
+
+
+@dataclass(frozen=True, slots=True)
+class FailedValuations:
+    day: date
+    isins: list[str]
+    cause: Message
+
+
+@dataclass(frozen=True, slots=True)
+class DataGaps:
+    expected_close: date
+    close_is_in: bool  # at least some of it
+    stale: list[StaleSeries]  # newest first
+    failures: list[FailedValuations]
+
+
+def data_gaps(view: View) -> DataGaps:
+    """Today's close is not due until tomorrow."""
+    expected = view.day.rules.calendar.add(view.calendar_date, -1)
+    failures = [*_failures(view, view.calendar_date), *_failures(view, expected)]
+    return DataGaps(expected, bool(view.market.on(expected)), _stale(view, expected), failures)
+
+
+def _stale(view: View, expected: date) -> list[StaleSeries]:
+    market, rules = view.market, view.day.rules
+    last_dates: dict[str, date | None] = {}
+    for back in range(_WATCHED_BUSINESS_DAYS, -1, -1):
+        day = rules.calendar.add(expected, -back)
+        last_dates |= dict.fromkeys(market.on(day), day)
+    for indicator in rules.state.indicators:
+        for series in filter(None, (indicator.series, indicator.minus)):
+            if series.endswith(ANY_TENOR):
+                if not any(name.startswith(series.rstrip("*")) for name in last_dates):
+                    last_dates[series] = None
+            elif series not in last_dates:
+                found = market.latest(series, expected)
+                last_dates[series] = found.day if found else None
+    by_date: dict[date | None, list[str]] = defaultdict(list)
+    for series, last in sorted(last_dates.items()):
+        if last is None or (last < expected and not series.startswith(_NOT_DAILY)):
+            by_date[last].append(series)
+    newest_first = sorted(by_date, key=lambda last: last or date.min, reverse=True)
+    return [StaleSeries(by_date[last], last) for last in newest_first]
+
+
+def _failures(view: View, day: date) -> list[FailedValuations]:
+    """Bonds that failed for one cause are listed together."""
+    by_cause: dict[str, FailedValuations] = {}
+    for isin, cause in fair_values.failures_on(view.connection, day).items():
+        by_cause.setdefault(str(cause), FailedValuations(day, [], cause)).isins.append(isin)
+    return list(by_cause.values())

@@ -1,0 +1,65 @@
+"""All that treasury should look at each morning, from one snapshot."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from bex.circuit.conditions import State
+from bex.circuit.orders import Order
+from bex.services.actors import Actor, Role
+from bex.services.bank import Bank, View
+from bex.services.imports.inbox import Arrival, outstanding_refusals
+from bex.services.public import MarketStatus, status_of
+from bex.services.treasury.data_gaps import DataGaps, data_gaps
+from bex.services.treasury.positions import BondPosition, Ratio, positions_of, total_ratio
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    month_end_gap_bp: Decimal | None  # None if that close is missing
+    above_bp: Decimal
+    share_pct: Decimal
+
+    @property
+    def applies(self) -> bool:
+        return self.month_end_gap_bp is not None and self.month_end_gap_bp > self.above_bp
+
+
+@dataclass(frozen=True, slots=True)
+class Overview:
+    status: MarketStatus
+    suspension: str | None  # treasury's reason for stopping the whole circuit
+    correction: Correction | None  # None if the rulebook has none
+    total_ratio: Ratio
+    positions: list[BondPosition]
+    waiting_orders: list[Order]  # nearest deadline first
+    data: DataGaps
+    inbox_refusals: list[Arrival]
+
+    @property
+    def may_end_crisis(self) -> bool:
+        in_crisis = self.status.conditions.state is State.CRISIS
+        return in_crisis and self.status.rules.state.treasury_may_end_crisis
+
+
+def overview(bank: Bank, actor: Actor) -> Overview:
+    actor.require(Role.TREASURY)
+    with bank.read() as view:
+        waiting = view.floor.book.orders.values()
+        return Overview(
+            status=status_of(view),
+            suspension=view.day.suspensions.get(None),
+            correction=_correction(view),
+            total_ratio=total_ratio(view),
+            positions=positions_of(view),
+            waiting_orders=sorted(waiting, key=lambda order: (order.deadline, order.id)),
+            data=data_gaps(view),
+            inbox_refusals=outstanding_refusals(view),
+        )
+
+
+def _correction(view: View) -> Correction | None:
+    rule, conditions = view.day.rules.sovereign_correction, view.day.conditions
+    if rule is None:
+        return None
+    share_pct = conditions.carried.correction_share_pct
+    return Correction(conditions.month_end_gap_bp, rule.above_bp, share_pct)

@@ -1,0 +1,122 @@
+"""The bank's holding of each bond, against the buyback limits."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from bex.circuit.inventory import Share
+from bex.circuit.orders import Side
+from bex.circuit.quotes import sovereign_correction
+from bex.circuit.rulebook import HoldingLimits
+from bex.circuit.trading_day import FairValue, ListedBond
+from bex.conventions.money import ZERO, per_100
+from bex.services.actors import Actor, Role
+from bex.services.bank import Bank, View
+from bex.services.listing import bond_or_error
+
+
+class Standing(StrEnum):
+    WITHIN = "within"
+    NOTICE = "notice"  # the public is told
+    WIDE = "wide"  # bids take the wide spread
+    CAPPED = "capped"  # not one more lot fits
+
+
+@dataclass(frozen=True, slots=True)
+class Ratio:
+    held_pct: Decimal
+    limits: HoldingLimits
+    standing: Standing
+
+
+@dataclass(frozen=True, slots=True)
+class BondPosition:
+    bond: ListedBond
+    held_nominal: int
+    for_sale_nominal: int
+    ratio: Ratio
+    buyback_room_nominal: int  # under both caps
+    waiting_buy_nominal: int
+    waiting_sell_nominal: int
+    fair_value: FairValue | None  # the newest that is recent enough to price an order
+    correction: Decimal  # by which both quotes are lowered, per 100
+    suspension: str | None  # treasury's reason
+
+
+def bond_positions(bank: Bank, actor: Actor) -> list[BondPosition]:
+    actor.require(Role.TREASURY)
+    with bank.read() as view:
+        return positions_of(view)
+
+
+def bond_position(bank: Bank, actor: Actor, isin: str) -> BondPosition:
+    actor.require(Role.TREASURY)
+    with bank.read() as view:
+        return _positions(view, [bond_or_error(view, isin)])[0]
+
+
+def positions_of(view: View) -> list[BondPosition]:
+    """Of the bonds that have not matured, by maturity."""
+    day = view.day
+    bonds = [bond for bond in day.bonds.values() if bond.maturity_date > day.today]
+    return _positions(view, sorted(bonds, key=lambda bond: (bond.maturity_date, bond.isin)))
+
+
+def total_ratio(view: View) -> Ratio:
+    day = view.day
+    lots = [
+        bond.min_lot * bond.outstanding_factor(day.today)
+        for bond in day.bonds.values()
+        if bond.is_live(day.today)
+    ]
+    share = view.floor.inventory.all_issues
+    return _ratio(share, day.rules.buyback.all_issues, min(lots, default=ZERO))
+
+
+def _ratio(share: Share, limits: HoldingLimits, smallest_lot: Decimal | int) -> Ratio:
+    if limits.cap_pct is not None and share.room_under(limits.cap_pct) < smallest_lot:
+        standing = Standing.CAPPED
+    elif share.is_above(limits.wide_above_pct):
+        standing = Standing.WIDE
+    elif share.has_reached(limits.notice_at_pct):
+        standing = Standing.NOTICE
+    else:
+        standing = Standing.WITHIN
+    return Ratio(share.pct, limits, standing)
+
+
+def _positions(view: View, bonds: list[ListedBond]) -> list[BondPosition]:
+    day, inventory, prices = view.day, view.floor.inventory, view.prices
+    rules = day.rules
+    waiting: Counter[tuple[str, Side]] = Counter()
+    for order in view.floor.book.orders.values():
+        waiting[order.isin, order.side] += order.remaining_quantity
+    price_days = _price_days(view)
+
+    def position(bond: ListedBond) -> BondPosition:
+        held, terms = inventory.positions[bond.isin], bond.terms
+        is_traded = terms is not None and bond.is_live(day.today)
+        values = (prices.fair_value(bond.isin, each) for each in price_days)
+        correction = sovereign_correction(rules, day.conditions, terms) if terms else ZERO
+        return BondPosition(
+            bond,
+            held.held_nominal,
+            held.for_sale_nominal,
+            _ratio(inventory.exposure(bond).one_issue, rules.buyback.one_issue, bond.min_lot),
+            inventory.capacity(bond, Side.SELL, rules.buyback) if is_traded else 0,
+            waiting[bond.isin, Side.BUY],
+            waiting[bond.isin, Side.SELL],
+            next(filter(None, values), None),
+            per_100(correction),
+            day.suspensions.get(bond.isin),
+        )
+
+    return list(map(position, bonds))
+
+
+def _price_days(view: View) -> list[date]:
+    rules = view.day.rules
+    oldest = rules.calendar.add(view.day.today, -rules.fair_value.days_back[-1])
+    return list(rules.calendar.business_days(oldest, view.calendar_date))[::-1]

@@ -1,0 +1,47 @@
+"""What a proposed rulebook would change, setting by setting: what its approver signs for."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from bex.services.rulebooks import RulebookHistory, RulebookProposal
+from bex.store.rulebooks import in_force
+
+
+class Change(NamedTuple):
+    """Spelt as in the TOML file; None where a setting is absent."""
+
+    setting: str
+    before: str | None
+    after: str | None
+
+
+def changes_of(proposed: RulebookProposal, history: RulebookHistory) -> list[Change]:
+    """Against the version that it would replace on its effective date."""
+    replaced = in_force(history.versions, proposed.effective_date).rules
+    before, after = dict(_settings("", replaced)), dict(_settings("", proposed.rules))
+    return [
+        Change(key, before.get(key), after.get(key))
+        for key in before | after
+        if before.get(key) != after.get(key)
+    ]
+
+
+def _settings(key: str, value: object) -> Iterator[tuple[str, str]]:
+    match value:
+        case BaseModel():
+            for name in type(value).model_fields:
+                yield from _settings(f"{key}.{name}".lstrip("."), getattr(value, name))
+        case (BaseModel(), *_) if isinstance(value, tuple):
+            for number, item in enumerate(value, 1):
+                yield from _settings(f"{key}[{number}]", item)
+        case tuple() if value:
+            yield key, ", ".join(map(str, value))
+        case bool():
+            yield key, str(value).lower()
+        case Decimal():
+            yield key, f"{value.normalize():f}"
+        case _ if value not in (None, ()):
+            yield key, str(value)
