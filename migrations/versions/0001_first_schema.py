@@ -119,6 +119,14 @@ def _create_tables() -> None:
         sa.Column("reference_seq", _ID, nullable=False),
         sa.PrimaryKeyConstraint("seq", name="pk_journal"),
     )
+    op.create_index("ix_journal_actor_seq", "journal", ["actor", "seq"])
+    op.create_index(
+        "ix_journal_kind_seq",
+        "journal",
+        ["kind", "seq"],
+        sqlite_where=sa.text("kind NOT IN ('order.placed', 'trade.executed', 'order.filled')"),
+        postgresql_where=sa.text("kind NOT IN ('order.placed', 'trade.executed', 'order.filled')"),
+    )
     op.create_index("ix_journal_subject", "journal", ["subject"])
     op.create_table(
         "login_attempts",
@@ -300,14 +308,23 @@ def _create_tables() -> None:
             "operator", "idempotency_key", name="uq_orders_operator_idempotency_key"
         ),
     )
+    op.create_index("ix_orders_branch_id", "orders", ["branch", "id"])
     op.create_index("ix_orders_client_id", "orders", ["client", "id"])
     op.create_index("ix_orders_entry_date", "orders", ["entry_date"])
+    op.create_index("ix_orders_isin_id", "orders", ["isin", "id"])
     op.create_index(
         "ix_orders_open",
         "orders",
         ["id"],
         sqlite_where=sa.text("status = 'open'"),
         postgresql_where=sa.text("status = 'open'"),
+    )
+    op.create_index(
+        "ix_orders_status_id",
+        "orders",
+        ["status", "id"],
+        sqlite_where=sa.text("status <> 'filled'"),
+        postgresql_where=sa.text("status <> 'filled'"),
     )
     op.create_table(
         "sessions",
@@ -398,6 +415,8 @@ def _create_tables() -> None:
         ),
         sa.PrimaryKeyConstraint("id", name="pk_trades"),
     )
+    op.create_index("ix_trades_branch_id", "trades", ["branch", "id"])
+    op.create_index("ix_trades_client_id", "trades", ["client", "id"])
     op.create_index("ix_trades_isin_id", "trades", ["isin", "id"])
     op.create_index("ix_trades_order_id", "trades", ["order_id"])
     op.create_index("ix_trades_settlement_date", "trades", ["settlement_date"])

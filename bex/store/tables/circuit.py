@@ -1,10 +1,14 @@
 """The bank, its journal, its rules and its days."""
 
-from sqlalchemy import Boolean, Column, Date, Index, Table, Text
+from sqlalchemy import Boolean, Column, Date, Index, Table, Text, text
 
 from bex.circuit.conditions import State
 from bex.store.tables.base import APPEND_ONLY, key, metadata, optional, required
 from bex.store.types import Code, Id, Instant
+
+# Most entries are of these kinds, so a search for them needs no index, and an order writes none.
+COMMON_KINDS = ("order.placed", "trade.executed", "order.filled")
+IS_UNCOMMON = text(f"kind NOT IN {COMMON_KINDS}")
 
 bank = Table(
     "bank",
@@ -27,6 +31,8 @@ journal = Table(
     required("hash", Text),
     required("reference_seq", Id),  # the last entry that changed anything but orders and trades
     Index(None, "subject"),
+    Index(None, "actor", "seq"),
+    Index(None, "kind", "seq", sqlite_where=IS_UNCOMMON, postgresql_where=IS_UNCOMMON),
     info=APPEND_ONLY,
 )
 

@@ -24,6 +24,7 @@ from bex.store.types import Code, ExactDecimal, Id, Instant, Price, Scaled
 
 # Written out, not bound: a database uses a partial index only if it can see the value.
 IS_OPEN = text("status = 'open'")
+IS_NOT_FILLED = text("status <> 'filled'")
 
 bonds = Table(
     "bonds",
@@ -109,6 +110,9 @@ orders = Table(
     UniqueConstraint("operator", "idempotency_key"),
     Index("ix_orders_open", "id", sqlite_where=IS_OPEN, postgresql_where=IS_OPEN),
     Index(None, "client", "id"),
+    Index(None, "isin", "id"),
+    Index(None, "branch", "id"),
+    Index(None, "status", "id", sqlite_where=IS_NOT_FILLED, postgresql_where=IS_NOT_FILLED),
     Index(None, "entry_date"),
 )
 
@@ -154,6 +158,8 @@ trades = Table(
     optional("total_outstanding_eur", ExactDecimal),
     Index(None, "order_id"),
     Index(None, "isin", "id"),
+    Index(None, "client", "id"),
+    Index(None, "branch", "id"),
     Index(None, "trade_date"),
     Index(None, "settlement_date"),
     info=APPEND_ONLY,
