@@ -1,6 +1,6 @@
 """Times the valuation of a synthetic list of bonds, beside QuantLib in the same run.
 
-Usage: python scripts/benchmark_pricing.py [--bonds 10000] [--large 100000] [--runs 7]
+Usage: python scripts/benchmark_pricing.py [--bonds 10000] [--large 100000] [--runs 20]
 """
 
 import argparse
@@ -32,6 +32,8 @@ FIRST_DAY = date(2026, 3, 2)
 ZERO_RATES_PCT = {"1m": 2.0, "3m": 2.05, "6m": 2.1, "12m": 2.2, "2y": 2.3, "3y": 2.4}
 ZERO_RATES_PCT |= {"5y": 2.55, "7y": 2.7, "10y": 2.85, "15y": 3.0, "20y": 3.05}
 INDEX_MONTHS = (3, 6, 12)
+COLD_RUNS = 5
+DAYS_IN_A_TURN = 5
 # QuantLib's curve interpolates continuous rates, and has no simple first year.
 AGREEMENT_PER_100 = 0.05
 
@@ -149,27 +151,33 @@ class QuantLib:
         return bond
 
 
-def timed(library, terms, days):
-    """Median CPU seconds from terms to prices, and for a new day; and the last day's prices."""
-    cold, warm, built = [], [], None
-    for day in days[:3]:
-        del built
-        gc.collect()
-        start = process_time()
-        built = library.build(terms)
-        library.value(built, day)
-        cold.append(process_time() - start)
-    for day in days[3:]:
-        start = process_time()
-        prices = library.value(built, day)
-        warm.append(process_time() - start)
-    return median(cold), median(warm), np.array(prices)
+def timed(libraries, terms, days):
+    """For each: median CPU seconds from terms to prices, and for a new day; and the last prices.
+
+    The libraries take turns, so that a busy spell on the machine slows them alike.
+    """
+    cold, warm = ({library: [] for library in libraries} for _ in range(2))
+    built, prices = {}, {}
+    for day in days[:COLD_RUNS]:
+        for library in libraries:
+            built.pop(library, None)
+            gc.collect()
+            start = process_time()
+            built[library] = library.build(terms)
+            library.value(built[library], day)
+            cold[library].append(process_time() - start)
+    for first in range(COLD_RUNS, len(days), DAYS_IN_A_TURN):
+        for library in libraries:
+            for day in days[first : first + DAYS_IN_A_TURN]:
+                start = process_time()
+                prices[library] = library.value(built[library], day)
+                warm[library].append(process_time() - start)
+    return [(median(cold[each]), median(warm[each]), np.array(prices[each])) for each in libraries]
 
 
 def compare(count, market, days):
-    terms = synthetic_terms(count)
-    cold, warm, prices = timed(Bex(market), terms, days)
-    ql_cold, ql_warm, ql_prices = timed(QuantLib(market), terms, days)
+    both = timed([Bex(market), QuantLib(market)], synthetic_terms(count), days)
+    (cold, warm, prices), (ql_cold, ql_warm, ql_prices) = both
     clean_gap, accrued_gap = np.abs(prices - ql_prices).max(axis=1)
     print(f"{f'{count:,} bonds':<22}{'bex':>12}{'QuantLib':>12}{'ratio':>8}")
     for name, ours, theirs in ("a new day", warm, ql_warm), ("terms to prices", cold, ql_cold):
@@ -180,7 +188,7 @@ def compare(count, market, days):
 
 
 def alone(count, market, days):
-    cold, warm, _ = timed(Bex(market), synthetic_terms(count), days)
+    [(cold, warm, _)] = timed([Bex(market)], synthetic_terms(count), days)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak_mb = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
     print(
@@ -193,10 +201,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--bonds", type=int, default=10_000, help="valued by both libraries")
     parser.add_argument("--large", type=int, default=100_000, help="valued by bex alone")
-    parser.add_argument("--runs", type=int, default=7, help="new days to take the median of")
+    parser.add_argument("--runs", type=int, default=20, help="new days to take the median of")
     parser.add_argument("--alone", action="store_true", help="run only the large list")
     options = parser.parse_args()
-    days = [TARGET.add(FIRST_DAY, count) for count in range(3 + options.runs)]
+    days = [TARGET.add(FIRST_DAY, count) for count in range(COLD_RUNS + options.runs)]
     market = synthetic_market(days[-1])
     if options.alone:
         alone(options.large, market, days)

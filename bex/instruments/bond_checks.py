@@ -1,13 +1,14 @@
 """What makes a bond's terms impossible or contradictory."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
-from bex.conventions.identifiers import checked_isin
+from bex.conventions.money import HUNDRED, ZERO
 from bex.conventions.ratings import checked_rating
 from bex.instruments.coupon_dates import CouponDates
 from bex.instruments.terms import NEXT_COUPON_METHODS, IndexFixing, Kind, Method, Seniority
@@ -23,17 +24,17 @@ _FREQUENCIES_MONTHS = (1, 2, 3, 4, 6, 12)
 _INDEX = re.compile(r"euribor\.([1-3]w|[1-9]m|1[0-2]m)")
 _DATES = ("issue_date", "maturity_date", "first_coupon_date", "last_coupon_date", "first_call_date")
 _RANGES = {
-    "margin_pct": (-50, 50),
-    "gearing_pct": (-1000, 1000),
-    "issue_price": (1, 1000),
-    "issue_costs_pct": (0, 50),
-    "spread_pct": (-MAX_SPREAD_PCT, MAX_SPREAD_PCT),
+    column: (Decimal(low), Decimal(high))
+    for column, low, high in (
+        ("margin_pct", -50, 50),
+        ("gearing_pct", -1000, 1000),
+        ("issue_price", 1, 1000),
+        ("issue_costs_pct", 0, 50),
+        ("spread_pct", -MAX_SPREAD_PCT, MAX_SPREAD_PCT),
+    )
 }
-_SPELLINGS: dict[str, Callable[[str], str]] = {
-    "isin": checked_isin,
-    "rating": checked_rating,
-    "parent_rating": checked_rating,
-}
+# The check digit catches slips of the hand, so it is tested wherever an ISIN comes in as text.
+_ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
 
 def problems(bond: "Bond") -> list[Problem]:
@@ -50,11 +51,11 @@ def problems(bond: "Bond") -> list[Problem]:
 
 
 def _names(bond: "Bond") -> Faults:
-    for column, checked in _SPELLINGS.items():
-        if (text := getattr(bond, column)) is None:
-            continue
+    if not _ISIN.fullmatch(bond.isin):
+        yield "isin", Message("{text!r} is not an ISIN", text=bond.isin)
+    for column, text in ("rating", bond.rating), ("parent_rating", bond.parent_rating):
         try:
-            if (right := checked(text)) != text:
+            if text is not None and (right := checked_rating(text)) != text:
                 yield column, Message("write {text!r} as {right}", text=text, right=right)
         except InputError as error:
             yield column, error.message
@@ -133,7 +134,7 @@ def _numbers(bond: "Bond") -> Faults:
         if value is not None and not (value.is_finite() and low <= value <= high):
             yield column, _outside(value, low, high)
     for rate_pct in bond.coupon_pct:
-        if not (rate_pct.is_finite() and 0 <= rate_pct <= 100):
+        if not (rate_pct.is_finite() and ZERO <= rate_pct <= HUNDRED):
             yield "coupon_pct", _outside(rate_pct, 0, 100)
 
 
@@ -156,13 +157,14 @@ def _index(bond: "Bond") -> Faults:
         "index": bond.index,
         "index_fixing": bond.index_fixing != IndexFixing.SINGLE,
         "margin_pct": bond.margin_pct,
-        "gearing_pct": bond.gearing_pct.is_nan() or bond.gearing_pct not in (0, 100),
+        "gearing_pct": bond.gearing_pct.is_nan() or bond.gearing_pct not in (HUNDRED, ZERO),
         "method": bond.method in NEXT_COUPON_METHODS,
     }
-    for column, is_given in given.items():
-        if is_given:
-            value = getattr(bond, column)
-            yield column, Message("{value} applies only to a floating bond", value=value)
+    for column in compress(given, given.values()):
+        yield (
+            column,
+            Message("{value} applies only to a floating bond", value=getattr(bond, column)),
+        )
 
 
 def _valuation(bond: "Bond") -> Faults:

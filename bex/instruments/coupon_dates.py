@@ -61,4 +61,5 @@ class CouponDates:
     def _step(self, day: date) -> int:
         """The last step on or before that day."""
         step, months_past = divmod(_month_number(day) - self.anchor_month, self.months)
-        return step - (not months_past and day < self._date(step))
+        is_before_roll = not months_past and day.day < self.roll_day and not _is_month_end(day)
+        return step - is_before_roll

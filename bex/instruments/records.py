@@ -1,7 +1,7 @@
 """Terms as plain text by field name: ISO dates, decimal points, lists joined by `|`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, Field, fields
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
@@ -10,6 +10,7 @@ from types import UnionType
 from typing import TYPE_CHECKING, Any, TypeVar, get_args, get_origin
 
 from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.identifiers import checked_isin
 from bex.instruments.terms import Repayment
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ def to_record(bond: "Bond") -> dict[str, str]:
 
 
 def from_record(bond_type: "type[Bond]", record: Mapping[str, str]) -> "Bond":
-    parsers = _parsers(bond_type)
+    parsers = _parsers(fields(bond_type))
     terms, problems = {}, []
     for name, text in record.items():
         if name not in parsers:
@@ -66,8 +67,8 @@ def from_record(bond_type: "type[Bond]", record: Mapping[str, str]) -> "Bond":
 
 
 @cache
-def _parsers(bond_type: Any) -> dict[str, Callable[[str], Any]]:
-    return {field.name: _parser(field.type) for field in fields(bond_type)}
+def _parsers(terms: tuple[Field[Any], ...]) -> dict[str, Callable[[str], Any]]:
+    return {field.name: _parser(field.type) for field in terms} | {"isin": checked_isin}
 
 
 def _parser(annotation: Any) -> Callable[[str], Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bex.conventions.day_arrays import (
     Floats,
@@ -20,7 +21,19 @@ from bex.instruments.terms import Accrual, PaymentConvention
 
 _DAY_COUNTS = list(DayCount)
 _YEAR_DAYS = np.array([DAYS_IN_YEAR.get(day_count, 0) for day_count in _DAY_COUNTS])
-_DAYS_PER_BOND = 1 << 20  # more than any two dates are apart
+_NEVER = 1 << 20  # as a day number
+# All that accrued interest needs of a period lies side by side, so that one memory read gets it.
+# A day is `day_units` / `year_units` of a year.
+_ACCRUAL = np.dtype(
+    [
+        ("start", np.int32),
+        ("end", np.int32),
+        ("year_units", np.int32),
+        ("day_units", np.int16),
+        ("day_count", np.int8),
+        ("is_long", np.bool_),
+    ]
+)
 
 
 class Schedule:
@@ -40,62 +53,78 @@ class Schedule:
         steps = _ints([cycle.first_step for cycle in cycles])[self.bond] + self.number
         self.due = self._cycle_date(self.bond, np.minimum(steps, 0))
         self.due[self.last_row] = day_numbers(bond.maturity_date for bond in bonds)
-        begins = np.roll(self.due, 1)
-        begins[self.first_row] = day_numbers(bond.issue_date for bond in bonds)
-        # The regular periods that each period overlaps: one, unless it is a long stub.
-        self._first_step = self._step(self.bond, begins)
-        self._last_step = self._step(self.bond, self.due - 1)
+        issue = day_numbers(bond.issue_date for bond in bonds)
+        self._begins = self._shifted(self.due, issue)
 
         self.payment = paid_on(self.due, self.bond, bonds)
-        adjusted = np.array([bond.accrual == Accrual.ADJUSTED for bond in bonds], bool)[self.bond]
-        self.end: Ints = np.where(adjusted, self.payment, self.due)
-        self.start: Ints = np.where(adjusted, paid_on(begins, self.bond, bonds), begins)
+        self.start, self.end = self._begins, self.due
+        if any(accruals := [bond.accrual == Accrual.ADJUSTED for bond in bonds]):
+            issue_paid = paid_on(issue, np.arange(len(bonds)), bonds)
+            adjusted = np.array(accruals)[self.bond]
+            self.start = np.where(adjusted, self._shifted(self.payment, issue_paid), self._begins)
+            self.end = np.where(adjusted, self.payment, self.due)
         # A coupon and its accrued interest leave together: when it falls due, or is paid if sooner.
-        self._leaving_order = self.bond * _DAYS_PER_BOND + np.minimum(self.end, self.payment)
+        self.leaves: Ints = np.minimum(self.end, self.payment)
+        self._current_from = self._shifted(self.leaves, -_NEVER).astype(np.int32)
+        self._current_until = self.leaves.astype(np.int32)
+        self._current_until[self.last_row] = _NEVER
+
+        # Under ICMA a day counts against the unadjusted length of the regular period that it is
+        # in. Only a bond's first and last periods can differ from one.
+        icma = self._day_count == _DAY_COUNTS.index(DayCount.ACT_ACT_ICMA)
+        ends = np.concatenate([self.first_row[icma], self.last_row[icma]])
+        first_step, last_step = self._overlapped_steps(ends)
+        length = self.due - self._begins
+        length[ends] = self._regular_period(self.bond[ends], first_step)[1]
+        is_long = np.zeros(len(self.bond), bool)
+        is_long[ends] = first_step < last_step
+        year_units = np.where(icma[self.bond], 12 * length, _YEAR_DAYS[self._day_count][self.bond])
+        day_units = np.where(icma, self._months, 1)[self.bond]
+        self._accruals = np.empty(len(self.bond), _ACCRUAL)
+        columns = self.start, self.end, year_units, day_units, self._day_count[self.bond], is_long
+        for name, column in zip(_ACCRUAL.names or (), columns, strict=True):
+            self._accruals[name] = column
 
     def current_rows(self, day: int) -> Ints:
-        """Each bond's first period still to leave; past its `last_row` once it has matured."""
-        keys = np.arange(len(self.first_row)) * _DAYS_PER_BOND + day
-        return np.searchsorted(self._leaving_order, keys, side="right")
+        """Each bond's first period still to leave, or its last one once it has matured."""
+        return np.flatnonzero((self._current_from <= day) & (day < self._current_until))
 
     def accrued_days(self, rows: Ints, until: Ints | int) -> Ints:
-        start = self.start[rows]
-        end = np.clip(until, start, self.end[rows])
-        days: Ints = end - start
-        day_counts = self._day_count[self.bond[rows]]
-        for day_count in (DayCount.THIRTY_360, DayCount.THIRTY_E_360):
-            if len(chosen := np.flatnonzero(day_counts == _DAY_COUNTS.index(day_count))):
-                days[chosen] = counted_days(day_count, start[chosen], end[chosen])
-        return days
+        return _accrued_days(self._accruals.take(rows), until)
 
     def accrued_ratio(self, rows: Ints, until: Ints | int) -> tuple[Ints, Ints]:
         """The part of a year that has accrued in each period, as numerator and denominator."""
-        days, bond = self.accrued_days(rows, until), self.bond[rows]
-        year_days = _YEAR_DAYS[self._day_count[bond]]
-        if len(icma := np.flatnonzero(year_days == 0)):
-            days[icma], year_days[icma] = self._icma_ratio(rows[icma], days[icma])
-        return days, year_days
+        periods = self._accruals.take(rows)
+        days, year_units = _accrued_days(periods, until), periods["year_units"].astype(np.int64)
+        if len(long := np.flatnonzero(periods["is_long"] & (days > 0))):
+            days[long], stretch = self._across_periods(rows[long], days[long])
+            year_units[long] *= stretch
+        return days * periods["day_units"], year_units
 
     def accrued_years(self, rows: Ints, until: Ints | int) -> Floats:
         numerator, denominator = self.accrued_ratio(rows, until)
         return numerator / denominator
 
-    def _icma_ratio(self, rows: Ints, days: Ints) -> tuple[Ints, Ints]:
-        """Each day counts against the unadjusted length of the regular period that it is in."""
-        bond, start, first_step = self.bond[rows], self.start[rows], self._first_step[rows]
+    def _shifted(self, ends: Ints, first: Ints | int) -> Ints:
+        """Each period starts where the one before it ends."""
+        starts = np.roll(ends, 1)
+        starts[self.first_row] = first
+        return starts
+
+    def _overlapped_steps(self, rows: Ints) -> tuple[Ints, Ints]:
+        """The first and last regular period that each overlaps: the same, but in a long stub."""
+        bond = self.bond[rows]
+        return self._step(bond, self._begins[rows]), self._step(bond, self.due[rows] - 1)
+
+    def _across_periods(self, rows: Ints, days: Ints) -> tuple[Ints, Ints]:
+        """A long stub's days, as a fraction, in days of the first regular period it overlaps."""
+        bond, start = self.bond[rows], self.start[rows]
+        first_step, last_step = self._overlapped_steps(rows)
         opens, length = self._regular_period(bond, first_step)
-        numerator, denominator = days.copy(), length.copy()
-        if len(long := np.flatnonzero(first_step < self._last_step[rows])):
-            end = (start + days)[long]
-            step = np.clip(
-                self._step(bond[long], end), first_step[long], self._last_step[rows[long]]
-            )
-            last_opens, last_length = self._regular_period(bond[long], step)
-            to_end = (step - first_step[long]) * last_length + end - last_opens
-            spanned = to_end * length[long] - (start - opens)[long] * last_length
-            numerator[long] = np.where(days[long] > 0, spanned, 0)
-            denominator[long] *= last_length
-        return numerator * self._months[bond], denominator * 12
+        step = np.clip(self._step(bond, start + days), first_step, last_step)
+        last_opens, last_length = self._regular_period(bond, step)
+        to_end = (step - first_step) * last_length + start + days - last_opens
+        return to_end * length - (start - opens) * last_length, last_length
 
     def _regular_period(self, bond: Ints, step: Ints) -> tuple[Ints, Ints]:
         opens = self._cycle_date(bond, step)
@@ -108,6 +137,16 @@ class Schedule:
         """The last step of the cycle on or before each day."""
         step = (month_numbers(days) - self._anchor_month[bond]) // self._months[bond]
         return step - (days < self._cycle_date(bond, step))
+
+
+def _accrued_days(periods: NDArray[np.void], until: Ints | int) -> Ints:
+    start = periods["start"].astype(np.int64)
+    end = np.minimum(np.maximum(until, start), periods["end"])
+    days: Ints = end - start
+    for day_count in (DayCount.THIRTY_360, DayCount.THIRTY_E_360):
+        if len(chosen := np.flatnonzero(periods["day_count"] == _DAY_COUNTS.index(day_count))):
+            days[chosen] = counted_days(day_count, start[chosen], end[chosen])
+    return days
 
 
 def paid_on(days: Ints, owner: Ints, bonds: Sequence[Bond]) -> Ints:

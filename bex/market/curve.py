@@ -30,14 +30,16 @@ class Compounding(StrEnum):
     SIMPLE_THEN_ANNUAL = "simple_then_annual"  # simple up to 360 days
     ANNUAL = "annual"
 
-    def discount_factors(self, rates: ArrayLike, days: ArrayLike) -> Floats:
-        """Not finite where a rate is -100% or lower."""
-        rates, years = np.asarray(rates), np.asarray(days) / YEAR_DAYS
+    def discount_factors(self, rates: Floats, days: ArrayLike) -> Floats:
+        """Not finite where a rate takes away more than the whole sum."""
+        years = np.asarray(days) / YEAR_DAYS
         with np.errstate(all="ignore"):
-            annual: Floats = np.exp(-years * np.log1p(rates))
             if self == Compounding.ANNUAL:
-                return annual
-            return np.where(years <= 1, 1 / (1 + rates * years), annual)
+                return np.asarray(np.exp(-years * np.log1p(rates)))
+            # 1 / (1 + r t) in the first year and (1 + r) ^ -t after it, without a branch.
+            logs = np.log1p(np.minimum(years, 1.0) * rates)
+            logs *= np.maximum(years, 1.0)
+            return np.asarray(np.exp(-logs))
 
     def zero_rates(self, discount_factors: ArrayLike, days: ArrayLike) -> Floats:
         factors, years = np.asarray(discount_factors), np.asarray(days) / YEAR_DAYS

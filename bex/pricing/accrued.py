@@ -49,7 +49,7 @@ def _schedule(bond: Bond) -> Schedule:
 def _current_row(bond: Bond, day: date) -> Ints:
     """Empty if no interest accrues."""
     rows = _schedule(bond).current_rows(day_number(day))
-    return rows[(rows <= _schedule(bond).last_row) & (bond.kind != Kind.ZERO)]
+    return rows[(_schedule(bond).leaves[rows] > day_number(day)) & (bond.kind != Kind.ZERO)]
 
 
 @lru_cache(maxsize=1024)  # a day's contracts on one bond all settle together
@@ -69,4 +69,4 @@ def _rate_pct(bond: Bond, period: int, market: MarketData, known_through: date) 
         index_pct = fixed_index_pct(market, bond.index, averaged, fixing_day)
     else:
         index_pct = latest_index_pct(market, bond.index, known_through)
-    return Fraction(bond.gearing_pct) / 100 * index_pct + Fraction(bond.margin_pct)
+    return Fraction(bond.gearing_pct) / 100 * Fraction(index_pct) + Fraction(bond.margin_pct)

@@ -23,7 +23,7 @@ from bex.instruments.bond import Bond
 from bex.instruments.schedule import paid_on
 from bex.instruments.terms import Method
 from bex.market.curve import YEAR_DAYS
-from bex.pricing.flows import Flows
+from bex.pricing.discounting import Flows
 
 _LEG_MONTHS = 6
 
@@ -43,8 +43,8 @@ class SpreadLegs:
         self._nominal = np.array([float(repayment.nominal_pct) for _, repayment in legs])
         self._swapped = [bonds[position] for position, _ in legs]
 
-    def per_unit_spread(self, day: date, outstanding: Floats) -> Flows:
-        """What a spread of 100% would take from each bond, per 100 outstanding."""
+    def per_unit_spread(self, day: date, scale: Floats) -> Flows:
+        """What a spread of 100% would take from each bond. `scale` is that of its own flows."""
         today = day_number(day)
         months_left = month_numbers(self._last_day) - (day.year * 12 + day.month - 1)
         counts = np.maximum(months_left // _LEG_MONTHS + 2, 0)
@@ -56,5 +56,7 @@ class SpreadLegs:
         accrual_days = np.where(number > 0, days - np.roll(days, 1), days)
         to_come = np.flatnonzero(days)
         leg, owner = leg[to_come], self._owner[leg[to_come]]
-        notional = 100 * self._nominal[leg] / outstanding[owner]
-        return Flows(owner, days[to_come], -notional * accrual_days[to_come] / YEAR_DAYS)
+        amount = -self._nominal[leg] * accrual_days[to_come] / YEAR_DAYS
+        rows = np.bincount(owner, minlength=len(scale))
+        stop = np.cumsum(rows)
+        return Flows(today, paid[to_come], amount, stop - rows, stop, scale)

@@ -1,89 +1,108 @@
 """The yearly rate of every coupon period: preset, fixed in the past, or forecast."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import chain
 
 import numpy as np
 
-from bex.conventions.day_arrays import Floats, Ints, date_of, day_number
+from bex.conventions.day_arrays import Floats, Ints, day_number
 from bex.conventions.errors import BexError, MissingMarketData
 from bex.conventions.money import ZERO
 from bex.instruments.bond import Bond
 from bex.instruments.schedule import Schedule
-from bex.instruments.terms import IndexFixing, Kind
+from bex.instruments.terms import IndexFixing
 from bex.market.curve import YEAR_DAYS, Curve
 from bex.market.risk_free import RISK_FREE
 from bex.pricing.day_curves import DayCurves
 from bex.pricing.failures import Failures
 from bex.pricing.fixings import fixed_index_pct, fixing_days
 
+_LONGEST_DAYS = 1 << 16
+_NO_FIXING = Decimal("NaN")
 
-class Coupons:
+
+def preset_rates_pct(bonds: Sequence[Bond], schedule: Schedule) -> Floats:
+    """By row, with each bond's last rate repeated."""
+    presets = [bond.coupon_pct or (ZERO,) for bond in bonds]
+    counts = np.fromiter(map(len, presets), np.int64)
+    rates_pct = np.fromiter(map(float, chain.from_iterable(presets)), np.float64)
+    first, last = np.cumsum(counts) - counts, np.cumsum(counts) - 1
+    return rates_pct[np.minimum(first[schedule.bond] + schedule.number, last[schedule.bond])]
+
+
+class FloatingCoupons:
+    """The schedule's `rows` whose rate follows an index. Every array here has one entry a row."""
+
     def __init__(self, bonds: Sequence[Bond], schedule: Schedule) -> None:
-        self._schedule = schedule
-        owner = schedule.bond
-        presets = [bond.coupon_pct or (ZERO,) for bond in bonds]
-        counts = np.array([len(rates) for rates in presets], np.int64)
-        rates = np.fromiter(map(float, chain.from_iterable(presets)), np.float64)
-        first_preset = (np.cumsum(counts) - counts)[owner]
-        self._preset_pct = rates[first_preset + np.minimum(schedule.number, counts[owner] - 1)]
+        positions = [position for position, bond in enumerate(bonds) if bond.index]
+        floaters = [bonds[position] for position in positions]
+        floats_from = np.full(len(bonds), len(schedule.bond))
+        floats_from[positions] = [len(bond.coupon_pct) for bond in floaters]
+        self.rows = np.flatnonzero(schedule.number >= floats_from[schedule.bond])
+        self._owner = schedule.bond[self.rows]
+        floater = np.searchsorted(positions, self._owner)
+        self._gearing = np.array([float(bond.gearing_pct) / 100 for bond in floaters])[floater]
+        self._margin_pct = np.array([float(bond.margin_pct) for bond in floaters])[floater]
 
-        floats_from = [len(b.coupon_pct) if b.kind == Kind.FLOATING else np.inf for b in bonds]
-        self._floats = schedule.number >= np.array(floats_from)[owner]
-        self._gearing = np.array([float(bond.gearing_pct) / 100 for bond in bonds])
-        self._margin_pct = np.array([float(bond.margin_pct) for bond in bonds])
-        self._index = [
-            (b.index or "", b.index_fixing == IndexFixing.MONTHLY_AVERAGE) for b in bonds
-        ]
+        indices = [(b.index or "", b.index_fixing == IndexFixing.MONTHLY_AVERAGE) for b in floaters]
+        self._indices = list(dict.fromkeys(indices))
+        self._index = np.fromiter(map(self._indices.index, indices), np.int64)[floater]
+        averaged = np.array([averaged for _, averaged in self._indices], bool)[self._index]
+        start = schedule.start[self.rows]
+        self._fixing_day = fixing_days(start, averaged).astype(np.int32)
+        self._leaves = schedule.leaves[self.rows].astype(np.int32)
 
-        # Periods that share an index and a fixing day share one look-up.
-        rows = np.flatnonzero(self._floats)
-        codes = {index: code for code, index in enumerate(dict.fromkeys(self._index))}
-        code = np.array([codes[index] for index in self._index], np.int64)[owner[rows]]
-        averaged = np.array([averaged for _, averaged in codes], bool)[code]
-        self._fixing_day = np.zeros(len(owner), np.int64)
-        self._fixing_day[rows] = fixing_days(schedule.start[rows], averaged)
-        self._fixing = np.zeros(len(owner), np.int64)
-        self._fixing[rows] = self._fixing_day[rows] * len(codes) + code
+        # Bonds share periods, so each distinct period is forecast once.
+        days = np.maximum(schedule.end[self.rows] - start, 1)
+        periods, self._period = np.unique(start * _LONGEST_DAYS + days, return_inverse=True)
+        self._period_start, self._period_days = np.divmod(periods, _LONGEST_DAYS)
 
-    def rates_pct(self, rows: Ints, curves: DayCurves, failures: Failures) -> Floats:
-        """As known at the close of the curves' day. NaN where a bond has failed."""
-        rates_pct: Floats = self._preset_pct[rows]
-        if len(floating := np.flatnonzero(self._floats[rows])):
-            rows = rows[floating]
-            index_pct = self._fixed_pct(rows, curves, failures)
-            if len(unfixed := np.flatnonzero(np.isnan(index_pct))):
-                try:
-                    index_pct[unfixed] = self._forward_pct(rows[unfixed], curves[RISK_FREE])
-                except BexError as error:
-                    failures.add(np.unique(self._schedule.bond[rows[unfixed]]), error)
-            owner = self._schedule.bond[rows]
-            rates_pct[floating] = self._gearing[owner] * index_pct + self._margin_pct[owner]
+    def rates_pct(
+        self, after: int, last_rows: Ints, curves: DayCurves, failures: Failures
+    ) -> Floats:
+        """As known at the close of the curves' day.
+
+        Only the coupons that leave after that day, up to each bond's last row, need a rate.
+        """
+        if not len(self.rows):
+            return np.empty(0)
+        to_come = self._leaves > after
+        due = np.flatnonzero(to_come & (self._fixing_day <= day_number(curves.day)))
+        due = due[self.rows[due] <= last_rows[self._owner[due]]]
+        fixed_pct = self._fixed_pct(due, curves, failures)
+        fixed, fixed_pct = due[~np.isnan(fixed_pct)], fixed_pct[~np.isnan(fixed_pct)]
+        try:
+            rates_pct = self._forward_pct(curves[RISK_FREE])
+        except BexError as error:
+            rates_pct = np.full(len(self.rows), np.nan)
+            unfixed = to_come & (self.rows <= last_rows[self._owner])
+            unfixed[fixed] = False
+            failures.add(np.unique(self._owner[unfixed]), error)
+        rates_pct[fixed] = fixed_pct
+        rates_pct *= self._gearing
+        rates_pct += self._margin_pct
         return rates_pct
 
-    def _fixed_pct(self, rows: Ints, curves: DayCurves, failures: Failures) -> Floats:
-        """NaN where the index is not fixed yet. The day's own fixing may still be to come."""
-        index_pct = np.full(len(rows), np.nan)
-        due = np.flatnonzero(self._fixing_day[rows] <= day_number(curves.day))
-        rows = rows[due]
-        owner = self._schedule.bond[rows]
-        _, first, shared = np.unique(self._fixing[rows], return_index=True, return_inverse=True)
-        days = map(date_of, self._fixing_day[rows[first]].tolist())
-        found_pct = np.full(len(first), np.nan)
-        for fixing, (bond, day) in enumerate(zip(owner[first].tolist(), days, strict=True)):
-            index, averaged = self._index[bond]
+    def _fixed_pct(self, due: Ints, curves: DayCurves, failures: Failures) -> Floats:
+        """NaN where there is no fixing. That of the day itself may still be to come."""
+        keys = self._fixing_day[due] * len(self._indices) + self._index[due]
+        distinct, shared = np.unique(keys, return_inverse=True)
+        days, indices = np.divmod(distinct, len(self._indices))
+        found_pct = []
+        for day, index in zip(days.view("M8[D]").tolist(), indices.tolist(), strict=True):
+            series, averaged = self._indices[index]
             try:
-                found_pct[fixing] = float(fixed_index_pct(curves.market, index, averaged, day))
+                found_pct.append(fixed_index_pct(curves.market, series, averaged, day))
             except MissingMarketData as error:
                 if day < curves.day:
-                    failures.add(owner[shared == fixing], error)
-        index_pct[due] = found_pct[shared]
-        return index_pct
+                    failures.add(self._owner[due[shared == len(found_pct)]], error)
+                found_pct.append(_NO_FIXING)
+        return np.array(found_pct, np.float64)[shared]
 
-    def _forward_pct(self, rows: Ints, curve: Curve) -> Floats:
-        today = day_number(curve.day)
-        start = np.maximum(self._schedule.start[rows] - today, 0)
-        end = np.maximum(self._schedule.end[rows] - today, start + 1)
+    def _forward_pct(self, curve: Curve) -> Floats:
+        start = np.maximum(self._period_start - day_number(curve.day), 0)
+        end = start + self._period_days
         factors = curve.discount_factors(np.arange(end.max() + 1))
         growth = factors[start] / factors[end] - 1
-        return np.asarray(growth * (100 * YEAR_DAYS) / (end - start))
+        return np.asarray(growth * (100 * YEAR_DAYS) / self._period_days)[self._period]

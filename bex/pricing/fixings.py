@@ -1,6 +1,7 @@
 """When a floating coupon's index is fixed, and at what."""
 
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 
 from bex.conventions.calendars import TARGET
@@ -19,20 +20,20 @@ def fixing_days(period_starts: Ints, averaged: Flags) -> Ints:
     return days
 
 
-def fixed_index_pct(market: MarketData, index: str, averaged: bool, fixing_day: date) -> Fraction:
-    if not averaged:
-        return _fixing_pct(market, index, fixing_day)
-    days = list(TARGET.business_days(fixing_day.replace(day=1), fixing_day))
-    return sum((_fixing_pct(market, index, day) for day in days), Fraction()) / len(days)
+def fixed_index_pct(
+    market: MarketData, index: str, averaged: bool, fixing_day: date
+) -> Decimal | Fraction:
+    if averaged:
+        days = list(TARGET.business_days(fixing_day.replace(day=1), fixing_day))
+        return sum(Fraction(fixed_index_pct(market, index, False, day)) for day in days) / Fraction(
+            len(days)
+        )
+    if isinstance(rate_pct := market.on(fixing_day).get(index), Decimal):
+        return rate_pct
+    raise MissingMarketData(Message("no fixing of {series} on {day}", series=index, day=fixing_day))
 
 
-def latest_index_pct(market: MarketData, index: str, day: date) -> Fraction:
+def latest_index_pct(market: MarketData, index: str, day: date) -> Decimal:
     if latest := market.latest(index, day):
-        return Fraction(latest.value)
+        return Decimal(latest.value)
     raise MissingMarketData(Message("no fixing of {series} up to {day}", series=index, day=day))
-
-
-def _fixing_pct(market: MarketData, index: str, day: date) -> Fraction:
-    if (rate_pct := market.number(index, day)) is None:
-        raise MissingMarketData(Message("no fixing of {series} on {day}", series=index, day=day))
-    return Fraction(rate_pct)

@@ -12,71 +12,66 @@ from bex.conventions.tenors import add_months
 from bex.instruments.bond import Bond
 from bex.instruments.schedule import Schedule, paid_on
 from bex.instruments.terms import NEXT_COUPON_METHODS
-from bex.pricing.coupons import Coupons
+from bex.pricing.coupons import FloatingCoupons, preset_rates_pct
 from bex.pricing.day_curves import DayCurves
+from bex.pricing.discounting import Flows
 from bex.pricing.failures import Failures
 
 _AT1_MINIMUM_LIFE_MONTHS = 36
 
 
 @dataclass(frozen=True, slots=True)
-class Flows:
-    """Bond after bond, in date order."""
-
-    bond: Ints
-    days: Ints  # from the day to the payment
-    amount: Floats
-
-
-@dataclass(frozen=True, slots=True)
 class Projection:
     flows: Flows
-    accrued: Floats  # by bond
-    outstanding: Floats  # by bond, per 100 issued
+    accrued: Floats  # by bond, per 100 outstanding
 
 
 class Projector:
     def __init__(self, bonds: Sequence[Bond]) -> None:
         self._bonds = bonds
         self.schedule = schedule = Schedule(bonds)
-        self._coupons = Coupons(bonds, schedule)
-        self._years = schedule.accrued_years(np.arange(len(schedule.bond)), schedule.end)
-        self._nominal, self._repaid = _nominals(bonds, schedule)
-        self._next_coupon_only = np.array([b.method in NEXT_COUPON_METHODS for b in bonds], bool)
+        self._preset_pct = preset_rates_pct(bonds, schedule)
+        self._floating = FloatingCoupons(bonds, schedule)
+        self.nominal, repaid = _nominals(bonds, schedule)
+        self._repayment_rows = np.flatnonzero(repaid)
+        self._repaid = repaid[self._repayment_rows]
+        years = schedule.accrued_years(np.arange(len(schedule.bond)), schedule.end)
+        self._coupon_per_pct = years * self.nominal / 100
+        self._last_day = schedule.leaves[schedule.last_row]
+        self._amortising = np.flatnonzero([bool(bond.amortisation) for bond in bonds])
+        self._next_coupon_only = np.flatnonzero([b.method in NEXT_COUPON_METHODS for b in bonds])
         self._at1 = [(i, b.first_call_date) for i, b in enumerate(bonds) if b.first_call_date]
 
     def project(self, day: date, curves: DayCurves, failures: Failures) -> Projection:
         """Floating coupons are as known on the curves' day, which may come before `day`."""
         schedule, today = self.schedule, day_number(day)
-        current = schedule.current_rows(today)
-        alive = current <= schedule.last_row
-        self._report_matured(alive, failures)
-        last = np.where(self._next_coupon_only & alive, current, schedule.last_row)
+        current, matured = schedule.current_rows(today), self._last_day <= today
+        self._report_matured(matured, failures)
+        last = schedule.last_row.copy()
+        last[self._next_coupon_only] = current[self._next_coupon_only]
         called, call_rows, call_days = self._calls(day, last)
         last[called] = call_rows
 
-        counts = last - current + 1
-        stops = np.cumsum(counts)
-        starts = stops - counts
-        bond = np.repeat(np.arange(len(counts)), counts)
-        rows = np.arange(len(bond)) + (current - starts)[bond]
-        rates_pct = self._coupons.rates_pct(rows, curves, failures)
-        years, paid, repaid = self._years[rows], schedule.payment[rows], self._repaid[rows]
-        nominal, final = self._nominal[rows], stops[alive] - 1
-        repaid[final] = nominal[final]
+        rates_pct = self._preset_pct.copy()
+        rates_pct[self._floating.rows] = self._floating.rates_pct(today, last, curves, failures)
+        accrued = rates_pct[current] * schedule.accrued_years(current, today)
+        paid = schedule.payment
         if len(called):
-            years[stops[called] - 1] = schedule.accrued_years(call_rows, call_days)
-            bonds = [self._bonds[position] for position in called]
-            paid[stops[called] - 1] = paid_on(call_days, np.arange(len(called)), bonds)
+            whole_years = schedule.accrued_years(call_rows, schedule.end[call_rows])
+            rates_pct[call_rows] *= schedule.accrued_years(call_rows, call_days) / whole_years
+            bonds, paid = [self._bonds[position] for position in called], paid.copy()
+            paid[call_rows] = paid_on(call_days, np.arange(len(called)), bonds)
+        amount = np.multiply(rates_pct, self._coupon_per_pct, out=rates_pct)
+        cut_short = last[last < schedule.last_row]
+        final_amounts = amount[cut_short] + self.nominal[cut_short]
+        amount[self._repayment_rows] += self._repaid
+        amount[cut_short] = final_amounts
+        scale = np.ones(len(current))
+        scale[self._amortising] = 100 / self.nominal[current[self._amortising]]
+        return Projection(Flows(today, paid, amount, current + matured, last + 1, scale), accrued)
 
-        accrued, outstanding = np.zeros(len(counts)), np.ones(len(counts))
-        accrued[alive] = rates_pct[starts[alive]] * schedule.accrued_years(current[alive], today)
-        outstanding[alive] = self._nominal[current[alive]]
-        amount = (rates_pct * years * nominal + 100 * repaid) / outstanding[bond]
-        return Projection(Flows(bond, paid - today, amount), accrued, outstanding)
-
-    def _report_matured(self, alive: Flags, failures: Failures) -> None:
-        for position in np.flatnonzero(~alive).tolist():
+    def _report_matured(self, matured: Flags, failures: Failures) -> None:
+        for position in np.flatnonzero(matured).tolist():
             maturity = self._bonds[position].maturity_date
             failures.add([position], InputError(Message("it matured on {day}", day=maturity)))
 
@@ -104,6 +99,7 @@ class Projector:
 def _nominals(bonds: Sequence[Bond], schedule: Schedule) -> tuple[Floats, Floats]:
     """Per 100 issued: what is outstanding during each period, and what is repaid at its end."""
     nominal, repaid = np.full(len(schedule.bond), 100.0), np.zeros(len(schedule.bond))
+    repaid[schedule.last_row] = 100
     for position, bond in enumerate(bonds):
         if bond.amortisation:
             rows = slice(schedule.first_row[position], schedule.last_row[position] + 1)

@@ -1,12 +1,10 @@
 """Solving a bond's frozen spread: at issue, or on the day it moves to that method."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-
-import numpy as np
 
 from bex.conventions.calendars import TARGET
 from bex.conventions.errors import BexError, InputError, Message
@@ -17,7 +15,7 @@ from bex.instruments.terms import Method
 from bex.market.data import MarketData, Observation, Value
 from bex.pricing.failures import Failures, naming
 from bex.pricing.portfolio import Portfolio
-from bex.pricing.valuations import Valuations, present_values
+from bex.pricing.valuations import Valuations
 
 
 def solve_frozen_spread(bond: Bond, market: MarketData) -> Decimal:
@@ -63,8 +61,7 @@ def _net_issue_price(bond: Bond) -> Decimal:
 
 def _at_issue(bonds: list[Bond], market: MarketData) -> Valuations:
     day = bonds[0].issue_date
-    if not TARGET.is_business_day(day):
-        market = _CarriedClose(market, day)
+    market = with_close_for(day, market)
     valuations = Portfolio(replace(bond, spread_pct=ZERO) for bond in bonds).value(market, day)
     for position, error in valuations.failures.items():
         message = Message(
@@ -76,34 +73,49 @@ def _at_issue(bonds: list[Bond], market: MarketData) -> Valuations:
 
 
 def _spread_pct(valuations: Valuations, position: int, clean: Decimal) -> Decimal:
-    """Eight decimals: enough to hold the fifth decimal of any price."""
+    bond = valuations[position].bond
+    own, swap = valuations.own_flows(position), valuations.swap_flows(position)
+
+    def clean_at(spread: float) -> float:
+        if bond.method == Method.ASSET_SWAP:
+            dirty = own.present_value() + spread * swap.present_value()
+        else:
+            dirty = own.present_value(spread)
+        return dirty - float(valuations.accrued[position])
+
+    try:
+        return spread_giving(clean, clean_at, valuations.day)
+    except InputError as error:
+        raise naming(bond, error) from None
+
+
+def spread_giving(clean: Decimal, clean_at: Callable[[float], float], day: date) -> Decimal:
+    """In percent, to eight decimals: enough to hold the fifth decimal of any price."""
     from scipy.optimize import brentq  # slow to import, and stored spreads do without it
 
-    bond = valuations[position].bond
-    own, swap = valuations.own_flows.of(position), valuations.swap_flows.of(position)
-    dirty = float(clean) + valuations.accrued[position]
-
     def excess(spread_pct: float) -> float:
-        spread, none = np.array([spread_pct / 100]), np.zeros(1)
-        spreads = (none, spread) if bond.method == Method.ASSET_SWAP else (spread, none)
-        return float(present_values(own, swap, *spreads)[0] - dirty)
+        return clean_at(spread_pct / 100) - float(clean)
 
     # Negative coupons can turn the price back up at extreme spreads, so search near zero first.
     for limit_pct in (5, MAX_SPREAD_PCT):
         if excess(-limit_pct) * excess(limit_pct) <= 0:
             return Decimal(f"{brentq(excess, -limit_pct, limit_pct, xtol=1e-11):.8f}") + ZERO
-    message = Message(
-        "no spread within {limit}% gives a price of {price} on {day}",
-        limit=MAX_SPREAD_PCT,
-        price=clean,
-        day=valuations.day,
+    raise InputError(
+        Message(
+            "no spread within {limit}% gives a price of {price} on {day}",
+            limit=MAX_SPREAD_PCT,
+            price=clean,
+            day=day,
+        )
     )
-    raise naming(bond, InputError(message))
+
+
+def with_close_for(day: date, market: MarketData) -> MarketData:
+    """The same market, in which a closed day has the quotes of the last TARGET day."""
+    return market if TARGET.is_business_day(day) else _CarriedClose(market, day)
 
 
 class _CarriedClose(MarketData):
-    """A closed day has no quotes of its own, so those of the last TARGET day stand in."""
-
     def __init__(self, market: MarketData, closed_day: date) -> None:
         self._market = market
         self._closed_day = closed_day

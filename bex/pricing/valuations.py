@@ -6,43 +6,12 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
-
-from bex.conventions.day_arrays import Floats, Ints
+from bex.conventions.day_arrays import Floats
 from bex.conventions.money import per_100
 from bex.instruments.bond import Bond
 from bex.instruments.terms import SPREAD_METHODS, Method
-from bex.market.curve import VANILLA
+from bex.pricing.discounting import BondFlows, Flows, ZeroRates
 from bex.pricing.failures import Failures
-
-
-class CurvedFlows(NamedTuple):
-    """Flows, each with its curve's zero rate."""
-
-    bond: Ints
-    days: Ints
-    amount: Floats
-    zero_rate: Floats
-
-    def of(self, position: int) -> "CurvedFlows":
-        """One bond's, as if it were alone in the list."""
-        rows = slice(*self.bond.searchsorted([position, position + 1]))
-        bond = self.bond[rows] - position
-        return CurvedFlows(bond, self.days[rows], self.amount[rows], self.zero_rate[rows])
-
-    def discount_factors(self, spread: Floats) -> Floats:
-        return VANILLA.compounding.discount_factors(self.zero_rate + spread[self.bond], self.days)
-
-
-def present_values(
-    own: CurvedFlows, swap: CurvedFlows, curve_spread: Floats, swap_spread: Floats
-) -> Floats:
-    """By bond. `bincount` adds strictly in order, so no sum depends on where its flows lie."""
-    own_value, swap_value = (
-        np.bincount(leg.bond, leg.amount * leg.discount_factors(curve_spread), len(curve_spread))
-        for leg in (own, swap)
-    )
-    return own_value + swap_spread * swap_value
 
 
 class Flow(NamedTuple):
@@ -89,8 +58,9 @@ class Valuations:
     dirty: Floats
     accrued: Floats
     failures: Failures
-    own_flows: CurvedFlows
-    swap_flows: CurvedFlows  # per unit of spread
+    _own_flows: Flows
+    _swap_flows: Flows
+    _zero_rates: ZeroRates
 
     @property
     def clean(self) -> Floats:
@@ -111,12 +81,19 @@ class Valuations:
     def valued(self) -> Iterator[Valuation]:
         return (self[position] for position in range(len(self)) if position not in self.failures)
 
+    def own_flows(self, position: int) -> BondFlows:
+        return self._zero_rates.of(self._own_flows, position)
+
+    def swap_flows(self, position: int) -> BondFlows:
+        """Per unit of spread. Empty unless the method is the asset swap."""
+        return self._zero_rates.of(self._swap_flows, position)
+
     def flows(self, position: int) -> list[Flow]:
         bond = self.bonds[position]
         spread = float(bond.spread_pct or 0) / 100
-        curve_spread = np.array([spread if bond.method == Method.FROZEN_SPREAD else 0.0])
+        curve_spread = spread if bond.method == Method.FROZEN_SPREAD else 0.0
         amounts: dict[tuple[int, float], float] = {}
-        for leg, scale in (self.own_flows.of(position), 1), (self.swap_flows.of(position), spread):
+        for leg, scale in (self.own_flows(position), 1), (self.swap_flows(position), spread):
             keys = zip(leg.days.tolist(), leg.discount_factors(curve_spread).tolist(), strict=True)
             for key, amount in zip(keys, leg.amount.tolist(), strict=True):
                 amounts[key] = amounts.get(key, 0.0) + amount * scale

@@ -56,8 +56,8 @@ def bond_yield(
         message = Message("its yield needs market data, to project {series}", series=bond.index)
         raise naming(bond, MissingMarketData(message))
     failures.raise_any()
-    accrued, amounts = float(projection.accrued[0]), projection.flows.amount
-    years, dirty = projection.flows.days / 365, float(clean_price) + accrued
+    accrued, (days_to_pay, amounts) = float(projection.accrued[0]), projection.flows.of(0)
+    years, dirty = days_to_pay / 365, float(clean_price) + accrued
     if (growth := _continuous_yield(amounts, years, dirty)) is None:
         message = Message(
             "a price of {price} on {day} gives no yield between {low}% and {high}%",

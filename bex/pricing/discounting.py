@@ -1,0 +1,75 @@
+"""Flows of many bonds, and their present values."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bex.conventions.day_arrays import Floats, Ints
+from bex.market.curve import VANILLA
+
+_BLOCK_BONDS = 1000  # one block's arrays stay in the processor's cache
+
+
+@dataclass(frozen=True, slots=True)
+class Flows:
+    """Rows run bond by bond, then by date. Those outside `first` to `stop` mean nothing."""
+
+    day: int
+    paid: Ints
+    amount: Floats
+    first: Ints  # by bond, as are the next two
+    stop: Ints
+    scale: Floats  # turns amounts into amounts per 100 outstanding
+
+    def of(self, position: int) -> tuple[Ints, Floats]:
+        """One bond's days to each payment, and its amounts per 100 outstanding."""
+        rows = slice(self.first[position], self.stop[position])
+        return self.paid[rows] - self.day, self.amount[rows] * self.scale[position]
+
+
+class BondFlows(NamedTuple):
+    """One bond's flows, each with its curve's zero rate."""
+
+    days: Ints
+    amount: Floats
+    zero_rate: Floats
+
+    def discount_factors(self, spread: float = 0.0) -> Floats:
+        return VANILLA.compounding.discount_factors(self.zero_rate + spread, self.days)
+
+    def present_value(self, spread: float = 0.0) -> float:
+        return float((self.amount * self.discount_factors(spread)).sum())
+
+
+@dataclass(frozen=True, slots=True)
+class ZeroRates:
+    """A rate for every day to come on each curve in use, the curves laid end to end."""
+
+    table: Floats
+    curve_start: Ints  # by bond
+
+    def of(self, flows: Flows, position: int) -> BondFlows:
+        days, amount = flows.of(position)
+        return BondFlows(days, amount, self.table[self.curve_start[position] + days])
+
+    def present_values(self, flows: Flows, spread: Floats) -> Floats:
+        """By bond, per 100 outstanding."""
+        sums, valued = np.zeros(len(spread)), np.flatnonzero(flows.first < flows.stop)
+        for begin in range(0, len(valued), _BLOCK_BONDS):
+            bonds = valued[begin : begin + _BLOCK_BONDS]
+            sums[bonds] = self._block_values(flows, bonds, spread)
+        return sums * flows.scale
+
+    def _block_values(self, flows: Flows, bonds: Ints, spread: Floats) -> Floats:
+        counts = flows.stop[bonds] - flows.first[bonds]
+        starts = counts.cumsum() - counts
+        rows = (flows.first[bonds] - starts).repeat(counts)
+        rows += np.arange(len(rows))
+        days = flows.paid[rows]
+        days -= flows.day
+        rates = self.table[self.curve_start[bonds].repeat(counts) + days]
+        rates += spread[bonds].repeat(counts)
+        values = VANILLA.compounding.discount_factors(rates, days)
+        values *= flows.amount[rows]
+        return np.add.reduceat(values, starts)
