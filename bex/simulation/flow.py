@@ -1,4 +1,4 @@
-"""What clients mean to do. It depends on the seed and the market, never on the rulebook on trial."""
+"""What clients mean to do. It follows the seed and the market, never the rulebook on trial."""
 
 import math
 from collections.abc import Iterable, Sequence

@@ -4,6 +4,7 @@ The factors are Gaussian and revert to zero, so the same process run backwards g
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
@@ -20,9 +21,9 @@ _RATES = """
     irs.2y 2.25  irs.3y 2.32  irs.5y 2.45  irs.7y 2.58  irs.10y 2.75
     bot.6m 2.15  btp.2y 2.45  btp.3y 2.65  btp.5y 3.05  btp.7y 3.35  btp.10y 3.75
     btp_bidask.5y 4  itraxx.crossover 300  itraxx.financials 65  credit.a 85  credit.bbb 125
-""".split()
+"""
 CALM_CLOSE: Mapping[str, Value] = {
-    **{series: Decimal(level) for series, level in zip(_RATES[::2], _RATES[1::2], strict=True)},
+    **{series: Decimal(level) for series, level in re.findall(r"(\S+) (\S+)", _RATES)},
     "rating.sp": "BBB+",
     "rating.moodys": "Baa2",
     "rating.fitch": "BBB+",
