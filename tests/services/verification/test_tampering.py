@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 
 import pytest
-from sqlalchemy import delete, insert, select, text, update
+from sqlalchemy import delete, insert, literal_column, select, text, update
 
 from bex.services.verification.differences import Check
 from tests.desk import FIXED
@@ -28,6 +28,8 @@ TAMPERINGS = [
 
 def altered(value):
     match value:
+        case None:
+            return literal_column("'1'")
         case bool():
             return not value
         case StrEnum():
@@ -44,18 +46,17 @@ def altered(value):
 
 
 def tamper(tamperer, table, action):
-    """On the first row that has a value there."""
-    has_value = [table.c[action].is_not(None)] if action in table.c else []
-    rows = tamperer.execute(select(table).where(*has_value).order_by(*table.primary_key))
-    row = rows.mappings().all()[0]
+    """On the first row, or the first that has a value there."""
+    rows = tamperer.execute(select(table).order_by(*table.primary_key)).mappings().all()
+    row = next((row for row in rows if row.get(action) is not None), rows[0])
     this_row = [column == row[column.name] for column in table.primary_key]
     if action == DELETE:
         tamperer.execute(delete(table).where(*this_row))
     elif action == ADD:
-        key = table.primary_key.columns[-1].name
+        key = table.primary_key.columns.keys()[-1]
         tamperer.execute(insert(table), {**row, key: altered(row[key])})
     else:
-        tamperer.execute(update(table).where(*this_row), {action: altered(row[action])})
+        tamperer.execute(update(table).where(*this_row).values({action: altered(row[action])}))
 
 
 @pytest.mark.parametrize("preset", PRESETS)

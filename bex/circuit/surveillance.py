@@ -1,0 +1,130 @@
+"""Two patterns that a compliance officer looks for in one client's dealings in one bond."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from bex.circuit.contracts import Counterparty
+from bex.circuit.orders import Side
+from bex.circuit.rulebook import Rulebook
+from bex.conventions.money import HUNDRED, to_cents
+
+
+class Slice(NamedTuple):
+    """An order, as a possible part of a larger one."""
+
+    client: str
+    isin: str
+    side: Side
+    id: int
+    entry_date: date
+    rulebook_version: int
+    ordered_quantity: int
+    standing_quantity: int  # less what was cancelled, has expired or was reversed
+
+
+class Split(NamedTuple):
+    threshold_nominal: int
+    slices: list[Slice]
+
+
+class Leg(NamedTuple):
+    """A trade, as a possible half of a round trip."""
+
+    client: str
+    isin: str
+    id: int
+    side: Side
+    counterparty: Counterparty
+    trade_date: date
+    rulebook_version: int
+    quantity: int
+    price: Decimal
+    outstanding_factor: Decimal
+
+
+class RoundTrip(NamedTuple):
+    opening: Leg
+    closing: Leg
+    quantity: int
+    gain_eur: Decimal  # on the clean price, before fees
+
+
+@dataclass(slots=True, order=True)
+class _OpenLeg:
+    cost_per_100: Decimal  # to the client: negative for a sale
+    leg: Leg
+    last_day: date
+    unmatched: int
+
+
+def splits(slices: Sequence[Slice], rulebooks: Mapping[int, Rulebook]) -> list[Split]:
+    """Orders on one side, oldest first, that are each within a size threshold but not together.
+
+    They count together if they are placed within the days that a single order would have lasted.
+    """
+    sizes = {rulebooks[each.rulebook_version].order_size for each in slices}
+    thresholds = {n for s in sizes for n in (s.refused_above_nominal, s.wide_above_nominal) if n}
+    found: list[Split] = []
+    for threshold in sorted(thresholds, reverse=True):
+        under = [each for each in slices if _stays_under(each, threshold, rulebooks)]
+        reported = {each.id for split in found for each in split.slices}
+        found += [
+            Split(threshold, run)
+            for run in _runs_above(under, threshold, rulebooks)
+            if not reported.issuperset(each.id for each in run)
+        ]
+    return found
+
+
+def round_trips(legs: Iterable[Leg], rulebooks: Mapping[int, Rulebook]) -> Iterator[RoundTrip]:
+    """Trades, oldest first, that undo at a gain one made with the bank at a dated fair value.
+
+    The second comes within the days that such a fair value can go on pricing orders.
+    """
+    cheapest_first: dict[Side, list[_OpenLeg]] = {side: [] for side in Side}
+    for leg in legs:
+        cost_per_100 = leg.price if leg.side is Side.BUY else -leg.price
+        opposite, unmatched = cheapest_first[leg.side.opposite], leg.quantity
+        while unmatched and opposite and (gain := -opposite[0].cost_per_100 - cost_per_100) > 0:
+            earlier = opposite[0]
+            if not earlier.unmatched or earlier.last_day < leg.trade_date:
+                heappop(opposite)
+                continue
+            quantity = min(unmatched, earlier.unmatched)
+            unmatched -= quantity
+            earlier.unmatched -= quantity
+            gain_eur = to_cents(quantity * leg.outstanding_factor * gain / HUNDRED)
+            yield RoundTrip(earlier.leg, leg, quantity, gain_eur)
+        if unmatched and leg.counterparty is Counterparty.BANK:
+            rules = rulebooks[leg.rulebook_version]
+            last_day = rules.calendar.add(leg.trade_date, rules.price_reach_days)
+            heappush(cheapest_first[leg.side], _OpenLeg(cost_per_100, leg, last_day, unmatched))
+
+
+def _stays_under(order: Slice, threshold: int, rulebooks: Mapping[int, Rulebook]) -> bool:
+    size = rulebooks[order.rulebook_version].order_size
+    applies = threshold in (size.wide_above_nominal, size.refused_above_nominal)
+    return applies and order.ordered_quantity <= threshold
+
+
+def _runs_above(
+    slices: list[Slice], threshold: int, rulebooks: Mapping[int, Rulebook]
+) -> list[list[Slice]]:
+    """Slides a window over them. Windows above the threshold that overlap make one run."""
+    runs: list[slice] = []
+    start = total = 0
+    for stop, order in enumerate(slices, start=1):
+        rules = rulebooks[order.rulebook_version]
+        earliest = rules.calendar.add(order.entry_date, -rules.trading.deadline_days)
+        total += order.standing_quantity
+        while slices[start].entry_date < earliest:
+            total -= slices[start].standing_quantity
+            start += 1
+        if total > threshold:
+            overlaps = runs and start < runs[-1].stop
+            runs.append(slice(runs.pop().start if overlaps else start, stop))
+    return [slices[run] for run in runs]

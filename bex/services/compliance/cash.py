@@ -1,0 +1,63 @@
+"""A day's cash postings, for the core banking system."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from bex.conventions.errors import Message, Refusal
+from bex.services.actors import Actor, Role
+from bex.services.bank import Bank, View
+from bex.store import days, postings
+from bex.store.postings import CashPosting, CashTotals
+
+_READERS = (Role.COMPLIANCE, Role.TREASURY)
+_ENTRIES_SHOWN = 100
+_ENTRIES_PER_BATCH = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class CashDay:
+    day: date
+    final: bool  # the day has closed, so nothing more can be booked on it
+    totals: list[CashTotals]
+    first_postings: list[CashPosting]
+
+
+def cash_day(bank: Bank, actor: Actor, day: date | None = None) -> CashDay:
+    """Of that day, or of the last that has closed."""
+    actor.require(*_READERS)
+    with bank.read() as view:
+        day, final = _chosen(view, day)
+        shown = postings.cash_on(view.connection, day, 0, _ENTRIES_SHOWN)
+        return CashDay(day, final, postings.cash_totals(view.connection, day), shown)
+
+
+def final_postings(
+    bank: Bank, actor: Actor, day: date | None = None
+) -> tuple[date, Iterator[CashPosting]]:
+    """Only a closed day's, so that one file a day holds every posting exactly once."""
+    actor.require(*_READERS)
+    with bank.read() as view:
+        day, final = _chosen(view, day)
+    if not final:
+        raise Refusal(
+            "day_not_closed",
+            Message("{day} has not closed: its cash postings are not final yet", day=day),
+        )
+    return day, _batches(bank, day)
+
+
+def _chosen(view: View, day: date | None) -> tuple[date, bool]:
+    day = day or days.last_run(view.connection, days.Job.CLOSE) or view.day.today
+    return day, day < view.reference.next_step.day
+
+
+def _batches(bank: Bank, day: date) -> Iterator[CashPosting]:
+    last_entry = 0
+    while True:
+        with bank.read() as view:
+            batch = postings.cash_on(view.connection, day, last_entry, _ENTRIES_PER_BATCH)
+        if not batch:
+            return
+        yield from batch
+        last_entry = batch[-1].entry_id

@@ -1,0 +1,144 @@
+"""Searching the orders, the trades and the journal."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Generic, TypeVar
+
+from bex.circuit.orders import Order, Side, Status
+from bex.conventions.errors import InputError, Message, Problem
+from bex.services.actors import Actor, Role
+from bex.services.bank import Bank, View
+from bex.services.text import NAME_LENGTH, checked_text
+from bex.store import logs
+from bex.store.documents import fields_of
+from bex.store.logs import JournalEntry, Log, LoggedTrade
+
+T = TypeVar("T")
+
+PAGE_ROWS = 50
+MAX_PAGE_ROWS = 500
+_EXPORT_BATCH_ROWS = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Search:
+    """Whatever is given must match exactly. Days are Rome's, and both are included."""
+
+    first_day: date | None = None
+    last_day: date | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TradeSearch(Search):
+    client: str | None = None
+    isin: str | None = None
+    branch: str | None = None
+    side: Side | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class OrderSearch(TradeSearch):
+    status: Status | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class JournalSearch(Search):
+    kind: str | None = None
+    actor: str | None = None
+    subject: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Cursor:
+    """The rows numbered just below `before`, or just above `after`; with neither, the newest."""
+
+    before: int | None = None
+    after: int | None = None
+    limit: int = PAGE_ROWS
+
+
+@dataclass(frozen=True, slots=True)
+class Page(Generic[T]):
+    rows: list[T]  # newest first
+    older: int | None  # as the next cursor's `before`
+    newer: int | None  # as the next cursor's `after`
+
+
+@dataclass(frozen=True, slots=True)
+class Register(Generic[T]):
+    """One of the three logs, and who may read it."""
+
+    log: Log[T]
+    readers: tuple[Role, ...]
+
+    def page(self, bank: Bank, actor: Actor, search: Search, cursor: Cursor) -> Page[T]:
+        actor.require(*self.readers)
+        if not 1 <= cursor.limit <= MAX_PAGE_ROWS:
+            beyond = Message("A page has from 1 to {limit} rows", limit=MAX_PAGE_ROWS)
+            raise InputError(Problem(beyond, column="limit"))
+        equal_to, backwards = _equal_to(search), cursor.after is None
+        with bank.read() as view:
+            numbers = self._numbers(view, search)
+            wanted = range(
+                numbers.start if cursor.after is None else max(numbers.start, cursor.after + 1),
+                numbers.stop if cursor.before is None else min(numbers.stop, cursor.before),
+            )
+            found = self.log.rows(
+                view.connection, equal_to, wanted, cursor.limit + 1, newest_first=backwards
+            )
+        shown, more = sorted(found[: cursor.limit], reverse=True), len(found) > cursor.limit
+        if not shown:
+            return Page([], None, None)
+        has_older, has_newer = (more, cursor.before is not None) if backwards else (True, more)
+        rows = [row for _, row in shown]
+        return Page(rows, shown[-1][0] if has_older else None, shown[0][0] if has_newer else None)
+
+    def everything(self, bank: Bank, actor: Actor, search: Search) -> Iterator[T]:
+        """Oldest first, up to what exists now. A slow reader holds no transaction open."""
+        actor.require(*self.readers)
+        equal_to = _equal_to(search)
+        with bank.read() as view:
+            return self._batches(bank, equal_to, self._numbers(view, search))
+
+    def _batches(self, bank: Bank, equal_to: dict[str, object], numbers: range) -> Iterator[T]:
+        while True:
+            with bank.read() as view:
+                batch = self.log.rows(
+                    view.connection, equal_to, numbers, _EXPORT_BATCH_ROWS, newest_first=False
+                )
+            yield from (row for _, row in batch)
+            if len(batch) < _EXPORT_BATCH_ROWS:
+                return
+            numbers = range(batch[-1][0] + 1, numbers.stop)
+
+    def _numbers(self, view: View, search: Search) -> range:
+        require_in_order(search.first_day, search.last_day)
+        return self.log.numbers_between(view.connection, search.first_day, search.last_day)
+
+
+ORDERS: Register[Order] = Register(logs.ORDERS, (Role.COMPLIANCE,))
+# Treasury must find a trade before it can propose to reverse it.
+TRADES: Register[LoggedTrade] = Register(logs.TRADES, (Role.COMPLIANCE, Role.TREASURY))
+JOURNAL: Register[JournalEntry] = Register(logs.JOURNAL, (Role.COMPLIANCE,))
+
+
+def journal_kinds(bank: Bank, actor: Actor) -> list[str]:
+    actor.require(*JOURNAL.readers)
+    with bank.read() as view:
+        return logs.journal_kinds(view.connection)
+
+
+def require_in_order(first_day: date | None, last_day: date | None) -> None:
+    if first_day and last_day and first_day > last_day:
+        backwards = Message("The period ends before it starts")
+        raise InputError(Problem(backwards, column="last_day"))
+
+
+def _equal_to(search: Search) -> dict[str, object]:
+    texts = {
+        name: checked_text(value, name, NAME_LENGTH)
+        for name, value in fields_of(search).items()
+        if isinstance(value, str) and value.strip()
+    }
+    return {name: text.upper() if name == "isin" else text for name, text in texts.items()}
