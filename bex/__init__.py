@@ -9,18 +9,29 @@ from typing import TYPE_CHECKING
 from bex.conventions.errors import BexError, InputError, MissingMarketData
 
 if TYPE_CHECKING:
-    from bex.api import bond_yield, make_bond, price, price_all, read_bonds, read_market
+    from bex.api import (
+        bond_yield,
+        cva,
+        make_bond,
+        price,
+        price_all,
+        read_bonds,
+        read_market,
+        read_terms,
+    )
 
 __all__ = [
     "BexError",
     "InputError",
     "MissingMarketData",
     "bond_yield",
+    "cva",
     "make_bond",
     "price",
     "price_all",
     "read_bonds",
     "read_market",
+    "read_terms",
 ]
 
 

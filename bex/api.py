@@ -1,25 +1,36 @@
 """The Python API. `bex` exports these functions; docs/python-api.md describes them."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
+from typing import overload
 
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message
 from bex.files import bonds as bond_files
+from bex.files import terms as term_files
 from bex.files.market import read_market_history
+from bex.files.options import ReadOptions
 from bex.instruments.bond import Bond
 from bex.instruments.records import as_text, choice_of
+from bex.instruments.structured.products import Product, Security, Swap
 from bex.instruments.terms import Method
 from bex.market.data import MarketData
 from bex.pricing import yields
-from bex.pricing.failures import Failures
-from bex.pricing.portfolio import Portfolio
-from bex.pricing.spreads import with_frozen_spreads
+from bex.pricing.lists import value_bonds
+from bex.pricing.structured.cva import CvaTest, cva_test
+from bex.pricing.structured.sampling import DEFAULT_PATHS, DEFAULT_SEED, Sampling
+from bex.pricing.structured.valuation import (
+    SecurityValuation,
+    StructuredPricer,
+    StructuredValuation,
+    SwapValuation,
+)
 from bex.pricing.valuations import Valuation
+
+Day = date | str
 
 
 def make_bond(**terms: object) -> Bond:
@@ -32,47 +43,98 @@ def read_bonds(path: str | PathLike[str]) -> list[Bond]:
     return [listing.bond for listing in bond_files.read_bonds(Path(path)).records]
 
 
-def read_market(*paths: str | PathLike[str]) -> MarketData:
-    """One market history from CSV or Excel files, which may overlap but not disagree."""
-    return read_market_history(map(Path, paths))
+def read_terms(*paths: str | PathLike[str]) -> list[Product]:
+    """The structured bonds, callable bonds, warrants and swaps of TOML files, in their order."""
+    return term_files.read_terms(map(Path, paths)).products
 
 
-def price(bond: Bond, market: MarketData, day: date | str, method: str | None = None) -> Valuation:
-    """The bond's value at that day's close, by its own method unless another is given."""
-    return price_all([bond], market, day, method)[0]
+def read_market(
+    *paths: str | PathLike[str], columns: Mapping[str, str] | None = None
+) -> MarketData:
+    """One market history from CSV or Excel files. `columns` names the series that each holds."""
+    mapping = tuple(f"{column}={series}" for column, series in (columns or {}).items())
+    return read_market_history(map(Path, paths), ReadOptions(mapping=mapping))
+
+
+@overload
+def price(bond: Bond, market: MarketData, day: Day, method: str | None = None) -> Valuation: ...
+
+
+@overload
+def price(
+    bond: Security, market: MarketData, day: Day, *, paths: int = ..., seed: int = ...
+) -> SecurityValuation: ...
+
+
+@overload
+def price(
+    bond: Swap, market: MarketData, day: Day, *, paths: int = ..., seed: int = ...
+) -> SwapValuation: ...
+
+
+def price(
+    bond: Bond | Product,
+    market: MarketData,
+    day: Day,
+    method: str | None = None,
+    *,
+    paths: int = DEFAULT_PATHS,
+    seed: int = DEFAULT_SEED,
+) -> Valuation | StructuredValuation:
+    """Its value at that day's close. `method` stands in for a plain bond's own."""
+    return price_all([bond], market, day, method, paths=paths, seed=seed)[0]
 
 
 def price_all(
-    bonds: Iterable[Bond], market: MarketData, day: date | str, method: str | None = None
-) -> list[Valuation]:
-    """As `price`, in one pass. One error lists every bond that cannot be valued."""
-    day, listed = checked_day(day), list(bonds)
-    if method is not None:
-        listed = _with_method(listed, choice_of(Method, method))
-    valuations = Portfolio(with_frozen_spreads(listed, market)).value(market, day)
-    valuations.failures.raise_any()
-    return list(valuations.valued())
+    bonds: Iterable[Bond | Product],
+    market: MarketData,
+    day: Day,
+    method: str | None = None,
+    *,
+    paths: int = DEFAULT_PATHS,
+    seed: int = DEFAULT_SEED,
+) -> list[Valuation | StructuredValuation]:
+    """As `price`, with the plain bonds in one pass."""
+    day, given = checked_day(day), list(bonds)
+    plain = [each for each in given if isinstance(each, Bond)]
+    products = [each for each in given if not isinstance(each, Bond)]
+    if method is not None and products:
+        raise InputError(Message("{id}: only a plain bond takes a method", id=products[0].id))
+    chosen = None if method is None else choice_of(Method, method)
+    of_plain = iter(value_bonds(plain, market, day, chosen))
+    of_products = iter(StructuredPricer(market, day, Sampling(paths, seed)).value_all(products))
+    return [next(of_plain) if isinstance(each, Bond) else next(of_products) for each in given]
+
+
+def cva(
+    swaps: Iterable[Product],
+    market: MarketData,
+    day: Day,
+    collateral: Mapping[str, Decimal | int | str] | None = None,
+    *,
+    paths: int = DEFAULT_PATHS,
+    seed: int = DEFAULT_SEED,
+) -> CvaTest:
+    """The materiality test. `collateral` is the euro received from each counterparty."""
+    received = {name: _number(amount) for name, amount in (collateral or {}).items()}
+    return cva_test(swaps, received, market, checked_day(day), Sampling(paths, seed))
 
 
 def bond_yield(
     bond: Bond,
     clean_price: Decimal | float | str,
-    settlement: date | str,
+    settlement: Day,
     market: MarketData | None = None,
-    market_day: date | str | None = None,
+    market_day: Day | None = None,
 ) -> yields.BondYield:
-    """Yield, duration and accrued interest. A floater needs a market, by default at settlement."""
-    try:
-        exact_price = Decimal(str(clean_price))
-    except ArithmeticError:
-        raise InputError(
-            Message("{text!r} is not a price such as 99.5", text=clean_price)
-        ) from None
+    """Yield, duration and accrued interest. Only a floater needs a market."""
     known_through = None if market_day is None else checked_day(market_day)
-    return yields.bond_yield(bond, exact_price, checked_day(settlement), market, known_through)
+    return yields.bond_yield(
+        bond, _number(clean_price), checked_day(settlement), market, known_through
+    )
 
 
-def checked_day(given: date | str) -> date:
+def checked_day(given: Day) -> date:
     try:
         day = given.date() if isinstance(given, datetime) else date.fromisoformat(str(given))
     except ValueError:
@@ -89,12 +151,8 @@ def checked_day(given: date | str) -> date:
     return day
 
 
-def _with_method(bonds: list[Bond], method: Method) -> list[Bond]:
-    failures, changed = Failures(bonds), []
-    for position, bond in enumerate(bonds):
-        try:
-            changed.append(replace(bond, method=method))
-        except InputError as error:
-            failures.add([position], error)
-    failures.raise_any()
-    return changed
+def _number(given: Decimal | float | str) -> Decimal:
+    try:
+        return Decimal(str(given))
+    except ArithmeticError:
+        raise InputError(Message("{text!r} is not a number such as 99.5", text=given)) from None

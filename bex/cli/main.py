@@ -27,6 +27,7 @@ _MODULE_OF_COMMAND = {
     "yield": "yields",
     "curve": "curve",
     "cva": "cva",
+    "valuation": "valuation",
     "market": "market",
     "simulate": "simulate",
     "compare": "compare",

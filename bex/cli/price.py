@@ -2,26 +2,33 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bex.api import checked_day, price_all
+from bex.api import checked_day
 from bex.cli.output import JsonFlag, print_json, print_table
+from bex.cli.price_terms import show_prices
 from bex.cli.pricing_inputs import (
     BasketFiles,
-    BondsFile,
     MarketFiles,
+    Paths,
+    Seed,
     SeniorClass,
     ValuationDay,
     market_with_baskets,
 )
 from bex.cli.reading import reads_files, report_unread
-from bex.conventions.errors import BexError
+from bex.conventions.errors import BexError, InputError, Message
 from bex.files.bonds import read_bonds, split_options
+from bex.files.market import read_market_history
 from bex.files.options import ReadOptions
+from bex.files.terms import is_terms_file, read_terms
 from bex.instruments.terms import Method
 from bex.pricing.day_curves import discount_curve_name
+from bex.pricing.lists import value_bonds
+from bex.pricing.structured.sampling import DEFAULT_PATHS, DEFAULT_SEED, Sampling
 from bex.pricing.valuations import Valuation
 
 app = typer.Typer()
@@ -30,7 +37,12 @@ app = typer.Typer()
 @app.command()
 @reads_files
 def price(
-    bonds_file: BondsFile,
+    bonds_file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="BONDS", help="Plain bonds in CSV or Excel; other products and swaps in TOML."
+        ),
+    ],
     market_files: MarketFiles,
     valuation_day: ValuationDay,
     options: ReadOptions,
@@ -41,6 +53,8 @@ def price(
     ] = None,
     basket_files: BasketFiles = None,
     senior_class: SeniorClass = None,
+    paths: Paths = DEFAULT_PATHS,
+    seed: Seed = DEFAULT_SEED,
     explain: Annotated[
         bool, typer.Option("--explain", help="Show each bond's flows and their present values.")
     ] = False,
@@ -48,6 +62,16 @@ def price(
 ) -> None:
     """Value bonds at a day's close, per 100 of outstanding nominal."""
     day = checked_day(valuation_day)
+    if is_terms_file(bonds_file):
+        if method or unrated_class or basket_files:
+            only_plain = Message(
+                "--method, --unrated-class and --basket do not apply to a TOML file"
+            )
+            raise InputError(only_plain)
+        book, sampling = read_terms([bonds_file]), Sampling(paths, seed)
+        market = read_market_history(market_files, options)
+        show_prices(book, market, day, sampling, explain=explain, as_json=as_json)
+        return
     for_bonds, for_market = split_options(options)
     parsed = read_bonds(bonds_file, for_bonds)
     report_unread(parsed)
@@ -56,7 +80,7 @@ def price(
     if unrated_class:
         bonds = [replace(bond, unrated_class=bond.unrated_class or unrated_class) for bond in bonds]
     try:
-        valuations = price_all(bonds, market, day, method)
+        valuations = value_bonds(bonds, market, day, method)
     except BexError as error:
         rows: dict[object, int] = {listing.bond.isin: row for row, listing in parsed.numbered()}
         located = (

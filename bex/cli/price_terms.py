@@ -6,6 +6,7 @@ from datetime import date
 from bex.cli.output import print_json, print_table
 from bex.conventions.errors import BexError
 from bex.files.terms import Book
+from bex.instruments.terms import Method
 from bex.market.data import MarketData
 from bex.pricing.structured.legs import PartFlow
 from bex.pricing.structured.sampling import Sampling
@@ -51,11 +52,11 @@ def _document(valued: StructuredValuation) -> dict[str, object]:
         figures = {
             "isin": valued.product.isin,
             "kind": valued.product.kind,
-            "method": "structured",
+            "method": "structured" if valued.spread_pct is None else Method.ASSET_SWAP,
             "clean": valued.clean,
             "accrued": valued.accrued,
             "dirty": valued.dirty,
-            "spread_pct": None,
+            "spread_pct": None if valued.spread_pct is None else float(valued.spread_pct),
             "flows": [_flow_document(flow) for flow in valued.flows],
         }
     else:
@@ -124,6 +125,8 @@ def _print_simulations(valuations: list[StructuredValuation]) -> None:
 def _print_flows(valued: StructuredValuation) -> None:
     if isinstance(valued, SecurityValuation):
         headers, title = ["Date", "Part"], f"{valued.product.id}: on the risk-free curve"
+        if valued.spread_pct is not None:
+            title += f", asset-swap spread {valued.spread_pct:f}%"
         rows = [_flow_row(flow, places=5) for flow in valued.flows]
         totals = {"Dirty": valued.dirty, "Accrued": valued.accrued, "Clean": valued.clean}
     else:

@@ -14,7 +14,6 @@ from bex.files.options import ReadOptions
 from bex.market.data import MarketHistory
 from bex.market.subordinated import BasketYield, subordinated_curves
 
-BondsFile = Annotated[Path, typer.Argument(metavar="BONDS", help="The bonds: CSV or Excel.")]
 MarketFiles = Annotated[
     list[Path], typer.Option("--market", metavar="FILE", help="Market data. Repeats.")
 ]

@@ -1,13 +1,14 @@
 """`bex yield`: yield, duration and accrued interest at a clean price."""
 
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from bex.api import bond_yield, checked_day
 from bex.cli.output import JsonFlag, print_json, print_table
-from bex.cli.pricing_inputs import BondsFile, MarketFiles
+from bex.cli.pricing_inputs import MarketFiles
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.files.bonds import PricedBond, read_priced_bonds, split_options
@@ -22,7 +23,7 @@ app = typer.Typer()
 @app.command("yield")
 @reads_files
 def yields(
-    bonds_file: BondsFile,
+    bonds_file: Annotated[Path, typer.Argument(metavar="BONDS", help="The bonds: CSV or Excel.")],
     options: ReadOptions,
     settle: Annotated[
         str | None,
@@ -37,7 +38,7 @@ def yields(
         typer.Option(
             "--date",
             metavar="YYYY-MM-DD",
-            help="The close that floating coupons are projected from; by default, settlement.",
+            help="The close that floaters are projected from; by default, the last up to settlement.",
         ),
     ] = None,
     as_json: JsonFlag = False,

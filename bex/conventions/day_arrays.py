@@ -69,7 +69,8 @@ def target_days(
         return days
     first, last = days.min(), days.max()
     if len(days) > last - first + 1:  # many repeat, so move each day of the span once
-        return target_days(np.arange(first, last + 1), roll, business_days)[days - first]
+        span = target_days(np.arange(first, last + 1), roll, business_days)
+        return np.asarray(span[days - first])
     calendar = _target_calendar(date_of(first).year - 1, date_of(last).year + 1)
     moved = np.busday_offset(days.view("M8[D]"), business_days, roll, busdaycal=calendar)
     return moved.view(np.int64)

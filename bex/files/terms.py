@@ -1,4 +1,4 @@
-"""TOML files that hold the terms of structured bonds, warrants and swaps."""
+"""TOML files that hold the terms of structured and callable bonds, warrants and swaps."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.conventions.money import MAX_NOMINAL
 from bex.files.source import Source, as_source
 from bex.files.toml import TomlDocument
+from bex.instruments.structured.callable_bond import CallableBond
 from bex.instruments.structured.fields import Label, Terms, as_list
 from bex.instruments.structured.products import Product, StructuredBond, Swap, Warrant
 
@@ -20,6 +21,7 @@ _Euro = Annotated[Decimal, Field(ge=0, le=MAX_NOMINAL, decimal_places=2)]
 
 class _TermsFile(Terms):
     bond: Annotated[tuple[StructuredBond, ...], BeforeValidator(as_list)] = ()
+    callable: Annotated[tuple[CallableBond, ...], BeforeValidator(as_list)] = ()
     warrant: Annotated[tuple[Warrant, ...], BeforeValidator(as_list)] = ()
     swap: Annotated[tuple[Swap, ...], BeforeValidator(as_list)] = ()
     collateral: dict[Label, _Euro] = Field(default_factory=dict)
@@ -69,14 +71,14 @@ def read_terms(files: Iterable[Source | Path]) -> Book:
 
 def _add(document: TomlDocument, book: Book) -> None:
     terms = document.validated(_TermsFile)
-    kinds: list[tuple[Product, ...]] = [terms.bond, terms.warrant, terms.swap]
+    kinds: list[tuple[Product, ...]] = [terms.bond, terms.callable, terms.warrant, terms.swap]
     found = [
         (document.line((product.kind, position)), product)
         for products in kinds
         for position, product in enumerate(products)
     ]
     if not (found or terms.collateral):
-        message = Message("it holds no [[bond]], [[warrant]] or [[swap]]")
+        message = Message("it holds no [[bond]], [[callable]], [[warrant]] or [[swap]]")
         raise InputError(Problem(message, document.name))
     for line, product in sorted(found, key=lambda each: each[0] or 0):
         book.products.append(product)

@@ -71,6 +71,10 @@ class Bond:
         """Its method uses a frozen spread, and that is still to be solved."""
         return self.spread_pct is None and self.method in SPREAD_METHODS
 
+    @property
+    def net_issue_price(self) -> Decimal:
+        return self.issue_price - self.issue_costs_pct
+
     def outstanding_factor(self, day: date) -> Decimal:
         """The share of the nominal not yet repaid. A repayment leaves with its coupon."""
         if day >= self._leaves_on(self.maturity_date):

@@ -172,7 +172,10 @@ def _valuation(bond: "Bond") -> Faults:
         yield "unrated_class", _outside(bond.unrated_class, 1, 5)
     if bond.seniority != Seniority.AT1:
         if bond.first_call_date:
-            yield "first_call_date", Message("only an at1 bond has one; others are structured")
+            yield (
+                "first_call_date",
+                Message("only an at1 bond has one: give a callable bond in a TOML file"),
+            )
         return
     if not bond.first_call_date:
         yield "first_call_date", Message("an at1 bond needs its first call date")

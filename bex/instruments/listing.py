@@ -17,17 +17,21 @@ class Listing:
     min_lot: int = 1000
 
     def __post_init__(self) -> None:
-        issued = self.amount_issued if (self.amount_issued or 0) > 0 else None
-        ranges = {
-            "amount_issued": (self.amount_issued, 1, MAX_NOMINAL),
-            "inventory": (self.inventory, 0, issued or MAX_NOMINAL),
-            "min_lot": (self.min_lot, 1, issued or MAX_NOMINAL),
-        }
-        InputError.raise_any(
-            Problem(
-                Message("{value} is not between {low} and {high}", value=value, low=low, high=high),
-                column=column,
-            )
-            for column, (value, low, high) in ranges.items()
-            if value is not None and not low <= value <= high
+        InputError.raise_any(amount_problems(self.amount_issued, self.inventory, self.min_lot))
+
+
+def amount_problems(amount_issued: int | None, inventory: int, min_lot: int) -> list[Problem]:
+    issued = amount_issued if (amount_issued or 0) > 0 else None
+    ranges = {
+        "amount_issued": (amount_issued, 1, MAX_NOMINAL),
+        "inventory": (inventory, 0, issued or MAX_NOMINAL),
+        "min_lot": (min_lot, 1, issued or MAX_NOMINAL),
+    }
+    return [
+        Problem(
+            Message("{value} is not between {low} and {high}", value=value, low=low, high=high),
+            column=column,
         )
+        for column, (value, low, high) in ranges.items()
+        if value is not None and not low <= value <= high
+    ]

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from typing import NamedTuple
 
-from scipy.optimize import brentq
-
 from bex.conventions.errors import InputError, Message
 from bex.market.curve import Compounding, Curve, CurveSettings, Interpolation
 
@@ -35,6 +33,8 @@ def bootstrapped(day: date, quotes: Iterable[Quote]) -> Curve:
 
 
 def _last_rate(day: date, node_days: list[int], rates: list[float], quote: Quote) -> float:
+    from scipy.optimize import brentq  # slow to import, and a ready-made curve does without it
+
     def excess(rate: float) -> float:
         return quote.implied(Curve(day, node_days, [*rates, rate], _FLAT_FORWARDS)) - quote.rate
 

@@ -1,7 +1,7 @@
 """Errors kept by bond, so that one bond's missing data does not stop the others."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from bex.conventions.errors import BexError, InputError, Message, MissingMarketData
 from bex.instruments.bond import Bond
@@ -11,6 +11,18 @@ Error = TypeVar("Error", bound=BexError)
 
 def naming(bond: Bond, error: Error) -> Error:
     return type(error)(Message("{isin}: {cause}", isin=bond.isin, cause=error.message))
+
+
+def cause_of(named: Error) -> Error:
+    """What `naming` was given."""
+    return type(named)(cast(Message, named.message.values["cause"]))
+
+
+def raise_together(errors: Sequence[BexError]) -> None:
+    if errors:
+        all_missing = all(isinstance(error, MissingMarketData) for error in errors)
+        kind = MissingMarketData if all_missing else InputError
+        raise kind(*(problem for error in errors for problem in error.problems))
 
 
 class Failures(dict[int, BexError]):
@@ -27,7 +39,4 @@ class Failures(dict[int, BexError]):
 
     def raise_any(self) -> None:
         """One error that holds every bond's problem, in list order."""
-        if errors := [self[position] for position in sorted(self)]:
-            all_missing = all(isinstance(error, MissingMarketData) for error in errors)
-            kind = MissingMarketData if all_missing else InputError
-            raise kind(*(problem for error in errors for problem in error.problems))
+        raise_together([self[position] for position in sorted(self)])

@@ -13,7 +13,7 @@ from bex.instruments.bond import Bond
 from bex.instruments.bond_checks import MAX_SPREAD_PCT
 from bex.instruments.terms import Method
 from bex.market.data import MarketData, Observation, Value
-from bex.pricing.failures import Failures, naming
+from bex.pricing.failures import Failures, cause_of, naming
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.valuations import Valuations
 
@@ -25,7 +25,7 @@ def solve_frozen_spread(bond: Bond, market: MarketData) -> Decimal:
     """
     method = Method.ASSET_SWAP if bond.method == Method.ASSET_SWAP else Method.FROZEN_SPREAD
     at_issue = _at_issue([replace(bond, method=method)], market)
-    return _spread_pct(at_issue, 0, _net_issue_price(bond))
+    return _spread_pct(at_issue, 0, bond.net_issue_price)
 
 
 def with_frozen_spreads(bonds: Iterable[Bond], market: MarketData) -> list[Bond]:
@@ -40,7 +40,7 @@ def with_frozen_spreads(bonds: Iterable[Bond], market: MarketData) -> list[Bond]
         at_issue = _at_issue([solved[position] for position in positions], market)
         for place, position in enumerate(positions):
             try:
-                spread_pct = _spread_pct(at_issue, place, _net_issue_price(solved[position]))
+                spread_pct = _spread_pct(at_issue, place, solved[position].net_issue_price)
                 solved[position] = replace(solved[position], spread_pct=spread_pct)
             except BexError as error:
                 failures[position] = error
@@ -55,8 +55,10 @@ def spread_for_move(bond: Bond, market: MarketData, day: date) -> Decimal:
     return _spread_pct(both, 1, both[0].clean)
 
 
-def _net_issue_price(bond: Bond) -> Decimal:
-    return bond.issue_price - bond.issue_costs_pct
+def unsolved(error: BexError) -> BexError:
+    return type(error)(
+        Message("spread_pct is empty, and cannot be solved at issue: {cause}", cause=error.message)
+    )
 
 
 def _at_issue(bonds: list[Bond], market: MarketData) -> Valuations:
@@ -64,11 +66,7 @@ def _at_issue(bonds: list[Bond], market: MarketData) -> Valuations:
     market = with_close_for(day, market)
     valuations = Portfolio(replace(bond, spread_pct=ZERO) for bond in bonds).value(market, day)
     for position, error in valuations.failures.items():
-        message = Message(
-            "{isin}: spread_pct is empty, and cannot be solved at issue: {cause}",
-            **error.message.values,
-        )
-        valuations.failures[position] = type(error)(message)
+        valuations.failures[position] = naming(bonds[position], unsolved(cause_of(error)))
     return valuations
 
 

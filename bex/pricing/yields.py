@@ -7,6 +7,7 @@ from math import expm1, log1p
 
 import numpy as np
 
+from bex.conventions.calendars import TARGET
 from bex.conventions.day_arrays import Floats
 from bex.conventions.errors import InputError, Message, MissingMarketData
 from bex.conventions.money import per_100
@@ -19,6 +20,7 @@ from bex.pricing.failures import Failures, naming
 from bex.pricing.flows import Projector
 
 _MAX_PRICE = 10_000
+_LONGEST_SETTLEMENT_DAYS = 5
 _LOWEST_YIELD_PCT, _HIGHEST_YIELD_PCT = -99, 1_000_000
 
 
@@ -40,7 +42,7 @@ def bond_yield(
     """The price is per 100 outstanding.
 
     Only a floater needs a market. Its coupons are projected as of the close of `known_through`,
-    by default the settlement date, and the duration holds them still.
+    by default the last one up to settlement, and the duration holds them still.
     """
     if not (clean_price.is_finite() and 0 < clean_price <= _MAX_PRICE):
         message = Message("the price must be above 0 and at most {limit}", limit=_MAX_PRICE)
@@ -49,7 +51,8 @@ def bond_yield(
         message = Message("it cannot settle before its issue on {day}", day=bond.issue_date)
         raise naming(bond, InputError(message))
     failures = Failures([bond])
-    curves = DayCurves(market or MarketHistory(), known_through or settlement)
+    known = market or MarketHistory()
+    curves = DayCurves(known, known_through or _last_close(known, settlement))
     every_flow = Projector([replace(bond, method=Method.RISK_FREE)])
     projection = every_flow.project(settlement, curves, failures)
     if market is None and isinstance(failures.get(0), MissingMarketData):
@@ -70,6 +73,12 @@ def bond_yield(
     duration = float((years * amounts * np.exp(-growth * (years + 1))).sum()) / dirty
     days = accrued_days(bond, settlement)
     return BondYield(per_100(accrued), days, 100 * expm1(growth), duration)
+
+
+def _last_close(market: MarketData, settlement: date) -> date:
+    """Settlement lies a few days after the trade, and so after the last close that is known."""
+    recent = (TARGET.add(settlement, -back) for back in range(_LONGEST_SETTLEMENT_DAYS + 1))
+    return next((day for day in recent if market.on(day)), settlement)
 
 
 def _continuous_yield(amounts: Floats, years: Floats, dirty: float) -> float | None:

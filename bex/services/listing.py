@@ -9,6 +9,7 @@ from bex.circuit.new_issues import IssueCheck, check_issue
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.calendars import EARLIEST_DATE, TARGET
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal
+from bex.conventions.identifiers import checked_isin
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Method
@@ -122,19 +123,23 @@ def move_to_frozen_spread(bank: Bank, actor: Actor, isin: str, reason: str) -> B
         return moved
 
 
-def _new_listing(listing: Listing) -> NewListing:
-    bond = listing.bond
-    if listing.amount_issued is None:
+def issued_amount(amount_issued: int | None) -> int:
+    if amount_issued is None:
         needed = Message("The amount issued is needed to list a bond: the buyback limits use it")
         raise InputError(Problem(needed, column="amount_issued"))
+    return amount_issued
+
+
+def _new_listing(listing: Listing) -> NewListing:
+    bond = listing.bond
     return NewListing(
-        isin=bond.isin,
+        isin=checked_isin(bond.isin),
         description=bond.description or bond.isin,
         plain_vanilla=True,
         issue_date=bond.issue_date,
         # A redemption that is paid before its date ends the bond's life then.
         maturity_date=min(bond.maturity_date, bond.payment_convention.adjust(bond.maturity_date)),
-        amount_issued=listing.amount_issued,
+        amount_issued=issued_amount(listing.amount_issued),
         min_lot=listing.min_lot,
         opening_inventory=listing.inventory,
     )

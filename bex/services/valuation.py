@@ -1,8 +1,12 @@
 """Keeps each day's fair values in step with the market data and the terms."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
+from itertools import count
+
+from sqlalchemy import Connection
 
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.calendars import EARLIEST_DATE
@@ -11,9 +15,13 @@ from bex.instruments.bond import Bond
 from bex.market.data import MarketData
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.spreads import solve_frozen_spread
+from bex.pricing.structured.valuation import SecurityValuation, StructuredPricer
+from bex.pricing.valuations import Valuation
 from bex.services.bank import View, Work
-from bex.store import bonds, fair_values
+from bex.store import bonds, fair_values, swaps
+from bex.store.documents import message_to_json
 from bex.store.fair_values import StoredFairValue
+from bex.store.swaps import SwapFigures
 
 
 def oldest_usable_day(view: View) -> date:
@@ -78,7 +86,48 @@ def _portfolio(terms: tuple[Bond, ...]) -> Portfolio:
     return Portfolio(terms)
 
 
+def value_listed(
+    connection: Connection, listed: Sequence[ListedBond], market: MarketData, day: date
+) -> Iterator[Valuation | SecurityValuation | BexError]:
+    """Each listing's value in turn, or the reason why it has none."""
+    vanilla = _portfolio(tuple(bond.terms for bond in listed if bond.terms)).value(market, day)
+    positions, structured = count(), StructuredPricer(market, day)
+    for bond in listed:
+        try:
+            if bond.terms:
+                yield vanilla[next(positions)]
+            else:
+                yield structured.value(bonds.security_at(connection, bond.terms_version))
+        except BexError as error:
+            yield error
+
+
 def _value_day(work: Work, day: date, market: MarketData, market_version: int) -> None:
+    _value_bonds(work, day, market, market_version)
+    _value_swaps(work, day, market, market_version)
+
+
+def _value_swaps(work: Work, day: date, market: MarketData, market_version: int) -> None:
+    live = [swap for swap in swaps.booked(work.connection).values() if day < swap.last_payment_date]
+    if not live:
+        return
+    known, pricer, new = swaps.values_on(work.connection, day), StructuredPricer(market, day), {}
+    for swap in live:
+        try:
+            value = pricer.value(swap)
+            figures = SwapFigures(value.receive_leg, value.pay_leg, None)
+        except BexError as error:
+            figures = SwapFigures(None, None, message_to_json(error.message))
+        if figures != known.get(swap.id):
+            new[swap.id] = figures
+    if new:
+        swaps.add_values(work.connection, day, new, market_version)
+        values = {name: figures._asdict() for name, figures in new.items()}
+        valued = {"day": day, "market_version": market_version, "values": values}
+        work.record("swaps.valued", f"day:{day}", valued)
+
+
+def _value_bonds(work: Work, day: date, market: MarketData, market_version: int) -> None:
     # An order on the issue date is priced from the days before it.
     rules = work.day.rules
     issued_by = rules.calendar.add(day, rules.fair_value.days_back[-1])
@@ -87,19 +136,15 @@ def _value_day(work: Work, day: date, market: MarketData, market_version: int) -
         for bond in bonds.listed(work.connection, day).values()
         if bond.issue_date <= issued_by and day < bond.maturity_date
     ]
-    vanilla: list[tuple[ListedBond, Bond]] = [(bond, bond.terms) for bond in listed if bond.terms]
-    if not vanilla:
+    if not listed:
         return
-    valuations = _portfolio(tuple(terms for _, terms in vanilla)).value(market, day)
     known = fair_values.on_day(work.connection, day)
     first_id = fair_values.last_id(work.connection) + 1
     new: list[StoredFairValue] = []
     failures = {}
-    for position, (bond, _) in enumerate(vanilla):
-        try:
-            value = valuations[position]
-        except BexError as error:
-            failures[bond.isin] = error.message
+    for bond, value in zip(listed, value_listed(work.connection, listed, market, day), strict=True):
+        if isinstance(value, BexError):
+            failures[bond.isin] = value.message
             continue
         old = known.get(bond.isin)
         figures = (value.clean, value.accrued, bond.terms_version)

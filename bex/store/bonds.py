@@ -11,6 +11,7 @@ from sqlalchemy import Connection, bindparam, insert, select, update
 from bex.circuit.inventory import Position
 from bex.circuit.trading_day import ListedBond
 from bex.instruments.bond import Bond
+from bex.instruments.structured.products import Security, security_from
 from bex.store.documents import to_json
 from bex.store.prepared import Prepared
 from bex.store.tables.trading import bond_terms, bonds, inventory
@@ -57,6 +58,11 @@ def _bond(terms: str) -> Bond:
     return Bond.from_record(json.loads(terms))
 
 
+@lru_cache(maxsize=10_000)
+def _security(terms: str) -> Security:
+    return security_from(json.loads(terms))
+
+
 def listed(connection: Connection, day: date = date.max) -> dict[str, ListedBond]:
     """Every bond ever listed, by ISIN, with the terms that value it on that day."""
     return {
@@ -73,6 +79,11 @@ def terms_text(connection: Connection, version: int) -> str:
 
 def terms_at(connection: Connection, version: int) -> Bond:
     return _bond(terms_text(connection, version))
+
+
+def security_at(connection: Connection, version: int) -> Security:
+    """The terms of a listing that is not plain vanilla."""
+    return _security(terms_text(connection, version))
 
 
 def first_listing(connection: Connection, isin: str) -> tuple[NewListing, int] | None:

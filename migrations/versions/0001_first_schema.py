@@ -24,6 +24,8 @@ _APPEND_ONLY = (
     "reversals",
     "rulebooks",
     "suspensions",
+    "swap_values",
+    "swaps",
     "trades",
 )
 
@@ -169,6 +171,13 @@ def _create_tables() -> None:
         sa.Column("approved_by", sa.Text(), nullable=True),
         sa.Column("recorded_at", sa.DateTime(), nullable=False),
         sa.PrimaryKeyConstraint("version", name="pk_rulebooks"),
+    )
+    op.create_table(
+        "swaps",
+        sa.Column("id", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("terms", sa.Text(), nullable=False),
+        sa.Column("booked_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_swaps"),
     )
     op.create_table(
         "uploads",
@@ -346,6 +355,19 @@ def _create_tables() -> None:
         sa.ForeignKeyConstraint(["isin"], ["bonds.isin"], name="fk_suspensions_isin"),
         sa.PrimaryKeyConstraint("id", name="pk_suspensions"),
     )
+    op.create_table(
+        "swap_values",
+        sa.Column("id", _ID, nullable=False),
+        sa.Column("swap", sa.Text(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("receive_leg", sa.BigInteger(), nullable=True),
+        sa.Column("pay_leg", sa.BigInteger(), nullable=True),
+        sa.Column("failure", sa.Text(), nullable=True),
+        sa.Column("market_version", _ID, nullable=False),
+        sa.ForeignKeyConstraint(["swap"], ["swaps.id"], name="fk_swap_values_swap"),
+        sa.PrimaryKeyConstraint("id", name="pk_swap_values"),
+    )
+    op.create_index("ix_swap_values_day", "swap_values", ["day"])
     op.create_table(
         "fair_values",
         sa.Column("id", _ID, autoincrement=False, nullable=False),

@@ -3,20 +3,43 @@
 import re
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    Field,
+    StrictInt,
+    StringConstraints,
+    model_validator,
+)
 
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_isin
+from bex.conventions.money import MAX_NOMINAL
 from bex.conventions.tenors import Tenor
+from bex.instruments.listing import amount_problems
 
 _MAX_SWAP_YEARS = 50
 
 
 class Terms(BaseModel, frozen=True, extra="forbid", defer_build=True):
     """Unchanging, and a misspelt key is an error."""
+
+
+class Listable(Terms):
+    """What clients can hold. Only the bank's list uses these amounts, in euro of nominal."""
+
+    amount_issued: Annotated[StrictInt, Field(gt=0, le=MAX_NOMINAL)] | None = None
+    inventory: Annotated[StrictInt, Field(ge=0)] = 0
+    min_lot: Annotated[StrictInt, Field(gt=0)] = 1000
+
+    @model_validator(mode="after")
+    def _amounts_are_within_the_issue(self) -> Self:
+        InputError.raise_any(amount_problems(self.amount_issued, self.inventory, self.min_lot))
+        return self
 
 
 def fault(key: str, message: Message) -> InputError:

@@ -1,21 +1,23 @@
 """Structured bonds, the Euribor cap warrant and swaps: legs, between a start and a maturity."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from bex.conventions.calendars import TARGET
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.money import HUNDRED, MAX_NOMINAL
-from bex.instruments.structured.fields import Day, Description, Isin, Label, Terms, fault
+from bex.instruments.structured.callable_bond import CallableBond
+from bex.instruments.structured.fields import Day, Description, Isin, Label, Listable, Terms, fault
 from bex.instruments.structured.legs import CapStrip, Leg
 from bex.instruments.structured.periods import paid_on
 
 
-class _Security(Terms):
-    """What a client can hold. It is valued per 100 of nominal."""
+class _Security(Listable):
+    """It is valued per 100 of nominal."""
 
     isin: Isin
     description: Description = ""
@@ -72,8 +74,22 @@ class Swap(Terms):
         return self
 
 
-Security = StructuredBond | Warrant
+Security = StructuredBond | CallableBond | Warrant
 Product = Security | Swap
+
+_SECURITIES: dict[str, type[Security]] = {
+    kind.kind: kind for kind in (StructuredBond, CallableBond, Warrant)
+}
+
+
+def stored_terms(security: Security) -> dict[str, Any]:
+    """With every default written out, so that a later release cannot change what they mean."""
+    return {security.kind: security.model_dump(mode="json")}
+
+
+def security_from(stored: Mapping[str, Any]) -> Security:
+    [(kind, terms)] = stored.items()
+    return _SECURITIES[kind].model_validate(terms)
 
 
 def _check_life(start: date, maturity: date, **legs: Leg | CapStrip) -> None:

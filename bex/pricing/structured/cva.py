@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from bex.conventions.errors import InputError, Message
-from bex.conventions.money import ZERO, to_cents
+from bex.conventions.money import MAX_NOMINAL, ZERO, to_cents
 from bex.instruments.structured.products import Product, Swap
 from bex.market.data import MarketData
 from bex.pricing.structured.sampling import Sampling
@@ -72,7 +72,7 @@ def cva_test(
     if not swaps:
         raise InputError(Message("there are no swaps to test"))
     names = {_key(swap.counterparty): swap.counterparty for swap in swaps if swap.counterparty}
-    _check_names(swaps, collateral, names)
+    _check_inputs(swaps, collateral, names)
     received: dict[str, Decimal] = defaultdict(Decimal)
     for name, amount in collateral.items():
         received[_key(name)] += amount
@@ -92,7 +92,7 @@ def _key(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def _check_names(
+def _check_inputs(
     swaps: list[Swap], collateral: Mapping[str, Decimal], names: Mapping[str, str]
 ) -> None:
     nameless = [
@@ -105,4 +105,11 @@ def _check_names(
         for name in collateral
         if _key(name) not in names
     ]
-    InputError.raise_any([*nameless, *strays])
+    unsound = [
+        Message(
+            "the collateral of {name!r} must be from 0 to {limit}", name=name, limit=MAX_NOMINAL
+        )
+        for name, amount in collateral.items()
+        if not (amount.is_finite() and 0 <= amount <= MAX_NOMINAL)
+    ]
+    InputError.raise_any([*nameless, *strays, *unsound])

@@ -11,8 +11,6 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import ndtr
 
 from bex.conventions.day_arrays import Floats
 from bex.conventions.errors import InputError, Message
@@ -66,6 +64,9 @@ class _Control(NamedTuple):
 
 
 def _control(underlying: LognormalSum, strike: float) -> _Control:
+    from scipy.optimize import brentq  # SciPy is slow to import
+    from scipy.special import ndtr
+
     years, means = underlying.years, underlying.means
     covariance_with_z = np.minimum.outer(years, years) @ means @ underlying.covariance
     variance_of_z = float((means * covariance_with_z).sum())

@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from statistics import NormalDist
+from typing import overload
 
-from bex.conventions.errors import BexError, InputError, Message, MissingMarketData
+from bex.conventions.errors import BexError, InputError, Message
 from bex.conventions.money import ZERO, per_100, to_cents
-from bex.instruments.structured.products import Product, Security, StructuredBond, Swap
+from bex.instruments.structured.callable_bond import CallableBond
+from bex.instruments.structured.products import Product, Security, StructuredBond, Swap, Warrant
 from bex.market.data import MarketData
+from bex.pricing.failures import raise_together
+from bex.pricing.structured.issuer_call import CalledSwap, asset_swap_spread_pct
 from bex.pricing.structured.legs import LegPricer, LegValue, PartFlow
 from bex.pricing.structured.rate_payoffs import fraction
 from bex.pricing.structured.sampling import Sampling
@@ -45,7 +49,8 @@ class SecurityValuation:
     clean: Decimal
     accrued: Decimal
     flows: list[PartFlow] = field(repr=False)
-    simulation: SimulationReport | None
+    simulation: SimulationReport | None = None
+    spread_pct: Decimal | None = None  # of a callable bond's asset swap
 
     @property
     def dirty(self) -> Decimal:
@@ -79,12 +84,22 @@ class StructuredPricer:
         self._snapshot = Snapshot(market, day)
         self._sampling = sampling or Sampling()
 
+    @overload
+    def value(self, product: Swap) -> SwapValuation: ...
+
+    @overload
+    def value(self, product: Security) -> SecurityValuation: ...
+
     def value(self, product: Product) -> StructuredValuation:
         """An error names the product."""
         try:
             if product.last_payment_date <= self._snapshot.day:
                 raise InputError(Message("it matured on {day}", day=product.last_payment_date))
-            return self._swap(product) if isinstance(product, Swap) else self._security(product)
+            if isinstance(product, Swap):
+                return self._swap(product)
+            if isinstance(product, CallableBond):
+                return self._callable(product)
+            return self._security(product)
         except BexError as error:
             named = Message("{id}: {cause}", id=product.id, cause=error.message)
             raise type(error)(named) from None
@@ -97,12 +112,18 @@ class StructuredPricer:
                 valued.append(self.value(product))
             except BexError as error:
                 errors.append(error)
-        if errors:
-            all_missing = all(isinstance(error, MissingMarketData) for error in errors)
-            raise (MissingMarketData if all_missing else InputError)(*(e.message for e in errors))
+        raise_together(errors)
         return valued
 
-    def _security(self, security: Security) -> SecurityValuation:
+    def _callable(self, product: CallableBond) -> SecurityValuation:
+        spread_pct = asset_swap_spread_pct(product, self._snapshot.market)
+        swap = CalledSwap(product, self._snapshot)
+        flows = swap.flows(fraction(spread_pct))
+        clean, accrued = self._sound(LegValue(flows), 100) - swap.accrued, per_100(swap.accrued)
+        day = self._snapshot.day
+        return SecurityValuation(product, day, per_100(clean), accrued, flows, None, spread_pct)
+
+    def _security(self, security: StructuredBond | Warrant) -> SecurityValuation:
         curve, life = self._snapshot.curves.risk_free, (security.issue_date, security.maturity_date)
         pricer = LegPricer(self._snapshot, self._sampling, curve, 100.0, *life)
         coupons = pricer.value(security.coupon)

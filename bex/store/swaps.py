@@ -1,0 +1,53 @@
+"""Swaps and their values. Of several rows for a swap and day, the last is the one in force."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from sqlalchemy import Connection, insert, select
+
+from bex.instruments.structured.products import Swap
+from bex.store.documents import to_json
+from bex.store.prepared import Prepared
+from bex.store.tables.swaps import swap_values, swaps
+
+_BOOKED = Prepared(select(swaps.c.id, swaps.c.terms))
+
+
+class SwapFigures(NamedTuple):
+    receive_leg: Decimal | None
+    pay_leg: Decimal | None
+    failure: str | None  # a message in its stored form
+
+
+@lru_cache(maxsize=10_000)
+def _swap(terms: str) -> Swap:
+    return Swap.model_validate_json(terms)
+
+
+def booked(connection: Connection) -> dict[str, Swap]:
+    return {name: _swap(terms) for name, terms in sorted(_BOOKED.rows(connection))}
+
+
+def add(connection: Connection, name: str, terms: Mapping[str, object], at: datetime) -> None:
+    connection.execute(insert(swaps), {"id": name, "terms": to_json(terms), "booked_at": at})
+
+
+def values_on(connection: Connection, day: date) -> dict[str, SwapFigures]:
+    columns = swap_values.c
+    rows = connection.execute(
+        select(columns.swap, *(columns[name] for name in SwapFigures._fields))
+        .where(columns.day == day)
+        .order_by(columns.id)
+    )
+    return {name: SwapFigures(*figures) for name, *figures in rows}
+
+
+def add_values(
+    connection: Connection, day: date, values: Mapping[str, SwapFigures], market_version: int
+) -> None:
+    shared = {"day": day, "market_version": market_version}
+    rows = [{"swap": name, **figures._asdict(), **shared} for name, figures in values.items()]
+    connection.execute(insert(swap_values), rows)
