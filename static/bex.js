@@ -24,12 +24,12 @@ for (const form of document.querySelectorAll("form[data-preview]")) {
       if (error.name === "AbortError") return;
       target.replaceChildren(); // never leave figures that belong to other input
     }
-    target.removeAttribute("aria-busy");
+    target.inert = false;
   };
 
   form.addEventListener("input", () => {
     pending?.abort();
-    target.setAttribute("aria-busy", "true");
+    target.inert = true; // its buttons would act on what was typed before
     clearTimeout(timer);
     timer = setTimeout(refresh, 200);
   });

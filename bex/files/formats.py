@@ -1,5 +1,6 @@
 """Figures and dates as an Italian or an English reader expects them."""
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -22,6 +23,7 @@ class Formats:
         self.language = language
         locale = Locale.parse(language)
         self._months = locale.months["format"]["abbreviated"]
+        self._full_months: Mapping[int, str] = locale.months["format"]["wide"]
         self._symbols = str.maketrans(
             {".": get_decimal_symbol(locale), ",": get_group_symbol(locale), "-": "\N{MINUS SIGN}"}
         )
@@ -71,6 +73,9 @@ class Formats:
         if instant is None:
             return ABSENT
         return f"{self.day(instant)}\xa0{self.time(instant, seconds)}"
+
+    def month(self, day: date) -> str:
+        return f"{self._full_months[day.month].capitalize()} {day.year}"
 
     def month_name(self, day: date) -> str:
         return str(self._months[day.month])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from bex.circuit.conditions import State
 from bex.conventions.calendars import ONE_DAY
 from bex.services.bank import Bank
-from bex.store import days, market
+from bex.store import days, market, states
 
-TICK_INTERVAL = timedelta(seconds=15)
+TICK_INTERVAL = timedelta(seconds=5)
 _TICK_OVERDUE = timedelta(minutes=5)
 
 
@@ -33,6 +33,12 @@ def glance(bank: Bank) -> Glance:
         day, conditions = view.day, view.day.conditions
         is_open, suspended = day.is_open(view.now), day.is_suspended()
         return Glance(view.now, is_open, suspended, conditions.state, conditions.data_missing)
+
+
+def states_since(bank: Bank, first: date) -> list[tuple[date, State]]:
+    """Each business day's, as it stood at its end."""
+    with bank.read() as view:
+        return states.since(view.connection, first)
 
 
 def health(bank: Bank) -> Health:

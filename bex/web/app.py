@@ -50,8 +50,11 @@ def _standing_areas() -> Iterator[Area]:
 
 def _guarded_routes(areas: Sequence[Area]) -> list[BaseRoute]:
     """Deny by default: a route that does not say who may use it stops the server starting."""
-    routes = [route for area in areas for router in area.routers for route in router.routes]
-    for route in routes:
+    guarded = []
+    for route in (route for area in areas for router in area.routers for route in router.routes):
         if not isinstance(route, GuardedRoute):
             raise TypeError(f"{route} does not come from a router of bex.web.routers")
-    return routes
+        guarded.append(route)
+    # Routes are tried in turn, so the one that is built for speed goes first.
+    guarded.sort(key=lambda route: not route.access.token_rechecked)
+    return [*guarded]

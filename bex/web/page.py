@@ -88,7 +88,8 @@ class Page(Call):
         return self.current_link.path if self.current_link else "/login"
 
     def form_state(self, action: str, method: str) -> FormState:
-        submitted = self.request.method == method.upper() and unquote(action) == self.path
+        posted = self.request.method == "POST"
+        submitted = unquote(action) == self.path and (posted or method == "get")
         typed, problems = (self.typed, self.problems) if submitted else (None, ())
         return FormState(next(self._form_numbers), typed, problems)
 

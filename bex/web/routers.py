@@ -14,6 +14,7 @@ from starlette.types import Message as AsgiMessage
 
 from bex.conventions.errors import InputError, Message
 from bex.services.actors import Forbidden, Role
+from bex.services.credentials import digest_of
 from bex.services.logins import session_actor
 from bex.services.users import Unauthenticated, token_actor
 from bex.web.call import Call
@@ -21,6 +22,7 @@ from bex.web.page import SESSION_COOKIE, Page
 from bex.web.schemas import Error
 
 MAX_BODY_BYTES = 64 * 1024
+BEARER_SCHEME = "token"
 _PUBLIC_MAX_AGE_SECONDS = 10
 
 _Handler = Callable[[Request], Awaitable[Response]]
@@ -35,10 +37,17 @@ class Access:
     roles: tuple[Role, ...]  # none: public
     is_api: bool
     max_body_bytes: int = MAX_BODY_BYTES
+    token_rechecked: bool = False
 
 
 class GuardedRoute(APIRoute):
     access: ClassVar[Access]
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if roles := self.access.roles:
+            security = {"security": [{BEARER_SCHEME: []}], "x-roles": list(roles)}
+            self.openapi_extra = security | (self.openapi_extra or {})
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handler, access = super().get_route_handler(), self.access
@@ -58,10 +67,19 @@ def public_pages(prefix: str = "") -> APIRouter:
 
 
 def api(
-    role: Role, *others: Role, prefix: str, tag: str, max_body_bytes: int = MAX_BODY_BYTES
+    role: Role,
+    *others: Role,
+    prefix: str,
+    tag: str,
+    max_body_bytes: int = MAX_BODY_BYTES,
+    token_rechecked: bool = False,
 ) -> APIRouter:
-    """For those roles, by bearer token. A cookie counts for nothing here."""
-    access = Access((role, *others), True, max_body_bytes)
+    """For those roles, by bearer token. A cookie counts for nothing here.
+
+    With `token_rechecked`, a token that has passed before is let through without a query: the
+    routes must then check it again in their own transaction.
+    """
+    access = Access((role, *others), True, max_body_bytes, token_rechecked)
     return _router(access, f"/api/v1{prefix}", **_documented(tag))
 
 
@@ -82,12 +100,22 @@ def _router(access: Access, prefix: str, **options: Any) -> APIRouter:
 
 async def _guard_api(access: Access, handler: _Handler, request: Request) -> Response:
     call = Call(_bounded(request, access.max_body_bytes))
-    if access.roles:
-        call.user = await run_in_threadpool(token_actor, call.bank, call.bearer_token)
+    if not access.roles:
+        _check_envelope(request, access.max_body_bytes)
+        return _cacheable(call, await handler(call.request))
+    passed = call.site.passed_tokens if access.token_rechecked else {}
+    digest = digest_of(call.bearer_token)
+    try:
+        call.user = passed.get(digest) or await run_in_threadpool(
+            token_actor, call.bank, call.bearer_token
+        )
         call.user.require_person(*access.roles)
-    _check_envelope(request, access.max_body_bytes)
-    response = await handler(call.request)
-    return _private(response) if access.roles else _cacheable(call, response, "Accept-Language")
+        passed[digest] = call.user
+        _check_envelope(request, access.max_body_bytes)
+        return _private(await handler(call.request))
+    except (Unauthenticated, Forbidden):
+        passed.pop(digest, None)
+        raise
 
 
 async def _guard_page(access: Access, handler: _Handler, request: Request) -> Response:
@@ -110,7 +138,7 @@ async def _guard_page(access: Access, handler: _Handler, request: Request) -> Re
     page.add_cookies_to(response)
     if page.user or page.personal:
         return _private(response)
-    return _cacheable(page, response, "Accept-Language, Cookie")
+    return _cacheable(page, response)
 
 
 def _check_envelope(request: Request, max_body_bytes: int) -> None:
@@ -142,12 +170,12 @@ def _private(response: Response) -> Response:
     return response
 
 
-def _cacheable(call: Call, response: Response, vary: str) -> Response:
+def _cacheable(call: Call, response: Response) -> Response:
     if response.status_code != 200 or "cache-control" in response.headers:
         return _private(response)
     # A simulated day can pass in a second.
     max_age = 0 if call.bank.profile.simulated else _PUBLIC_MAX_AGE_SECONDS
-    headers = {"Cache-Control": f"public, max-age={max_age}", "Vary": vary}
+    headers = {"Cache-Control": f"public, max-age={max_age}", "Vary": "Accept-Language, Cookie"}
     if body := getattr(response, "body", None):
         headers["ETag"] = f'"{sha256(body).hexdigest()[:32]}"'
         if headers["ETag"] in call.request.headers.get("if-none-match", ""):

@@ -1,7 +1,7 @@
 """What a running application is made of: a bank, and the areas that give it pages."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from fastapi import APIRouter
@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from bex.conventions.clock import Clock
 from bex.conventions.errors import Message
-from bex.services.actors import Role
+from bex.services.actors import Actor, Role
 from bex.services.bank import Bank
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Site:
     bank: Bank
     wall_clock: Clock  # logins time out by it, whatever the bank's own clock says
     areas: Sequence[Area]
+    passed_tokens: dict[str, Actor] = field(default_factory=dict)  # by digest
 
     def links_for(self, role: Role | None) -> list[Link]:
         """The role's own first, then those that it shares with another."""

@@ -4,6 +4,7 @@ from functools import cache
 from hashlib import sha256
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from stdnum import iban
 
 from bex.resources import STATIC, TEMPLATES
 from bex.web.i18n import LANGUAGES, language
@@ -37,8 +38,10 @@ def environment(language_code: str) -> Environment:
         "pct": formats.pct,
         "bp": formats.bp,
         "day": formats.day,
+        "month": formats.month,
         "time": formats.time,
         "instant": formats.instant,
+        "iban": iban.format,
         "series": series_name,
         "indicator": lambda subject: spoken.say(indicator_name(subject)),
     }

@@ -16,7 +16,7 @@ from bex.web.routers import pages, public_pages
 entrance = public_pages()
 own = pages(*Role, prefix="")
 
-_LOCAL_PATH = re.compile(r"/[a-z][!-\[\]-~]*")  # never another site's, such as //host or /\host
+LOCAL_PATH = re.compile(r"/[a-z][!-\[\]-~]*")  # never another site's, such as //host or /\host
 
 
 @entrance.get("/login")
@@ -38,7 +38,7 @@ def log_in(page: ThisPage) -> Response:
     page.set_cookie(SESSION_COOKIE, login.secret)
     wanted = typed.text("next")
     home = page.site.home_of(login.actor.role)
-    return page.redirect(wanted if _LOCAL_PATH.fullmatch(wanted) else home)
+    return page.redirect(wanted if LOCAL_PATH.fullmatch(wanted) else home)
 
 
 @own.post("/logout")

@@ -5,7 +5,7 @@ from fastapi import Response
 from bex.circuit.conditions import State
 from bex.conventions.errors import Message
 from bex.simulation.demo import Demo
-from bex.web.account.pages import _LOCAL_PATH
+from bex.web.account.pages import LOCAL_PATH
 from bex.web.page import ThisPage
 from bex.web.routers import public_pages
 from bex.web.site import Area
@@ -24,6 +24,6 @@ def demo_area(demo: Demo) -> Area:
     def advance(page: ThisPage) -> Response:
         state, back = page.typed.choice("state", State), page.typed.text("back")
         demo.advance(state)
-        return page.redirect(back if _LOCAL_PATH.fullmatch(back) else "/", _NOTICES[state])
+        return page.redirect(back if LOCAL_PATH.fullmatch(back) else "/", _NOTICES[state])
 
     return Area([router], banner=lambda page: page.fragment("demo/banner.html"))

@@ -1,0 +1,94 @@
+"""Clients and their statements, for the bank's other systems."""
+
+from datetime import date, datetime
+
+from pydantic import Field
+
+from bex.circuit.clients import Category, Client
+from bex.circuit.orders import Reason
+from bex.services import clients, statements
+from bex.services.actors import Role
+from bex.web.branch.documents import OrderSummary
+from bex.web.call import ThisCall
+from bex.web.routers import api
+from bex.web.schemas import Body, Document, Exact
+
+reading = api(Role.BRANCH, Role.TREASURY, Role.COMPLIANCE, prefix="/clients", tag="Clients")
+adding = api(Role.BRANCH, prefix="/clients", tag="Clients")
+
+
+class NewClient(Body):
+    code: str
+    name: str
+    iban: str = Field(min_length=1, description="The reference account")
+    category: Category = Category.RETAIL
+
+
+class ClientDetail(Document):
+    code: str
+    name: str
+    branch: str
+    category: Category
+    iban: str | None
+    may_trade: bool
+
+
+class ClientHolding(Document):
+    isin: str
+    description: str
+    nominal: int = Field(description="Unsettled trades included")
+    sellable_nominal: int = Field(description="Less what open orders are selling")
+    fair_value: Exact | None = Field(description="Clean, per 100")
+    fair_value_date: date | None
+    fair_amount: Exact | None = Field(description="With accrued interest")
+    bid: Exact | None = Field(description="For the whole holding in one order")
+    realisable_amount: Exact | None = Field(description="With accrued interest, less the fee")
+    unquoted: Reason | None
+
+
+class ClientStatement(Document):
+    client: ClientDetail
+    at: datetime
+    holdings: list[ClientHolding]
+    open_orders: list[OrderSummary]
+
+
+@reading.get("")
+def find_clients(call: ThisCall, search: str = "") -> list[ClientDetail]:
+    """The first 25 whose code or name has every word of `search`."""
+    found = clients.find_clients(call.bank, call.actor, search)
+    return [ClientDetail.model_validate(client) for client in found]
+
+
+@reading.get("/{code:path}/statement")
+def get_statement(call: ThisCall, code: str) -> ClientStatement:
+    """What the client holds, at fair value and at what the bank would pay for it today."""
+    statement = statements.client_statement(call.bank, call.actor, code)
+    holdings = [
+        ClientHolding(
+            isin=line.bond.isin,
+            description=line.bond.description,
+            nominal=line.nominal,
+            sellable_nominal=line.sellable_nominal,
+            fair_value=line.fair_value.clean if line.fair_value else None,
+            fair_value_date=line.fair_value.day if line.fair_value else None,
+            fair_amount=line.fair_amount,
+            bid=line.bid,
+            realisable_amount=line.realisable_amount,
+            unquoted=line.unquoted,
+        )
+        for line in statement.lines
+    ]
+    return ClientStatement(
+        client=statement.client,
+        at=statement.at,
+        holdings=holdings,
+        open_orders=statement.open_orders,
+    )
+
+
+@adding.post("", status_code=201)
+def add_client(call: ThisCall, client: NewClient) -> ClientDetail:
+    """To the caller's branch. One who is not retail trades once treasury has admitted them."""
+    new = Client(client.code, client.name, call.actor.branch or "", client.category, client.iban)
+    return ClientDetail.model_validate(clients.add_client(call.bank, call.actor, new))

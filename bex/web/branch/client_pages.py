@@ -1,0 +1,52 @@
+"""Finding a client, adding one, and a client's statement."""
+
+from urllib.parse import urlencode
+
+from fastapi import Response
+
+from bex.circuit.clients import Category, Client
+from bex.conventions.errors import InputError, Message, Problem, Refusal
+from bex.services import clients, statements
+from bex.services.actors import Role
+from bex.web.page import ThisPage
+from bex.web.routers import pages
+
+router = pages(Role.BRANCH, prefix="/branch/clients")
+
+
+@router.get("")
+def find_clients(page: ThisPage) -> Response:
+    template, limit = "branch/clients.html", clients.SEARCH_LIMIT
+    try:
+        found = clients.find_clients(page.bank, page.actor, page.typed.text("text"))
+    except InputError as error:
+        return page.refused(error, template, clients=[], limit=limit)
+    return page.render(template, clients=found, limit=limit)
+
+
+@router.get("/statement")
+def statement(page: ThisPage) -> Response:
+    found = statements.client_statement(page.bank, page.actor, page.typed.text("client"))
+    return page.render("branch/statement.html", statement=found)
+
+
+@router.get("/new")
+def client_form(page: ThisPage) -> Response:
+    return page.render("branch/new_client.html", categories=Category)
+
+
+@router.post("/new")
+def add_client(page: ThisPage) -> Response:
+    typed, branch = page.typed, page.actor.branch or ""
+    try:
+        if not typed.has("iban"):
+            raise InputError(Problem(Message("A value is needed"), column="iban"))
+        category = typed.choice("category", Category)
+        new = Client(typed.text("code"), typed.text("name"), branch, category, typed.text("iban"))
+        client = clients.add_client(page.bank, page.actor, new)
+    except (InputError, Refusal) as error:
+        return page.refused(error, "branch/new_client.html", categories=Category)
+    return page.redirect(
+        f"/branch/clients/statement?{urlencode({'client': client.code})}",
+        Message("The client has been added."),
+    )

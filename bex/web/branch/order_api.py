@@ -1,0 +1,115 @@
+"""Placing, previewing, reading and cancelling orders, for the bank's other systems."""
+
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated
+
+from fastapi import Header, Query, Response
+
+from bex.circuit.orders import Reason, Status
+from bex.services import branch_desk, orders
+from bex.services.actors import Role
+from bex.services.branch_desk import OrderRecord
+from bex.web.branch.documents import (
+    Contract,
+    NewOrder,
+    OrderDetail,
+    OrderList,
+    OrderPreview,
+    RejectedOrder,
+)
+from bex.web.call import Call, ThisCall
+from bex.web.routers import api
+from bex.web.schemas import Error
+
+placing = api(Role.BRANCH, prefix="/orders", tag="Orders", token_rechecked=True)
+acting = api(Role.BRANCH, prefix="/orders", tag="Orders")
+reading = api(Role.BRANCH, Role.TREASURY, Role.COMPLIANCE, prefix="/orders", tag="Orders")
+
+# Writers run in turn anyway. One thread serves them in order, and leaves the pool to readers.
+_ORDER_THREAD = ThreadPoolExecutor(1, "orders")
+
+
+@placing.post(
+    "",
+    status_code=201,
+    response_model=OrderDetail,
+    responses={
+        200: {"model": OrderDetail, "description": "Placed earlier with this key"},
+        422: {"model": RejectedOrder | Error, "description": "Rejected by the rules, or malformed"},
+    },
+)
+async def place_order(
+    call: ThisCall,
+    order: NewOrder,
+    idempotency_key: Annotated[str, Header(alias="Idempotency-Key")],
+) -> Response:
+    """It fills at once as far as it can, and the rest waits. A rejection is recorded too.
+
+    Sending the same key again returns the same order as it now stands, and places nothing.
+    """
+    loop = asyncio.get_running_loop()
+    return await loop.run_in_executor(_ORDER_THREAD, _place, call, order, idempotency_key)
+
+
+def _place(call: Call, new: NewOrder, idempotency_key: str) -> Response:
+    order, trades, repeated = branch_desk.place_order_by_token(
+        call.bank, call.actor, call.bearer_token, new.request(), idempotency_key
+    )
+    if repeated:
+        status, document = 200, _detail(branch_desk.order_record(call.bank, call.actor, order.id))
+    else:
+        status, document = 201, OrderDetail.model_validate(order)
+        document.trades = [Contract.model_validate(trade) for trade in trades]
+    if order.status is Status.REJECTED:
+        assert isinstance(order.reason, Reason)
+        status = 422
+        document = RejectedOrder(**dict(document), message=call.language.say(order.reason))
+    return Response(document.model_dump_json(), status, media_type="application/json")
+
+
+@acting.post("/preview")
+def preview_order(call: ThisCall, order: NewOrder) -> OrderPreview:
+    """What placing the order now would do. Nothing is stored."""
+    preview = branch_desk.preview(call.bank, call.actor, order.request())
+    ticket = preview.ticket
+    return OrderPreview(
+        status=ticket.order.status,
+        reason=ticket.order.reason,
+        filled_quantity=ticket.order.filled_quantity,
+        deadline=ticket.order.deadline,
+        settlement_date=ticket.settlement_date,
+        price=preview.price,
+        total=ticket.amounts.total if ticket.amounts else None,
+        yield_pct=preview.yield_pct,
+        trades=ticket.trades,
+    )
+
+
+@acting.post("/{order_id}/cancel")
+def cancel_order(call: ThisCall, order_id: int) -> OrderDetail:
+    """Cancels what has not filled."""
+    orders.cancel_order(call.bank, call.actor, order_id)
+    return get_order(call, order_id)
+
+
+@reading.get("")
+def list_open_orders(call: ThisCall, skip: Annotated[int, Query(ge=0)] = 0) -> OrderList:
+    """A hundred at a time, nearest deadline first. Branch staff see their own branch's."""
+    found = branch_desk.waiting_orders(call.bank, call.actor, skip)
+    return OrderList(orders=[line.order for line in found.lines], next_skip=found.next_cursor)
+
+
+@reading.get("/{order_id}")
+def get_order(call: ThisCall, order_id: int) -> OrderDetail:
+    """With its contracts, and whether each has settled."""
+    return _detail(branch_desk.order_record(call.bank, call.actor, order_id))
+
+
+def _detail(record: OrderRecord) -> OrderDetail:
+    document = OrderDetail.model_validate(record.order)
+    document.trades = [
+        Contract.model_validate(trade).model_copy(update=record.outcomes[trade.id]._asdict())
+        for trade in record.trades
+    ]
+    return document

@@ -1,0 +1,53 @@
+"""The branch's orders, each order's contracts, and the contract note."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from bex.conventions.clock import rome_date
+from bex.conventions.errors import Message, NotFound, Refusal
+from bex.services import branch_desk, orders
+from bex.services.actors import Role
+from bex.web.page import ThisPage
+from bex.web.routers import pages
+
+router = pages(Role.BRANCH, prefix="/branch/orders")
+
+Cursor = Annotated[int, Query(ge=0, lt=2**63)]
+
+
+@router.get("")
+def list_orders(page: ThisPage, skip: Cursor = 0, before: Cursor = 0) -> Response:
+    bank, actor, typed = page.bank, page.actor, page.typed
+    day = typed.day("day") if typed.has("day") else rome_date(bank.clock.now())
+    return page.render(
+        "branch/orders.html",
+        waiting=branch_desk.waiting_orders(bank, actor, skip),
+        entered=branch_desk.orders_of_day(bank, actor, day, before or None),
+        day=day,
+    )
+
+
+@router.get("/{order_id:int}")
+def show_order(page: ThisPage, order_id: int) -> Response:
+    record = branch_desk.order_record(page.bank, page.actor, order_id)
+    return page.render("branch/order.html", record=record)
+
+
+@router.post("/{order_id:int}/cancel")
+def cancel_order(page: ThisPage, order_id: int) -> Response:
+    try:
+        orders.cancel_order(page.bank, page.actor, order_id)
+    except Refusal as error:
+        record = branch_desk.order_record(page.bank, page.actor, order_id)
+        return page.refused(error, "branch/order.html", record=record)
+    return page.redirect(f"/branch/orders/{order_id}", Message("The order has been cancelled."))
+
+
+@router.get("/{order_id:int}/contracts/{trade_id:int}")
+def contract_note(page: ThisPage, order_id: int, trade_id: int) -> Response:
+    record = branch_desk.order_record(page.bank, page.actor, order_id)
+    trade = next((trade for trade in record.trades if trade.id == trade_id), None)
+    if trade is None:
+        raise NotFound(Message("This order has no contract {number}", number=trade_id))
+    return page.render("branch/contract_note.html", record=record, trade=trade)

@@ -1,0 +1,54 @@
+"""The board, a bond's page, the market state and the rules."""
+
+from fastapi import Response
+
+from bex.circuit.conditions import State
+from bex.conventions.errors import Message
+from bex.files.charts import Line, line_chart, state_bands
+from bex.services import public, rulebooks, vitals
+from bex.web.page import ThisPage
+from bex.web.routers import public_pages
+
+router = public_pages()
+
+_STATE_HISTORY_DAYS = 92
+
+
+@router.get("/")
+def board(page: ThisPage) -> Response:
+    return page.render("public/board.html", board=public.board(page.bank))
+
+
+@router.get("/bonds/{isin}")
+def bond(page: ThisPage, isin: str) -> Response:
+    found = public.bond_page(page.bank, isin.upper())
+    rules, today = found.status.rules, found.status.conditions.day
+    # A later fair value would tell anyone what the bank will quote tomorrow.
+    priced_on = rules.calendar.add(today, -rules.fair_value.days_back[0])
+    values = [(day, clean) for day, clean in found.fair_values if day <= priced_on]
+    states = vitals.states_since(page.bank, values[0][0]) if values else []
+    chart = line_chart(
+        page.say(Message("Fair value, clean price")),
+        [Line("", values)],
+        bands=state_bands(states, {state: page.say(state) for state in State}),
+        language=page.language.code,
+        height_px=280,
+    )
+    return page.render("public/bond.html", status=found.status, line=found.line, chart=chart)
+
+
+@router.get("/state")
+def market_state(page: ThisPage) -> Response:
+    return page.render(
+        "public/state.html",
+        status=public.market_status(page.bank),
+        history=public.state_history(page.bank, _STATE_HISTORY_DAYS),
+    )
+
+
+@router.get("/rules")
+def rules_in_force(page: ThisPage) -> Response:
+    history = rulebooks.rulebook_history(page.bank)
+    version = history.in_force
+    coming = [each for each in history.versions if each.effective_date > version.effective_date]
+    return page.render("public/rules.html", version=version, coming=coming)
