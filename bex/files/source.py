@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 from hashlib import sha256
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+from typing import BinaryIO
 
 from bex.conventions.errors import InputError, Message, Problem
 
@@ -12,6 +13,8 @@ MAX_UNPACKED_BYTES = 300 * MEGABYTE
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 16_384
 MAX_CELLS = 10_000_000
+
+_LONGEST_NAME = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +40,12 @@ class Source:
         except OSError as error:
             cause = Message("the file cannot be read: {cause}", cause=error.strerror)
             raise InputError(Problem(cause, name)) from None
+
+    @classmethod
+    def from_upload(cls, stream: BinaryIO, claimed_name: str | None) -> "Source":
+        """The name is the sender's to choose, and goes on record."""
+        name = PureWindowsPath("".join(filter(str.isprintable, claimed_name or ""))).name
+        return cls(name[-_LONGEST_NAME:] or "upload", stream.read(MAX_FILE_BYTES + 1))
 
     @property
     def sha256(self) -> str:

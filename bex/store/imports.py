@@ -28,9 +28,7 @@ def series_between(
     connection: Connection, series: str, first: date, last: date
 ) -> list[Observation]:
     """As last corrected."""
-    texts = {
-        day: text for day, text in _HISTORY.rows(connection, series=series, first=first, last=last)
-    }
+    texts = dict(_HISTORY.rows(connection, series=series, first=first, last=last))
     return [Observation(day, series, stored_value(series, text)) for day, text in texts.items()]
 
 

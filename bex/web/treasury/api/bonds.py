@@ -1,0 +1,218 @@
+"""Listing a bond, the bank's holding of it, and the controls on it."""
+
+from datetime import date
+
+from fastapi import Response
+from pydantic import StrictBool
+
+from bex.circuit.new_issues import IssueRule
+from bex.conventions.day_counts import DayCount
+from bex.instruments.listing import Listing
+from bex.instruments.terms import (
+    Accrual,
+    IndexFixing,
+    Kind,
+    Method,
+    PaymentConvention,
+    Repayment,
+    Seniority,
+)
+from bex.services import controls, listing
+from bex.services.actors import Role
+from bex.services.treasury.positions import BondPosition, bond_position, bond_positions
+from bex.web.call import Call, ThisCall
+from bex.web.routers import api
+from bex.web.schemas import Body, Document, Exact
+from bex.web.treasury.api.documents import BuybackRatio, Figure, Reasoned, Whole
+from bex.web.treasury.terms import listing_of
+
+router = api(Role.TREASURY, prefix="/treasury/bonds", tag="Treasury")
+
+
+class EarlyRepayment(Body):
+    date: date
+    nominal_pct: Figure
+
+
+class NewBond(Body):
+    """The columns of a bonds file. What is left out takes the same default as there."""
+
+    isin: str
+    kind: Kind
+    issue_date: date
+    maturity_date: date
+    amount_issued: Whole
+    description: str | None = None
+    coupon_pct: tuple[Figure, ...] | None = None
+    frequency_months: Whole | None = None
+    first_coupon_date: date | None = None
+    last_coupon_date: date | None = None
+    end_of_month: StrictBool | None = None
+    day_count: DayCount | None = None
+    accrual: Accrual | None = None
+    payment_convention: PaymentConvention | None = None
+    index: str | None = None
+    index_fixing: IndexFixing | None = None
+    margin_pct: Figure | None = None
+    gearing_pct: Figure | None = None
+    amortisation: tuple[EarlyRepayment, ...] = ()
+    issue_price: Figure | None = None
+    issue_costs_pct: Figure | None = None
+    method: Method | None = None
+    spread_pct: Figure | None = None
+    rating: str | None = None
+    parent_rating: str | None = None
+    unrated_class: Whole | None = None
+    seniority: Seniority | None = None
+    first_call_date: date | None = None
+    inventory: Whole | None = None
+    min_lot: Whole | None = None
+    for_retail: StrictBool = True
+
+    def listing(self) -> Listing:
+        repayments = tuple(Repayment(each.date, each.nominal_pct) for each in self.amortisation)
+        given = self.model_dump(exclude={"for_retail"}, exclude_none=True)
+        return listing_of(given | {"amortisation": repayments})
+
+
+class PreviewedFlow(Document):
+    date: date
+    days: int
+    amount: float
+    discount_factor: float
+    present_value: float
+
+
+class IssueCheckResult(Document):
+    rule: IssueRule
+    passed: bool
+    message: str
+
+
+class BondPreview(Document):
+    date: date
+    clean: Exact
+    accrued: Exact
+    spread_pct: Exact | None
+    spread_is_indicative: bool
+    is_new_issue: bool
+    checks: list[IssueCheckResult]
+    flows: list[PreviewedFlow]
+
+
+class InventoryLine(Document):
+    isin: str
+    description: str
+    maturity_date: date
+    amount_issued: int
+    method: Method | None
+    spread_pct: Exact | None
+    fair_value: Exact | None
+    fair_value_date: date | None
+    correction: Exact
+    held_nominal: int
+    for_sale_nominal: int
+    ratio: BuybackRatio
+    buyback_room_nominal: int
+    waiting_buy_nominal: int
+    waiting_sell_nominal: int
+    suspension_reason: str | None
+
+
+class ForSale(Body):
+    nominal: Whole
+
+
+@router.get("")
+def list_inventory(call: ThisCall) -> list[InventoryLine]:
+    """Every bond that has not matured, with the bank's holding against its limits."""
+    return list(map(_line, bond_positions(call.bank, call.actor)))
+
+
+@router.post("/preview")
+def preview_bond(call: ThisCall, body: NewBond) -> BondPreview:
+    """The flows, frozen spread and issue checks that listing would give. Nothing is stored."""
+    seen = listing.preview_listing(
+        call.bank, call.actor, body.listing(), for_retail=body.for_retail
+    )
+    value, say = seen.valuation, call.language.say
+    return BondPreview(
+        date=value.day,
+        clean=value.clean,
+        accrued=value.accrued,
+        spread_pct=value.spread_pct,
+        spread_is_indicative=seen.spread_is_indicative,
+        is_new_issue=seen.is_new_issue,
+        checks=[
+            IssueCheckResult(rule=check.rule, passed=check.passed, message=say(check.finding))
+            for check in seen.checks
+        ],
+        flows=list(map(PreviewedFlow.model_validate, value.flows)),
+    )
+
+
+@router.post(
+    "",
+    status_code=201,
+    responses={200: {"model": InventoryLine, "description": "Listed already, on these terms"}},
+)
+def list_bond(call: ThisCall, body: NewBond, response: Response) -> InventoryLine:
+    """List a bond. A new issue must pass the rulebook's checks."""
+    new = body.listing()
+    if not listing.list_bond(call.bank, call.actor, new, for_retail=body.for_retail).added:
+        response.status_code = 200
+    return _current(call, new.bond.isin)
+
+
+@router.post("/{isin}/for-sale")
+def set_for_sale(call: ThisCall, isin: str, body: ForSale) -> InventoryLine:
+    """Offer this much of the bank's holding, and keep the rest back."""
+    controls.set_for_sale(call.bank, call.actor, isin, body.nominal)
+    return _current(call, isin)
+
+
+@router.post("/{isin}/suspend")
+def suspend_bond(call: ThisCall, isin: str, body: Reasoned) -> InventoryLine:
+    """Stop the bank trading in one bond. The reason is shown to the public."""
+    controls.suspend(call.bank, call.actor, isin, body.reason)
+    return _current(call, isin)
+
+
+@router.post("/{isin}/resume")
+def resume_bond(call: ThisCall, isin: str, body: Reasoned) -> InventoryLine:
+    """Lift the suspension of one bond."""
+    controls.resume(call.bank, call.actor, isin, body.reason)
+    return _current(call, isin)
+
+
+@router.post("/{isin}/frozen-spread")
+def freeze_spread(call: ThisCall, isin: str, body: Reasoned) -> InventoryLine:
+    """Move a bond to the frozen-spread method, at the spread that keeps its last fair value."""
+    listing.move_to_frozen_spread(call.bank, call.actor, isin, body.reason)
+    return _current(call, isin)
+
+
+def _current(call: Call, isin: str) -> InventoryLine:
+    return _line(bond_position(call.bank, call.actor, isin))
+
+
+def _line(position: BondPosition) -> InventoryLine:
+    bond, terms, value = position.bond, position.bond.terms, position.fair_value
+    return InventoryLine(
+        isin=bond.isin,
+        description=bond.description,
+        maturity_date=bond.maturity_date,
+        amount_issued=bond.amount_issued,
+        method=terms.method if terms else None,
+        spread_pct=terms.spread_pct if terms else None,
+        fair_value=value.clean if value else None,
+        fair_value_date=value.day if value else None,
+        correction=position.correction,
+        held_nominal=position.held_nominal,
+        for_sale_nominal=position.for_sale_nominal,
+        ratio=BuybackRatio.of(position.ratio),
+        buyback_room_nominal=position.buyback_room_nominal,
+        waiting_buy_nominal=position.waiting_buy_nominal,
+        waiting_sell_nominal=position.waiting_sell_nominal,
+        suspension_reason=position.suspension,
+    )

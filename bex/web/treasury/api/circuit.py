@@ -1,0 +1,175 @@
+"""The whole circuit: what to watch, the curves, suspension, the correction and admissions."""
+
+from datetime import date
+
+from pydantic import StrictBool
+
+from bex.circuit.clients import Category
+from bex.circuit.conditions import State
+from bex.circuit.indicators import Reading
+from bex.circuit.orders import Reason, Side
+from bex.services import clients, controls
+from bex.services.actors import Role
+from bex.services.treasury.market_watch import CurveNodes, market_watch
+from bex.services.treasury.overview import overview
+from bex.web.call import ThisCall
+from bex.web.routers import api
+from bex.web.schemas import Document, Exact
+from bex.web.treasury.api.documents import BuybackRatio, Figure, InboxFile, Reasoned
+
+router = api(Role.TREASURY, prefix="/treasury", tag="Treasury")
+
+
+class WatchedIndicator(Document):
+    group: int
+    measure: str
+    series: str
+    minus: str | None
+    value_bp: Exact | None
+    rating: str | None
+    breached_above_bp: Exact | None
+    crisis_above_bp: Exact | None
+    crisis_below_rating: str | None
+    signal: str
+    missing: bool
+
+
+class SovereignCorrection(Document):
+    applies: bool
+    month_end_gap_bp: Exact | None
+    above_bp: Exact
+    share_pct: Exact
+
+
+class StaleData(Document):
+    series: list[str]
+    last_date: date | None
+
+
+class FailedValuation(Document):
+    date: date
+    isin: str
+    message: str
+
+
+class WaitingOrder(Document):
+    id: int
+    isin: str
+    side: Side
+    remaining_quantity: int
+    limit_price: Exact | None
+    reason: Reason | None
+    deadline: date
+    lasting: bool
+    branch: str
+
+
+class TreasuryOverview(Document):
+    trading_date: date
+    state: State
+    suspended: bool
+    suspension_reason: str | None
+    indicators: list[WatchedIndicator]
+    correction: SovereignCorrection | None
+    all_issues: BuybackRatio
+    expected_close: date
+    stale_data: list[StaleData]
+    failed_valuations: list[FailedValuation]
+    inbox_refusals: list[InboxFile]
+    waiting_orders: list[WaitingOrder]
+
+
+class DayCurves(Document):
+    date: date
+    curves: list[CurveNodes]
+    problems: list[str]
+
+
+class CorrectionShare(Reasoned):
+    share_pct: Figure
+
+
+class Admission(Reasoned):
+    client: str
+    admitted: StrictBool
+
+
+class NonRetailClient(Document):
+    code: str
+    name: str
+    branch: str
+    category: Category
+    admitted: bool
+
+
+@router.get("/overview")
+def treasury_overview(call: ThisCall) -> TreasuryOverview:
+    """Indicators, the holding of all issues, gaps in the data, and waiting orders by deadline."""
+    seen = overview(call.bank, call.actor)
+    conditions = seen.status.conditions
+    return TreasuryOverview(
+        trading_date=conditions.day,
+        state=conditions.state,
+        suspended=seen.status.suspended,
+        suspension_reason=seen.suspension,
+        indicators=list(map(_indicator, conditions.readings)),
+        correction=SovereignCorrection.model_validate(seen.correction) if seen.correction else None,
+        all_issues=BuybackRatio.of(seen.total_ratio),
+        expected_close=seen.data.expected_close,
+        stale_data=list(map(StaleData.model_validate, seen.data.stale)),
+        failed_valuations=[
+            FailedValuation(date=failed.day, isin=isin, message=call.language.say(failed.cause))
+            for failed in seen.data.failures
+            for isin in failed.isins
+        ],
+        inbox_refusals=[InboxFile.of(call, arrival) for arrival in seen.inbox_refusals],
+        waiting_orders=list(map(WaitingOrder.model_validate, seen.waiting_orders)),
+    )
+
+
+@router.get("/curves")
+def day_curves(call: ThisCall, date: date | None = None) -> DayCurves:
+    """The zero curves of that day's close, or of the latest, and why any cannot be built."""
+    watch = market_watch(call.bank, call.actor, date)
+    problems = list(map(call.language.say, watch.unbuilt))
+    return DayCurves(date=watch.day, curves=watch.curves, problems=problems)
+
+
+@router.post("/suspend", status_code=204)
+def suspend_circuit(call: ThisCall, body: Reasoned) -> None:
+    """Stop the bank trading in every bond. The reason is shown to the public."""
+    controls.suspend(call.bank, call.actor, None, body.reason)
+
+
+@router.post("/resume", status_code=204)
+def resume_circuit(call: ThisCall, body: Reasoned) -> None:
+    """Lift treasury's suspension; failing that, end a crisis if the rulebook allows it."""
+    controls.resume(call.bank, call.actor, None, body.reason)
+
+
+@router.post("/correction", status_code=204)
+def set_correction(call: ThisCall, body: CorrectionShare) -> None:
+    """Apply only this share of the sovereign correction, to the end of the month."""
+    controls.set_correction_share(call.bank, call.actor, body.share_pct, body.reason)
+
+
+@router.get("/admissions")
+def list_admissions(call: ThisCall) -> list[NonRetailClient]:
+    """The clients who are not retail, and whether each may trade."""
+    found = clients.non_retail_clients(call.bank, call.actor)
+    return list(map(NonRetailClient.model_validate, found))
+
+
+@router.post("/admissions")
+def set_admission(call: ThisCall, body: Admission) -> NonRetailClient:
+    """Admit a client who is not retail, or withdraw the admission."""
+    client = clients.set_admission(call.bank, call.actor, body.client, body.admitted, body.reason)
+    return NonRetailClient.model_validate(client)
+
+
+def _indicator(reading: Reading) -> WatchedIndicator:
+    read = {
+        name: getattr(reading, name)
+        for name in ("series", "value_bp", "rating", "signal", "missing")
+    }
+    return WatchedIndicator.model_validate(reading.indicator.model_dump() | read)

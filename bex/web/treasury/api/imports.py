@@ -1,0 +1,85 @@
+"""Importing a file, and what has arrived in the inbox."""
+
+from typing import Annotated, Literal
+
+from fastapi import Query, UploadFile
+from pydantic import Field
+
+from bex.circuit.conditions import State
+from bex.files.options import DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.source import Source
+from bex.services.actors import Role
+from bex.services.imports.inbox import recent_arrivals
+from bex.services.imports.plans import Decisions, FileKind
+from bex.services.imports.run import import_file
+from bex.web.call import ThisCall
+from bex.web.routers import api
+from bex.web.schemas import Body, Document, Fault
+from bex.web.treasury.api.documents import InboxFile, fault_of
+from bex.web.treasury.imports import MAX_UPLOAD_BYTES
+
+router = api(Role.TREASURY, prefix="/treasury", tag="Treasury", max_body_bytes=MAX_UPLOAD_BYTES)
+
+
+class ImportOptions(Body):
+    kind: Literal["market", "basket", "bonds", "clients", "holdings"]
+    dry_run: bool = False
+    correction_reason: str | None = None
+    confirm: bool = False
+    map: list[str] = Field(default_factory=list)
+    unit: FileUnit | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalSign | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    senior_class: int | None = Field(default=None, ge=1, le=5)
+    for_retail: bool = True
+
+
+class ImportOutcome(Document):
+    file: str
+    dry_run: bool
+    added: int
+    corrected: int
+    unchanged: int
+    columns: dict[str, str]
+    ignored_columns: list[str]
+    corrections: list[Fault]
+    doubts: list[Fault]
+    state: State
+
+
+@router.post("/imports")
+def import_upload(
+    call: ThisCall, file: UploadFile, asked: Annotated[ImportOptions, Query()]
+) -> ImportOutcome:
+    """Import a file, all or nothing. A dry run lists the corrections and doubts to decide on."""
+    report = import_file(
+        call.bank,
+        call.actor,
+        FileKind(asked.kind),
+        Source.from_upload(file.file, file.filename),
+        ReadOptions(
+            asked.date_order, asked.decimal, asked.encoding, asked.sheet, (*asked.map,), asked.unit
+        ),
+        Decisions(asked.correction_reason, asked.confirm, asked.senior_class, asked.for_retail),
+        preview=asked.dry_run,
+    )
+    return ImportOutcome(
+        file=report.reading.file,
+        dry_run=asked.dry_run,
+        added=report.stored.added,
+        corrected=report.stored.updated,
+        unchanged=report.stored.unchanged,
+        columns=dict(report.reading.columns),
+        ignored_columns=list(report.reading.ignored_columns),
+        corrections=[fault_of(call, problem) for problem in report.corrections],
+        doubts=[fault_of(call, problem) for problem in report.doubts],
+        state=report.state_after,
+    )
+
+
+@router.get("/inbox")
+def list_inbox(call: ThisCall) -> list[InboxFile]:
+    """The last files to arrive in the inbox, newest first, with the reason for each refusal."""
+    return [InboxFile.of(call, arrival) for arrival in recent_arrivals(call.bank, call.actor)]

@@ -1,0 +1,182 @@
+"""Uploads, each with a preview, its mapping and a confirmation; and the inbox."""
+
+from contextlib import suppress
+from enum import Enum
+from functools import partial
+from urllib.parse import urlencode
+
+from fastapi import Response
+from starlette.datastructures import UploadFile
+
+from bex.conventions.errors import InputError, Message, Problem, Refusal
+from bex.files.options import IGNORE, DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.source import MAX_FILE_BYTES, MEGABYTE, Source
+from bex.services.actors import Role
+from bex.services.imports import inbox, uploads
+from bex.services.imports.plans import Decisions, FileKind, ImportReport
+from bex.services.imports.run import import_file
+from bex.services.imports.uploads import FIELDS_OF_KIND, HeldFile
+from bex.services.settings import Settings
+from bex.web.forms import Typed
+from bex.web.page import Page, ThisPage
+from bex.web.routers import pages
+from bex.web.treasury import labels
+
+MAX_UPLOAD_BYTES = MAX_FILE_BYTES + MEGABYTE
+
+uploading = pages(Role.TREASURY, prefix="/treasury/imports", max_body_bytes=MAX_UPLOAD_BYTES)
+router = pages(Role.TREASURY, prefix="/treasury/imports", max_body_bytes=MEGABYTE)
+
+_NAME_OF, _UNIT_OF = "name:", "unit:"  # followed by a column's label, they name its form fields
+_MOST_COLUMNS = 300  # a form holds at most 1000 fields
+_USUAL_SERIES = (
+    *("overnight", "euribor.1m", "euribor.3m", "euribor.6m", "euribor.12m", "bot.6m"),
+    *(f"{family}.{years}y" for family in ("irs", "btp") for years in (2, 3, 5, 7, 10)),
+    *("btp_bidask.5y", "itraxx.crossover", "itraxx.financials", "credit.a", "credit.bbb"),
+)
+_STEP_FIELDS = {"csrf", "step", "reason", "confirmed", "lang"}
+
+
+@router.get("")
+def show_imports(page: ThisPage) -> Response:
+    return page.render("treasury/imports.html", **_imports_context(page))
+
+
+@uploading.post("")
+def upload(page: ThisPage) -> Response:
+    try:
+        kind = page.typed.choice("kind", FileKind)
+        if kind not in FIELDS_OF_KIND:
+            raise InputError(Problem(Message("Choose one of the options"), column="kind"))
+        file = page.form.get("file")
+        if not (isinstance(file, UploadFile) and file.filename):
+            raise InputError(Problem(Message("Choose a file"), column="file"))
+        source = Source.from_upload(file.file, file.filename)
+    except InputError as error:
+        return page.refused(error, "treasury/imports.html", **_imports_context(page))
+    return page.redirect(f"/treasury/imports/{uploads.hold(page.bank, page.actor, kind, source)}")
+
+
+@router.post("/review")
+def review_refused(page: ThisPage) -> Response:
+    """Opens a file that the inbox set aside, as if it had been uploaded."""
+    folder, kept_as = Settings.from_environment().inbox, page.typed.verbatim("kept_as")
+    kind, source, options = inbox.refused_file(page.bank, page.actor, folder, kept_as)
+    token = uploads.hold(page.bank, page.actor, kind, source)
+    names = ("date_order", "decimal", "encoding", "sheet", "unit")
+    given = {name: getattr(options, name) for name in names} | {"map": "\n".join(options.mapping)}
+    query = urlencode({name: value for name, value in given.items() if value})
+    return page.redirect(f"/treasury/imports/{token}?{query}".rstrip("?"))
+
+
+@router.get("/{token}")
+def show_preview(page: ThisPage, token: str) -> Response:
+    return _preview(page, uploads.held(page.bank, page.actor, token))
+
+
+@router.post("/{token}")
+def import_or_preview(page: ThisPage, token: str) -> Response:
+    file = uploads.held(page.bank, page.actor, token)
+    if page.typed.text("step") != "import":
+        return _preview(page, file)
+    try:
+        added, corrected, unchanged = _run(page, file, preview=False).stored
+    except (InputError, Refusal) as error:
+        return _preview(page, file, error)
+    uploads.release(page.bank, page.actor, token)
+    done = Message(
+        "{file} is imported: {added} new, {corrected} corrected, {unchanged} unchanged.",
+        file=file.source.name,
+        added=added,
+        corrected=corrected,
+        unchanged=unchanged,
+    )
+    return page.redirect("/treasury/imports", done)
+
+
+@router.post("/{token}/discard")
+def discard(page: ThisPage, token: str) -> Response:
+    uploads.release(page.bank, page.actor, token)
+    return page.redirect("/treasury/imports", Message("Nothing was imported."))
+
+
+def _imports_context(page: Page) -> dict[str, object]:
+    folder = Settings.from_environment().inbox
+    return {
+        "arrivals": inbox.recent_arrivals(page.bank, page.actor),
+        "folder": folder,
+        "folder_exists": folder is not None and folder.is_dir(),
+        "fields_of_kind": FIELDS_OF_KIND,
+        "largest_mb": MAX_FILE_BYTES // MEGABYTE,
+        "labels": labels,
+    }
+
+
+def _options(typed: Typed) -> ReadOptions:
+    mapping = [line.strip() for line in typed.text("map").splitlines() if line.strip()]
+    for field in typed.fields:
+        if field.startswith(_NAME_OF) and (name := typed.text(field)):
+            label = field.removeprefix(_NAME_OF)
+            mapping.append(f"{label}={name}:{typed.text(_UNIT_OF + label)}".rstrip(":"))
+    return ReadOptions(
+        date_order=typed.choice("date_order", DateOrder) if typed.has("date_order") else None,
+        decimal=typed.choice("decimal", DecimalSign) if typed.has("decimal") else None,
+        encoding=typed.text("encoding") or None,
+        sheet=typed.text("sheet") or None,
+        mapping=tuple(mapping),
+        unit=typed.choice("unit", FileUnit) if typed.has("unit") else None,
+    )
+
+
+def _run(page: Page, file: HeldFile, *, preview: bool) -> ImportReport:
+    typed = page.typed
+    decisions = Decisions(
+        correction_reason=typed.text("reason")
+        if "reason" in typed.fields and not preview
+        else None,
+        confirmed=typed.has("confirmed"),
+        senior_class=typed.nominal("senior_class") if typed.has("senior_class") else None,
+        for_retail=not typed.has("not_for_retail"),
+    )
+    return import_file(
+        page.bank, page.actor, file.kind, file.source, _options(typed), decisions, preview=preview
+    )
+
+
+def _cell_text(page: Page, cell: object) -> str:
+    match cell:
+        case bool():
+            return page.say(Message("Yes") if cell else Message("No"))
+        case int():
+            return page.language.formats.number(cell)
+        case Enum():
+            return page.say(cell)
+    return "" if cell is None else page.language.format_field(cell, "")
+
+
+def _preview(page: Page, file: HeldFile, refusal: InputError | Refusal | None = None) -> Response:
+    report, columns = None, []
+    try:
+        report = _run(page, file, preview=True)
+    except (InputError, Refusal) as error:
+        refusal = error
+    if report and isinstance(refusal, Refusal):  # its findings are on the page already
+        undecided = Message("Nothing was imported: the points below need your decision.")
+        refusal = Refusal(refusal.code, undecided)
+    with suppress(InputError):
+        columns = file.columns(_options(page.typed))
+    fields = FIELDS_OF_KIND[file.kind]
+    settings = sorted(page.typed.fields.keys() - _STEP_FIELDS)
+    context = {
+        "file": file,
+        "report": report,
+        "columns": columns[:_MOST_COLUMNS],
+        "fields": fields,
+        "suggested": [IGNORE, *([field.name for field in fields] or _USUAL_SERIES)],
+        "show": partial(_cell_text, page),
+        "settings": {name: page.typed.text(name) for name in settings if page.typed.has(name)},
+        "labels": labels,
+    }
+    if refusal:
+        return page.refused(refusal, "treasury/import_preview.html", **context)
+    return page.render("treasury/import_preview.html", **context)
