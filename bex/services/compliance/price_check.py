@@ -46,7 +46,7 @@ class PriceCheck:
     unchecked_isins: list[str]  # valued on a day of the file, and not in the file
 
     def count(self, verdict: Verdict) -> int:
-        return sum(each.verdict is verdict for each in self.comparisons)
+        return sum(each.verdict == verdict for each in self.comparisons)
 
     @property
     def mean_difference_bp(self) -> Decimal | None:

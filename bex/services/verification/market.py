@@ -3,15 +3,13 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
 from bex.circuit.conditions import assess
-from bex.conventions.errors import Message
-from bex.instruments.bond import Bond
-from bex.pricing.portfolio import Portfolio
+from bex.conventions.errors import BexError, Message
+from bex.services.valuation import value_listed
 from bex.services.verification.chain import Entry
 from bex.services.verification.differences import Check, Differs, require_recomputed
 from bex.services.verification.past import Past
@@ -25,7 +23,6 @@ class MarketReplay:
         self.fair_value_count = 0
         self._past = past
         self._tables = tables
-        self._portfolio = lru_cache(maxsize=2)(Portfolio)
 
     def imported(self, entry: Entry) -> None:
         fields = entry.fields()
@@ -45,9 +42,8 @@ class MarketReplay:
         listed = [past.bond_on(isin, day) for isin in fields["clean"]]
         if not listed:
             return
-        terms: tuple[Bond, ...] = tuple(bond.terms for bond in listed if bond.terms)
-        valuations = self._portfolio(terms).value(past.market(), day)
-        for position, bond in enumerate(listed):
+        values = value_listed(past.connection, listed, past.market(), day)
+        for position, (bond, value) in enumerate(zip(listed, values, strict=True)):
             past.last_fair_value_id = fields["first_id"] + position
             stored = self._tables["fair_values"].expect(
                 {
@@ -59,10 +55,20 @@ class MarketReplay:
                     "market_version": past.market_version,
                 }
             )
-            value = valuations[position]
+            if isinstance(value, BexError):
+                raise value
             what = Message("The fair value of {isin} on {day}", isin=bond.isin, day=day)
             require_recomputed(what, stored, {"clean": value.clean, "accrued": value.accrued})
         self.fair_value_count += len(listed)
+
+    def swaps_valued(self, entry: Entry) -> None:
+        """They price no trade, so they are held to the journal and not worked out again."""
+        fields = entry.fields()
+        for swap, figures in fields["values"].items():
+            legs = {
+                leg: figures[leg] and Decimal(figures[leg]) for leg in ("receive_leg", "pay_leg")
+            }
+            self._tables["swap_values"].expect({**fields, "swap": swap, **figures, **legs})
 
     def assessed(self, entry: Entry) -> None:
         past = self._past

@@ -80,6 +80,11 @@ class RegisterReplay:
         self._past.positions[isin] = Position(0)
         self._redeemed_on[isin] = day
 
+    def swap_booked(self, entry: Entry) -> None:
+        fields = entry.fields()
+        row = {"id": fields["id"], "terms": to_json(fields["terms"]), "booked_at": entry.at}
+        self._tables.expect_at_the_end("swaps", fields["id"], row)
+
     def inventory_offered(self, entry: Entry) -> None:
         fields = entry.fields()
         self._past.positions[fields["isin"]].withheld_nominal = fields["withheld_nominal"]

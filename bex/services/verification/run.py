@@ -125,6 +125,8 @@ class _Replay:
             "trade.reversed": registers.trade_reversed,
             "market.imported": self._market.imported,
             "bonds.valued": self._market.valued,
+            "swap.booked": registers.swap_booked,
+            "swaps.valued": self._market.swaps_valued,
             "state.assessed": self._market.assessed,
             "day.opened": self.days.opened,
             "day.closed": self.days.closed,

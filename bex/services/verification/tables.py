@@ -23,6 +23,7 @@ _IN_STEP = (
     "market_values",
     "bond_terms",
     "fair_values",
+    "swap_values",
     "conditions",
     "job_runs",
     "suspensions",
@@ -34,7 +35,7 @@ _IN_STEP = (
     "daily_reports",
 )
 # Keyed some other way, or updated in place. They are small, and are compared at the end.
-_AT_THE_END = ("bonds", "clients", "decisions", "reversals", "inventory")
+_AT_THE_END = ("bonds", "swaps", "clients", "decisions", "reversals", "inventory")
 
 
 class Table:

@@ -1,0 +1,101 @@
+"""Verification, and the yearly check of fair values. They are posted, but store nothing."""
+
+from threading import Lock
+
+from fastapi import Response
+from starlette.datastructures import UploadFile
+
+from bex.conventions.errors import InputError, Message, Problem, Refusal
+from bex.files.export import ExportFormat
+from bex.files.options import DateOrder, DecimalSign, ReadOptions
+from bex.files.outside_prices import read_outside_prices
+from bex.files.source import MEGABYTE, Source
+from bex.services.actors import Role
+from bex.services.compliance.price_check import check_prices
+from bex.services.compliance.sheets import price_check_sheet
+from bex.services.verification.run import Verification, verify
+from bex.web.call import Call
+from bex.web.compliance import labels
+from bex.web.compliance.downloads import sheet_download
+from bex.web.compliance.typed import optional_day
+from bex.web.page import Page, ThisPage
+from bex.web.routers import pages
+from bex.web.treasury.labels import DATE_ORDERS, DECIMAL_SIGNS
+
+MAX_PRICE_FILE_BYTES = 10 * MEGABYTE
+
+verifying = pages(Role.COMPLIANCE, prefix="/compliance/verify")
+uploading = pages(
+    Role.COMPLIANCE, prefix="/compliance/price-check", max_body_bytes=MAX_PRICE_FILE_BYTES
+)
+
+_VERIFY, _PRICE_CHECK = "compliance/verify.html", "compliance/price_check.html"
+_verification_turn = Lock()
+
+
+def verify_alone(call: Call, closing_hash: str | None) -> Verification:
+    """It can take minutes, and impatient reloads must not pile up beside the branches' orders."""
+    if not _verification_turn.acquire(blocking=False):
+        raise Refusal("verification_running", Message("A verification is running: try again later"))
+    try:
+        return verify(call.bank, call.actor, closing_hash)
+    finally:
+        _verification_turn.release()
+
+
+@verifying.get("")
+def verification_form(page: ThisPage) -> Response:
+    return page.render(_VERIFY, result=None)
+
+
+@verifying.post("")
+def run_verification(page: ThisPage) -> Response:
+    try:
+        result = verify_alone(page, page.typed.text("closing_hash") or None)
+    except (InputError, Refusal) as error:
+        return page.refused(error, _VERIFY, result=None)
+    return page.render(_VERIFY, result=result, labels=labels)
+
+
+@uploading.get("")
+def price_check_form(page: ThisPage) -> Response:
+    return page.render(_PRICE_CHECK, check=None, **_choices(page))
+
+
+@uploading.post("")
+def run_price_check(page: ThisPage) -> Response:
+    typed = page.typed
+    try:
+        parsed = read_outside_prices(_upload(page), _options(page), day=optional_day(typed, "date"))
+        tolerance_bp = typed.decimal("tolerance_bp") if typed.has("tolerance_bp") else None
+        check = check_prices(page.bank, page.actor, parsed.records, tolerance_bp)
+        if typed.has("format"):
+            return sheet_download(price_check_sheet(check), typed.choice("format", ExportFormat))
+    except InputError as error:
+        return page.refused(error, _PRICE_CHECK, check=None, **_choices(page))
+    found = {"check": check, "reading": parsed.reading, "labels": labels}
+    return page.render(_PRICE_CHECK, **found, **_choices(page))
+
+
+def _choices(page: Page) -> dict[str, object]:
+    return {
+        "date_orders": [(code, page.say(label)) for code, label in DATE_ORDERS.items()],
+        "decimal_signs": [(code, page.say(label)) for code, label in DECIMAL_SIGNS.items()],
+    }
+
+
+def _upload(page: Page) -> Source:
+    file = page.form.get("file")
+    if not (isinstance(file, UploadFile) and file.filename):
+        raise InputError(Problem(Message("Choose a file"), column="file"))
+    return Source.from_upload(file.file, file.filename)
+
+
+def _options(page: Page) -> ReadOptions:
+    typed = page.typed
+    return ReadOptions(
+        date_order=typed.choice("date_order", DateOrder) if typed.has("date_order") else None,
+        decimal=typed.choice("decimal", DecimalSign) if typed.has("decimal") else None,
+        sheet=typed.text("sheet") or None,
+        mapping=tuple(filter(None, map(str.strip, typed.text("map").splitlines()))),
+    )
