@@ -27,7 +27,9 @@ for (const form of document.querySelectorAll("form[data-preview]")) {
     target.inert = false;
   };
 
-  form.addEventListener("input", () => {
+  form.addEventListener("input", (event) => {
+    event.target.removeAttribute("aria-invalid");
+    event.target.closest(".field, fieldset")?.querySelector(".fault")?.replaceChildren();
     pending?.abort();
     target.inert = true; // its buttons would act on what was typed before
     clearTimeout(timer);

@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -27,6 +28,7 @@ _OF_STATUS = {
     404: ("not_found", Message("There is nothing at this address")),
     405: ("method_not_allowed", Message("This address does not take that method")),
     413: ("too_large", Message("The request is too large")),
+    414: ("too_large", Message("The request is too large")),
 }
 _OUTAGE = Message("The database cannot be reached. Try again in a moment.")
 _BUG = Message("Something went wrong on our side. It has been logged.")
@@ -34,7 +36,7 @@ _BUG = Message("Something went wrong on our side. It has been logged.")
 
 def handle_errors(app: FastAPI) -> None:
     for kind in (BexError, RequestValidationError, HTTPException, Exception):
-        app.add_exception_handler(kind, _answer)
+        app.add_exception_handler(kind, answer)
 
 
 def invalid(faults: Sequence[Any]) -> InputError:
@@ -49,7 +51,7 @@ def _problem(fault: Mapping[str, Any]) -> Problem:
     return Problem(message, column=field or None)
 
 
-def _answer(request: Request, error: Exception) -> Response:
+def answer(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         error = invalid(error.errors())
     if isinstance(error, DatabaseUnavailable):
@@ -72,8 +74,7 @@ def _response(
     problems: Sequence[Problem],
     headers: Mapping[str, str] | None,
 ) -> Response:
-    is_api = request.scope["path"].startswith("/api/")
-    call = request.scope.get("bex.call") or (Call if is_api else Page)(request)
+    call = request.scope.get("bex.call") or _unrouted_call(request)
     if isinstance(call, Page):
         response = _to_login(call) if status == 401 else _error_page(call, status, reason, problems)
         call.add_cookies_to(response)
@@ -81,6 +82,15 @@ def _response(
         response = _error_document(call, status, reason, problems)
     response.headers.update({**(headers or {}), "Cache-Control": "no-store"})
     return response
+
+
+def _unrouted_call(request: Request) -> Call:
+    if request.scope["path"].startswith(("/api/", "/healthz", "/openapi.json")):
+        return Call(request)
+    page = Page(request)
+    with suppress(DatabaseUnavailable):
+        page.identify()
+    return page
 
 
 def _to_login(page: Page) -> Response:

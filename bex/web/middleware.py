@@ -3,10 +3,15 @@
 import logging
 from time import perf_counter
 
+from fastapi import HTTPException, Request
+from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from bex.web.errors import answer
 
 _log = logging.getLogger("bex.access")
 
+_LONGEST_PATH = 1000
 _POLICY = (
     b"default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
     b"connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -42,13 +47,16 @@ class Envelope:
             await send(message)
 
         try:
-            await self._app(scope, receive, send_with_headers)
+            app = self._app
+            if len(path) > _LONGEST_PATH:
+                app = await run_in_threadpool(answer, Request(scope), HTTPException(414))
+            await app(scope, receive, send_with_headers)
         finally:
             # No query, header or body: they hold clients' names and users' secrets.
             call = scope.get("bex.call")
             facts = {
                 "method": method,
-                "path": path,
+                "path": path[:_LONGEST_PATH],
                 "status": status,
                 "ms": round(1000 * (perf_counter() - started), 1),
                 "user": call.user.name if call and call.user else None,

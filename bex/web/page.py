@@ -16,6 +16,7 @@ from starlette.datastructures import FormData
 from bex.conventions.errors import BexError, Message, Problem
 from bex.services import vitals
 from bex.services.credentials import digest_of, new_secret
+from bex.services.logins import session_actor
 from bex.web.call import LANGUAGE_COOKIE, Call, current_call
 from bex.web.forms import FormState, Typed
 from bex.web.site import Link
@@ -48,6 +49,10 @@ class Page(Call):
         """The posted form, or else the query string."""
         posted = self.request.method == "POST"
         return Typed(self.form if posted else self.request.query_params, self.language.code)
+
+    def identify(self) -> None:
+        if secret := self.request.cookies.get(SESSION_COOKIE):
+            self.user = session_actor(self.bank, secret, self.site.wall_clock.now())
 
     def say(self, what: Message | Problem | Enum) -> str:
         return self.language.say(what)

@@ -15,7 +15,6 @@ from starlette.types import Message as AsgiMessage
 from bex.conventions.errors import InputError, Message
 from bex.services.actors import Forbidden, Role
 from bex.services.credentials import digest_of
-from bex.services.logins import session_actor
 from bex.services.users import Unauthenticated, token_actor
 from bex.web.call import Call
 from bex.web.page import SESSION_COOKIE, Page
@@ -120,9 +119,8 @@ async def _guard_api(access: Access, handler: _Handler, request: Request) -> Res
 
 async def _guard_page(access: Access, handler: _Handler, request: Request) -> Response:
     page = Page(_bounded(request, access.max_body_bytes))
-    if secret := request.cookies.get(SESSION_COOKIE):
-        now = page.site.wall_clock.now()
-        page.user = await run_in_threadpool(session_actor, page.bank, secret, now)
+    if SESSION_COOKIE in request.cookies:
+        await run_in_threadpool(page.identify)
     if access.roles:
         if page.user is None:
             raise Unauthenticated(Message("Log in to continue"))

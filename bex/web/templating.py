@@ -26,7 +26,6 @@ def environment(language_code: str) -> Environment:
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
-        lstrip_blocks=True,
         auto_reload=False,
     )
     made.globals |= {"_": spoken.markup, "static_url": static_url, "languages": LANGUAGES}

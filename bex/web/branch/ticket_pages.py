@@ -36,12 +36,8 @@ _FIELD_TO_CORRECT: dict[Reason | None, str] = {
 @router.get("")
 def order_form(page: ThisPage) -> Response:
     draft = read_draft(page)
-    if page.typed.has("review"):
-        draft.problems += [
-            Problem(message, column=name)
-            for name, message in _NEEDED.items()
-            if not page.typed.has(name)
-        ]
+    if page.typed.has("review") and not draft.problems:
+        draft.problems = [Problem(_NEEDED[name], column=name) for name in _empty_fields(page)[:1]]
     if draft.problems:
         return page.refused(InputError(*draft.problems), _TEMPLATE, **_context(page, draft))
     return page.render(_TEMPLATE, **_context(page, draft))
@@ -87,9 +83,12 @@ def confirm_order(page: ThisPage) -> Response:
     return page.redirect(f"/branch/orders/{order.id}", notice)
 
 
+def _empty_fields(page: Page) -> list[str]:
+    return [name for name in _NEEDED if not page.typed.has(name)]
+
+
 def _context(page: Page, draft: Draft, *, changed: bool = False) -> dict[str, object]:
-    to_type = [problem.column for problem in draft.problems]
-    to_type += [name for name in _NEEDED if not page.typed.has(name)]
+    to_type = [*(problem.column for problem in draft.problems), *_empty_fields(page)]
     if draft.preview and draft.preview.ticket.order.status is Status.REJECTED:
         to_type.append(_FIELD_TO_CORRECT.get(draft.preview.ticket.order.reason, "quantity"))
     return {
