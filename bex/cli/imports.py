@@ -74,7 +74,7 @@ def basket(
 @group.command()
 @reads_files
 def bonds(
-    file: File,
+    file: Annotated[Path, typer.Argument(help="A table; or TOML, for structured products.")],
     options: ReadOptions,
     retail: Annotated[bool, typer.Option(help="Whether new issues are sold to retail.")] = True,
     dry_run: DryRun = False,

@@ -14,6 +14,7 @@ from bex.files.options import AUTOMATIC, ReadOptions
 from bex.files.orders import read_orders
 from bex.files.records import Parsed
 from bex.files.source import Source
+from bex.files.terms import is_terms_file
 from bex.services.actors import Actor, Role
 from bex.services.bank import Bank, Work
 from bex.services.batches import Stored
@@ -29,6 +30,7 @@ from bex.services.imports.plans import (
     Table,
 )
 from bex.services.imports.registers import plan_bonds, plan_clients, plan_holdings
+from bex.services.imports.structured import plan_structured, read_structured
 from bex.services.text import checked_reason
 from bex.store.imports import newest_entries
 
@@ -49,12 +51,14 @@ _IMPORTERS = {
     FileKind.HOLDINGS: _Importer(read_holdings, plan_holdings),
     FileKind.ORDERS: _Importer(partial(read_orders, require_time=False), plan_orders, Role.BRANCH),
 }
+_STRUCTURED = _Importer(read_structured, plan_structured)
 
 
 class ReadFile(NamedTuple):
     kind: FileKind
     sha256: str
     parsed: Parsed[Any]
+    importer: _Importer
 
 
 class _Previewed(Exception):
@@ -102,7 +106,8 @@ def import_file(
 
 def read_file(kind: FileKind, source: Source, options: ReadOptions) -> ReadFile:
     """The slow part that needs no transaction."""
-    return ReadFile(kind, source.sha256, _IMPORTERS[kind].read(source, options))
+    importer = _STRUCTURED if kind is FileKind.BONDS and is_terms_file(source) else _IMPORTERS[kind]
+    return ReadFile(kind, source.sha256, importer.read(source, options), importer)
 
 
 def store_file(
@@ -155,4 +160,4 @@ def _plan(work: Work, file: ReadFile, decisions: Decisions) -> Plan:
     # An order's key is its operator's own, and would not stop a colleague sending the same file.
     if file.kind is FileKind.ORDERS and newest_entries(work.connection, f"file:{file.sha256}", 1):
         return Plan(lambda: (Stored(0, 0, len(file.parsed.records)), Table((), ())))
-    return _IMPORTERS[file.kind].plan(work, file.parsed, decisions)
+    return file.importer.plan(work, file.parsed, decisions)

@@ -7,7 +7,8 @@ from datetime import date
 from bex.circuit.rulebook import ANY_TENOR
 from bex.conventions.errors import Message
 from bex.services.bank import View
-from bex.store import fair_values
+from bex.store import fair_values, swaps
+from bex.store.documents import message_from_json
 
 _WATCHED_BUSINESS_DAYS = 20  # a series that has been absent for longer was dropped on purpose
 _NOT_DAILY = ("rating.", "cpi")
@@ -22,7 +23,7 @@ class StaleSeries:
 @dataclass(frozen=True, slots=True)
 class FailedValuations:
     day: date
-    isins: list[str]
+    ids: list[str]  # of bonds and swaps
     cause: Message
 
 
@@ -64,8 +65,16 @@ def _stale(view: View, expected: date) -> list[StaleSeries]:
 
 
 def _failures(view: View, day: date) -> list[FailedValuations]:
-    """Bonds that failed for one cause are listed together."""
+    """Products that failed for one cause are listed together."""
+    failures = fair_values.failures_on(view.connection, day) | {
+        name: message_from_json(figures.failure)
+        for name, figures in swaps.values_on(view.connection, day).items()
+        if figures.failure
+    }
     by_cause: dict[str, FailedValuations] = {}
-    for isin, cause in fair_values.failures_on(view.connection, day).items():
-        by_cause.setdefault(str(cause), FailedValuations(day, [], cause)).isins.append(isin)
+    for name, message in failures.items():
+        # Pricing puts the product's name in front of the cause.
+        inner = message.values.get("cause")
+        cause = inner if isinstance(inner, Message) and name in message.values.values() else message
+        by_cause.setdefault(str(cause), FailedValuations(day, [], cause)).ids.append(name)
     return list(by_cause.values())

@@ -9,6 +9,7 @@ from bex.services import controls
 from bex.services.actors import Role
 from bex.services.listing import move_to_frozen_spread
 from bex.services.treasury.positions import bond_position, bond_positions
+from bex.services.valuation_report import valuation_report
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 from bex.web.treasury import labels
@@ -18,8 +19,12 @@ router = pages(Role.TREASURY, prefix="/treasury/bonds")
 
 @router.get("")
 def show_inventory(page: ThisPage) -> Response:
-    positions = bond_positions(page.bank, page.actor)
-    return page.render("treasury/bonds.html", positions=positions, labels=labels)
+    return page.render(
+        "treasury/bonds.html",
+        positions=bond_positions(page.bank, page.actor),
+        valued=valuation_report(page.bank, page.actor),
+        labels=labels,
+    )
 
 
 @router.get("/{isin}")

@@ -12,6 +12,7 @@ from bex.services import clients, controls
 from bex.services.actors import Role
 from bex.services.treasury.market_watch import CurveNodes, market_watch
 from bex.services.treasury.overview import overview
+from bex.services.valuation_report import valuation_report
 from bex.web.call import ThisCall
 from bex.web.routers import api
 from bex.web.schemas import Document, Exact
@@ -48,7 +49,7 @@ class StaleData(Document):
 
 class FailedValuation(Document):
     date: date
-    isin: str
+    id: str
     message: str
 
 
@@ -85,6 +86,13 @@ class DayCurves(Document):
     problems: list[str]
 
 
+class SwapValue(Document):
+    id: str
+    date: date
+    value: Exact | None
+    failure: str | None
+
+
 class CorrectionShare(Reasoned):
     share_pct: Figure
 
@@ -118,9 +126,9 @@ def treasury_overview(call: ThisCall) -> TreasuryOverview:
         expected_close=seen.data.expected_close,
         stale_data=list(map(StaleData.model_validate, seen.data.stale)),
         failed_valuations=[
-            FailedValuation(date=failed.day, isin=isin, message=call.language.say(failed.cause))
+            FailedValuation(date=failed.day, id=name, message=call.language.say(failed.cause))
             for failed in seen.data.failures
-            for isin in failed.isins
+            for name in failed.ids
         ],
         inbox_refusals=[InboxFile.of(call, arrival) for arrival in seen.inbox_refusals],
         waiting_orders=list(map(WaitingOrder.model_validate, seen.waiting_orders)),
@@ -133,6 +141,18 @@ def day_curves(call: ThisCall, date: date | None = None) -> DayCurves:
     watch = market_watch(call.bank, call.actor, date)
     problems = list(map(call.language.say, watch.unbuilt))
     return DayCurves(date=watch.day, curves=watch.curves, problems=problems)
+
+
+@router.get("/swaps")
+def swap_values(call: ThisCall) -> list[SwapValue]:
+    """What each swap was worth to the bank at the latest close, in euros, or why that failed."""
+    report, say = valuation_report(call.bank, call.actor), call.language.say
+    return [
+        SwapValue(
+            id=swap.id, date=report.day, value=value, failure=say(failure) if failure else None
+        )
+        for swap, value, failure in report.swaps
+    ]
 
 
 @router.post("/suspend", status_code=204)
