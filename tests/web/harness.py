@@ -87,3 +87,20 @@ def hidden_fields(response):
 def text_of(response):
     """What a reader sees of a page, on one line."""
     return " ".join(unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+
+
+def crawl(visitor, start="/"):
+    """The pages that links lead to, by address: one of each shape, and no downloads."""
+    pages, seen, waiting = {}, set(), [start]
+    while waiting:
+        url = waiting.pop(0)
+        path, _, query = url.partition("?")
+        shape = (re.sub(r"[0-9]{2,}", "#", path), *re.findall(r"(\w+)=", query))
+        if shape in seen or "lang" in shape or path.startswith(("/static/", "/api/")):
+            continue
+        seen.add(shape)
+        response = visitor.get(url, follow_redirects=True)
+        if response.headers["content-type"].startswith("text/html"):
+            pages[url] = response
+            waiting += map(unescape, re.findall(r'href="(/[^"#]*)', response.text))
+    return pages
