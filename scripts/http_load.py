@@ -79,7 +79,7 @@ def press(port: int, requests: Sequence[bytes], clients: int = CLIENTS) -> Load:
                     del in_flight[key.data]
                     send_next(key.data)
         seconds = time.perf_counter() - started
-    p99_ms = statistics.quantiles(latencies_ms, n=100, method="inclusive")[-1]
+    p99_ms = sorted(latencies_ms)[len(latencies_ms) * 99 // 100]
     return Load(len(requests) / seconds, statistics.median(latencies_ms), p99_ms)
 
 
