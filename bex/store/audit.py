@@ -9,8 +9,9 @@ from sqlalchemy import (
     BigInteger,
     Connection,
     case,
+    cast,
     func,
-    literal,
+    null,
     or_,
     select,
     type_coerce,
@@ -26,6 +27,7 @@ from bex.store.tables.circuit import job_runs
 from bex.store.tables.market import fair_values, market_values
 from bex.store.tables.trading import holdings, ledger_entries, ledger_postings, reversals, trades
 
+_TABLES = all_tables().tables
 _IDS_PER_QUERY = 5000
 _CENTS_PER_UNIT = 100
 
@@ -49,13 +51,13 @@ class HoldingGap(NamedTuple):
     client: str
     isin: str
     stored_nominal: int | None
-    stored_opening: int
+    stored_opening: int | None
     nominal: int | None
-    opening: int
+    opening: int | None
 
 
 def scan(connection: Connection, table_name: str) -> TableScan:
-    table = all_tables().tables[table_name]
+    table = _TABLES[table_name]
     query = select(table).order_by(*_WRITTEN_BY.get(table_name, table.primary_key))
     return TableScan(table.c.keys(), table.primary_key.columns.keys(), stream(connection, query))
 
@@ -96,7 +98,7 @@ def first_holding_gap(connection: Connection) -> HoldingGap | None:
     The database does the sum, because there can be as many holdings as trades.
     """
     postings, entries = ledger_postings.c, ledger_entries.c
-    none, zero = literal(None, BigInteger), literal(0, BigInteger)
+    none = cast(null(), BigInteger)
     posted = type_coerce(postings.amount, BigInteger) // _CENTS_PER_UNIT
     traded = case((trades.c.side == Side.BUY, trades.c.quantity), else_=-trades.c.quantity)
     parts = union_all(
@@ -104,25 +106,25 @@ def first_holding_gap(connection: Connection) -> HoldingGap | None:
             holdings.c.client,
             holdings.c.isin,
             holdings.c.nominal.label("stored_nominal"),
-            func.coalesce(holdings.c.opening_nominal, 0).label("stored_opening"),
+            holdings.c.opening_nominal.label("stored_opening"),
             none.label("nominal"),
-            zero.label("opening"),
+            none.label("opening"),
         ),
-        select(trades.c.client, trades.c.isin, none, zero, case((_STANDS, traded), else_=0), zero),
+        select(trades.c.client, trades.c.isin, none, none, case((_STANDS, traded), else_=0), none),
         select(
             postings.client,
             postings.asset,
             none,
-            zero,
+            none,
             posted,
-            case((entries.kind == EntryKind.OPENING, posted), else_=0),
+            case((entries.kind == EntryKind.OPENING, posted)),
         )
         .join_from(ledger_entries, ledger_postings)
         .where(entries.trade_id.is_(None), postings.account == Account.CLIENT),
     ).subquery()
     client, isin, *figures = parts.c
     stored, stored_opening, nominal, opening = sums = [func.sum(each) for each in figures]
-    differs = or_(stored.is_distinct_from(nominal), stored_opening != opening)
+    differs = or_(stored.is_distinct_from(nominal), stored_opening.is_distinct_from(opening))
     query = select(client, isin, *sums).group_by(client, isin).having(differs)
     row = connection.execute(query.order_by(client, isin).limit(1)).first()
     return HoldingGap(*row) if row else None

@@ -70,13 +70,15 @@ class Log(Generic[T]):
         if not numbers:
             return []
         number = self.query.selected_columns[0]
-        query = self.query.where(number.between(numbers[0], numbers[-1]), *self._matching(equal_to))
+        query = self.query.where(
+            number.between(numbers[0], numbers[-1]), *self._matching(connection, equal_to)
+        )
         rows = connection.execute(
             query.order_by(number.desc() if newest_first else number).limit(limit)
         )
         return [(row[0], self.record(row)) for row in rows]
 
-    def _matching(self, equal_to: Mapping[str, object]) -> list[_Condition]:
+    def _matching(self, connection: Connection, equal_to: Mapping[str, object]) -> list[_Condition]:
         """SQLite has no statistics to choose by, so every index but the best is hidden from it."""
         # A partial index serves only some values, and only a query that repeats its condition.
         partial = {
@@ -86,8 +88,9 @@ class Log(Generic[T]):
         usable = (name for name in self.indexed if partial.get(name, name) is not None)
         leading = next((name for name in usable if name in equal_to), "")
         columns = self.query.selected_columns
+        hidden = equal_to.keys() - {leading} if connection.dialect.name == "sqlite" else ()
         conditions: list[_Condition] = [
-            (columns[name] if name == leading else columns[name].concat("")) == value
+            (columns[name].concat("") if name in hidden else columns[name]) == value
             for name, value in equal_to.items()
         ]
         repeated = partial.get(leading)

@@ -4,10 +4,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from sqlalchemy import Connection, case, func, select
+from sqlalchemy import ColumnElement, Connection, Date, case, func, literal, select
 
 from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Side
+from bex.store.days import Job
+from bex.store.tables.circuit import job_runs
 from bex.store.tables.trading import (
     bonds,
     clients,
@@ -69,6 +71,14 @@ class HoldingLine(NamedTuple):
     nominal: int
 
 
+def _booked_on(day: date) -> ColumnElement[bool]:
+    """A day that the bank opens takes in those before it that a late rulebook made holidays."""
+    openings = select(func.max(job_runs.c.day)).where(job_runs.c.job == Job.OPEN.value)
+    previous = openings.where(job_runs.c.day < day).scalar_subquery()
+    this = openings.where(job_runs.c.day == day).scalar_subquery()
+    return (_entries.value_date > func.coalesce(previous, date.min)) & (_entries.value_date <= this)
+
+
 def of_trade(connection: Connection, trade_id: int) -> list[BookedPosting]:
     entry = (_entries.id, _entries.kind, _entries.value_date, _entries.booked_at)
     query = (
@@ -82,12 +92,12 @@ def of_trade(connection: Connection, trade_id: int) -> list[BookedPosting]:
 
 def cash_on(connection: Connection, day: date, after_entry: int, entries: int) -> list[CashPosting]:
     """Of the day's next so many entries, each of them whole."""
-    of_day = (_entries.value_date == day, _entries.trade_id.is_not(None), _entries.id > after_entry)
+    of_day = (_booked_on(day), _entries.trade_id.is_not(None), _entries.id > after_entry)
     next_entries = select(_entries.id).where(*of_day).order_by(_entries.id).limit(entries)
     query = (
         select(
             *_postings["entry_id", "line"],
-            _entries.value_date,
+            literal(day, Date),
             trades.c.settlement_date,
             _entries.kind,
             *_postings["account", "client"],
@@ -109,7 +119,7 @@ def cash_totals(connection: Connection, day: date) -> list[CashTotals]:
     query = (
         select(_postings.account, func.count(), debits, credits)
         .select_from(_WITH_TRADES)
-        .where(_entries.value_date == day, _IS_CASH)
+        .where(_booked_on(day), _IS_CASH)
         .group_by(_postings.account)
     )
     totals = map(CashTotals._make, connection.execute(query))

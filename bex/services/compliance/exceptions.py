@@ -80,7 +80,7 @@ def _lead_in(period: Period, rules: _Rulebooks) -> date:
 
 def _missed_deadlines(view: View, period: Period) -> Iterator[Finding]:
     for order in surveillance.past_deadline(view.connection, *period):
-        figures = {"entered": order.entry_date, "left": order.remaining_quantity}
+        figures = {"entered": order.entry_date, "left": Decimal(order.remaining_quantity)}
         if order.status is Status.EXPIRED:
             detail = Message("Entered on {entered}; expired with {left} unfilled", **figures)
         elif order.ended_at is None:

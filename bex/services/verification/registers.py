@@ -29,8 +29,8 @@ class RegisterReplay:
         self._tables = tables
         self._ledger = ledger
         self._redeemed_on: dict[str, date] = {}
-        self._proposers: dict[int, str] = {}
-        self._approved: set[int] = set()
+        self._waiting: dict[int, tuple[str, dict[str, Any]]] = {}  # who proposed what
+        self._approved: dict[int, dict[str, Any]] = {}
 
     def bank_created(self, entry: Entry) -> None:
         fields = entry.fields()
@@ -113,19 +113,20 @@ class RegisterReplay:
         fields = entry.fields()
         by_whom = {"proposed_by": entry.actor, "proposed_at": entry.at}
         self._tables["proposals"].expect(fields | by_whom | {"payload": to_json(fields["payload"])})
-        self._proposers[fields["id"]] = entry.actor
+        self._waiting[fields["id"]] = (entry.actor, fields["payload"])
 
     def decided(self, entry: Entry) -> None:
         number, approved = entry.fields()["id"], entry.kind == "proposal.approved"
         decision = {"approved": approved, "decided_by": entry.actor, "decided_at": entry.at}
         self._tables.expect_at_the_end("decisions", number, {"proposal_id": number, **decision})
-        if self._proposers.pop(number) != entry.actor and approved:
-            self._approved.add(number)
+        proposer, payload = self._waiting.pop(number)
+        if approved and proposer != entry.actor:
+            self._approved[number] = payload
 
     def trade_reversed(self, entry: Entry) -> None:
         fields = entry.fields()
         (trade,) = audit.trades_by_id(self._past.connection, [fields["trade_id"]])
-        if fields["proposal_id"] not in self._approved:
+        if self._approved.get(fields["proposal_id"], {}).get("contract_id") != trade.contract_id:
             alone = Message(
                 "Trade {number} was reversed without a second person's approval",
                 number=str(trade.id),

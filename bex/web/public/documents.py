@@ -112,7 +112,7 @@ def state_document(status: MarketStatus) -> MarketState:
         rulebook=status.rules.name,
         next_change_at=status.next_change_at,
         groups_breached=status.conditions.groups_breached,
-        indicators=[_reading(reading) for reading in status.conditions.readings],
+        indicators=[indicator_reading(reading) for reading in status.conditions.readings],
     )
 
 
@@ -163,7 +163,7 @@ def _quote(line: BoardLine) -> BondQuote:
     )
 
 
-def _reading(reading: Reading) -> IndicatorReading:
+def indicator_reading(reading: Reading) -> IndicatorReading:
     read = ("series", "value_bp", "rating", "signal", "missing")
     return IndicatorReading.model_validate(
         dict(reading.indicator) | {name: getattr(reading, name) for name in read}

@@ -18,6 +18,13 @@ from tests.history import reverse
 from tests.services.verification.tampering import TABLES, tampering
 
 
+@pytest.fixture
+def desk():
+    """In memory: recomputing asks nothing of the database that the tampering tests do not."""
+    with Desk() as opened:
+        yield opened
+
+
 def forged_trade(tamperer, trade_id, **fields):
     with tamperer.attempt():
         tamperer.forge(
@@ -114,7 +121,8 @@ def test_the_public_report_is_recomputed(desk):
     assert str(found.message).startswith("The public report of 2026-03-09: lines is ")
 
 
-def test_a_trade_cannot_be_left_unsettled(desk):
+def test_a_trade_cannot_be_left_unsettled(open_desk):
+    desk = open_desk()
     desk.buy("C5", 10_000)
     desk.next_day(days=4)
     with tampering(desk.bank) as tamperer:

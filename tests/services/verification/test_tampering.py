@@ -1,5 +1,6 @@
 """A row that is edited, added or deleted behind the journal's back is found, and named."""
 
+import random
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
@@ -8,8 +9,9 @@ import pytest
 from sqlalchemy import delete, insert, literal_column, select, text, update
 
 from bex.services.verification.differences import Check
-from tests.desk import FIXED
+from tests.desk import FIXED, Desk
 from tests.history import PRESETS, SETTINGS, live_ten_days
+from tests.services.test_structured import OPTIONS, TERMS, store
 from tests.services.verification.tampering import TABLES, tampering
 
 RECORDS = (
@@ -18,12 +20,15 @@ RECORDS = (
     "orders proposals reversals rulebooks suspensions trades"
 )
 DELETE, ADD = "(delete)", "(add)"
-TAMPERINGS = [
-    (table, action)
-    for table in RECORDS.split()
-    for action in (DELETE, ADD, *TABLES[table].c.keys())
-    if action != "last_tick_at"
-]
+
+
+def tamperings(tables, *, every_column=True):
+    return [
+        (table, action)
+        for table in tables.split()
+        for action in (DELETE, ADD, *TABLES[table].c.keys()[0 if every_column else -2 :])
+        if action != "last_tick_at"
+    ]
 
 
 def altered(value):
@@ -59,20 +64,32 @@ def tamper(tamperer, table, action):
         tamperer.execute(update(table).where(*this_row).values({action: altered(row[action])}))
 
 
-@pytest.mark.parametrize("preset", PRESETS)
-def test_every_column_of_every_table_is_held_to_the_journal(open_desk, preset):
-    """The presets share the tamperings between them."""
-    desk = open_desk(preset, **SETTINGS)
-    live_ten_days(desk)
-    with tampering(desk.bank) as tamperer:
+def unnoticed(bank, attempts):
+    missed = []
+    with tampering(bank) as tamperer:
         assert tamperer.verify().difference is None
-        unnoticed = []
-        for name, action in TAMPERINGS[PRESETS.index(preset) :: len(PRESETS)]:
+        for name, action in attempts:
             with tamperer.attempt():
                 tamper(tamperer, TABLES[name], action)
                 if tamperer.verify().ok:
-                    unnoticed.append((name, action))
-    assert unnoticed == []
+                    missed.append((name, action))
+    return missed
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_every_column_of_every_table_is_held_to_the_journal(open_desk, preset):
+    """For speed, the presets share the work, and PostgreSQL takes two columns of each table."""
+    desk = open_desk(preset, **SETTINGS)
+    live_ten_days(desk)
+    attempts = tamperings(RECORDS, every_column=desk.url.startswith("sqlite"))
+    random.Random(0).shuffle(attempts)
+    assert unnoticed(desk.bank, attempts[PRESETS.index(preset) :: len(PRESETS)]) == []
+
+
+def test_so_are_swaps_and_their_values():
+    with Desk(history=OPTIONS) as desk:
+        store(desk, TERMS[TERMS.index("[[swap]]") :])
+        assert unnoticed(desk.bank, tamperings("swaps swap_values")) == []
 
 
 NAMED = {

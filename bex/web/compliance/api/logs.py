@@ -14,7 +14,7 @@ from bex.services.compliance.stories import trade_story
 from bex.web.branch.documents import OrderSummary
 from bex.web.call import Call, ThisCall
 from bex.web.compliance.api.documents import JournalRecord, TradeDossier, TradeRecord
-from bex.web.public.documents import _reading as indicator_reading
+from bex.web.public.documents import indicator_reading
 from bex.web.routers import api
 from bex.web.schemas import Body, Document
 
