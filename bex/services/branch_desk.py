@@ -14,16 +14,12 @@ from bex.pricing.yields import bond_yield
 from bex.services.actors import Actor, Role
 from bex.services.bank import Bank, View
 from bex.services.clients import client_or_error
-from bex.services.day_cycle import change
 from bex.services.orders import (
     OrderRequest,
-    Placed,
     open_orders,
     order_with_trades,
-    place_order_in,
     preview_order,
 )
-from bex.services.users import token_actor_in
 from bex.store import branch_records
 from bex.store.branch_records import Outcome
 
@@ -73,15 +69,6 @@ def preview(bank: Bank, actor: Actor, request: OrderRequest) -> Preview:
         except BexError:
             return Preview(ticket, price, None)  # an order does not depend on its yield
     return Preview(ticket, price, found.yield_pct)
-
-
-def place_order_by_token(
-    bank: Bank, actor: Actor, secret: str, request: OrderRequest, idempotency_key: str
-) -> Placed:
-    """The token is checked in the order's own transaction, where it costs one lookup."""
-    with change(bank, actor) as work:
-        work.actor = token_actor_in(work.connection, secret)
-        return place_order_in(work, request, idempotency_key)
 
 
 def order_record(bank: Bank, actor: Actor, order_id: int) -> OrderRecord:

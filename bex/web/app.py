@@ -14,6 +14,7 @@ import bex.web
 from bex.conventions.clock import Clock, SystemClock
 from bex.resources import STATIC
 from bex.services.bank import Bank
+from bex.services.order_intake import OrderIntake
 from bex.web.errors import handle_errors
 from bex.web.middleware import Envelope
 from bex.web.routers import GuardedRoute
@@ -28,7 +29,7 @@ class _Application(FastAPI):
 
 def create_app(bank: Bank, *extra: Area, wall_clock: Clock | None = None) -> FastAPI:
     """Serves every subpackage of `bex.web` that has an `AREA`, and the `extra` ones."""
-    site = Site(bank, wall_clock or SystemClock(), [*_standing_areas(), *extra])
+    site = Site(bank, wall_clock or SystemClock(), [*_standing_areas(), *extra], OrderIntake(bank))
     app = _Application(
         title="bex",
         version=version("bex"),

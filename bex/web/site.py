@@ -11,6 +11,7 @@ from bex.conventions.clock import Clock
 from bex.conventions.errors import Message
 from bex.services.actors import Actor, Role
 from bex.services.bank import Bank
+from bex.services.order_intake import OrderIntake
 
 if TYPE_CHECKING:
     from bex.web.page import Page
@@ -37,6 +38,7 @@ class Site:
     bank: Bank
     wall_clock: Clock  # logins time out by it, whatever the bank's own clock says
     areas: Sequence[Area]
+    order_intake: OrderIntake
     passed_tokens: dict[str, Actor] = field(default_factory=dict)  # by digest
 
     def links_for(self, role: Role | None) -> list[Link]:

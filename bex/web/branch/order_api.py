@@ -1,10 +1,10 @@
 """Placing, previewing, reading and cancelling orders, for the bank's other systems."""
 
 import asyncio
-from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated
 
 from fastapi import Header, Query, Response
+from fastapi.concurrency import run_in_threadpool
 
 from bex.circuit.orders import Reason, Status
 from bex.services import branch_desk, orders
@@ -18,16 +18,13 @@ from bex.web.branch.documents import (
     OrderPreview,
     RejectedOrder,
 )
-from bex.web.call import Call, ThisCall
+from bex.web.call import ThisCall
 from bex.web.routers import api
 from bex.web.schemas import Error
 
 placing = api(Role.BRANCH, prefix="/orders", tag="Orders", token_rechecked=True)
 acting = api(Role.BRANCH, prefix="/orders", tag="Orders")
 reading = api(Role.BRANCH, Role.TREASURY, Role.COMPLIANCE, prefix="/orders", tag="Orders")
-
-# Writers run in turn anyway. One thread serves them in order, and leaves the pool to readers.
-_ORDER_THREAD = ThreadPoolExecutor(1, "orders")
 
 
 @placing.post(
@@ -48,23 +45,17 @@ async def place_order(
 
     Sending the same key again returns the same order as it now stands, and places nothing.
     """
-    loop = asyncio.get_running_loop()
-    return await loop.run_in_executor(_ORDER_THREAD, _place, call, order, idempotency_key)
-
-
-def _place(call: Call, new: NewOrder, idempotency_key: str) -> Response:
-    order, trades, repeated = branch_desk.place_order_by_token(
-        call.bank, call.actor, call.bearer_token, new.request(), idempotency_key
-    )
+    answer = call.site.order_intake.submit(call.bearer_token, order.request(), idempotency_key)
+    placed, trades, repeated = await asyncio.wrap_future(answer)
     if repeated:
-        status, document = 200, _detail(branch_desk.order_record(call.bank, call.actor, order.id))
+        status, document = 200, await run_in_threadpool(get_order, call, placed.id)
     else:
-        status, document = 201, OrderDetail.model_validate(order)
+        status, document = 201, OrderDetail.model_validate(placed)
         document.trades = [Contract.model_validate(trade) for trade in trades]
-    if order.status is Status.REJECTED:
-        assert isinstance(order.reason, Reason)
+    if placed.status is Status.REJECTED:
+        assert isinstance(placed.reason, Reason)
         status = 422
-        document = RejectedOrder(**dict(document), message=call.language.say(order.reason))
+        document = RejectedOrder(**dict(document), message=call.language.say(placed.reason))
     return Response(document.model_dump_json(), status, media_type="application/json")
 
 
