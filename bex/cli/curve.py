@@ -1,6 +1,6 @@
 """`bex curve`: the nodes of a curve, as pricing uses them."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Annotated
 
 import typer
@@ -16,10 +16,15 @@ from bex.cli.pricing_inputs import (
 )
 from bex.cli.reading import reads_files
 from bex.files.options import ReadOptions
+from bex.market.curve import Curve
+from bex.market.data import MarketData
+from bex.market.multi_curve import MultiCurve
 from bex.market.risk_free import RISK_FREE
 from bex.pricing.day_curves import DayCurves
 
 app = typer.Typer()
+
+_FORWARDING_MONTHS = {"euribor1m": 1, "euribor3m": 3, "euribor6m": 6}
 
 
 @app.command()
@@ -29,7 +34,10 @@ def curve(
     valuation_day: ValuationDay,
     options: ReadOptions,
     name: Annotated[
-        str, typer.Argument(help="riskfree, senior1 to senior5, tier2 or at1.")
+        str,
+        typer.Argument(
+            help="riskfree, senior1 to senior5, tier2, at1, ois, or euribor1m, 3m or 6m."
+        ),
     ] = RISK_FREE,
     basket_files: BasketFiles = None,
     senior_class: SeniorClass = None,
@@ -38,7 +46,7 @@ def curve(
     """Show a day's zero curve: ready-made, bootstrapped, or fitted to a basket."""
     day = checked_day(valuation_day)
     market = market_with_baskets(market_files, basket_files, senior_class, day, options)
-    built = DayCurves(market, day)[name]
+    built = _named(name.lower(), market, day)
     factors = built.discount_factors(built.node_days)
     nodes = [
         (day + timedelta(days), int(days), 100 * rate, factor)
@@ -51,3 +59,11 @@ def curve(
     figures = ["Days", "Zero rate %", "Discount factor"]
     rows = ([end, days, f"{pct:z.6f}", f"{factor:.10f}"] for end, days, pct, factor in nodes)
     print_table(["Date", *figures], rows, title=f"The {name} curve of {day}", numeric=figures)
+
+
+def _named(name: str, market: MarketData, day: date) -> Curve:
+    if name == "ois":
+        return MultiCurve(market, day).ois
+    if name in _FORWARDING_MONTHS:
+        return MultiCurve(market, day).euribor(_FORWARDING_MONTHS[name])
+    return DayCurves(market, day)[name]

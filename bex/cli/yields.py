@@ -38,7 +38,7 @@ def yields(
         typer.Option(
             "--date",
             metavar="YYYY-MM-DD",
-            help="The close that floaters are projected from; by default, the last up to settlement.",
+            help="The close to project floaters from; by default, the last up to settlement.",
         ),
     ] = None,
     as_json: JsonFlag = False,

@@ -22,8 +22,7 @@ _ZERO_RATE_BOUNDS = (-0.5, 1.0)
 def risk_free_curve(market: MarketData, day: date) -> Curve:
     if ready_made := market.by_tenor(f"zero.{RISK_FREE}", day):
         return Curve.from_tenors(day, ready_made)
-    deposits = {t: pct for t, pct in market.by_tenor("euribor", day).items() if t.years <= 1}
-    swaps = {t: pct for t, pct in market.by_tenor("irs", day).items() if t.months >= 24}
+    deposits, swaps = _quotes_pct(market, day)
     if not (deposits and swaps):
         lacking = [name for name, found in (("euribor.*", deposits), ("irs.*", swaps)) if not found]
         raise MissingMarketData(
@@ -37,6 +36,17 @@ def risk_free_curve(market: MarketData, day: date) -> Curve:
     for tenor, rate_pct in swaps.items():
         curve = _with_swap(curve, tenor, rate_pct)
     return curve
+
+
+def has_risk_free_curve(market: MarketData, day: date) -> bool:
+    return bool(market.by_tenor(f"zero.{RISK_FREE}", day)) or all(_quotes_pct(market, day))
+
+
+def _quotes_pct(market: MarketData, day: date) -> tuple[dict[Tenor, Decimal], dict[Tenor, Decimal]]:
+    """The deposits and the swaps."""
+    deposits = {t: pct for t, pct in market.by_tenor("euribor", day).items() if t.years <= 1}
+    swaps = {t: pct for t, pct in market.by_tenor("irs", day).items() if t.months >= 24}
+    return deposits, swaps
 
 
 def _deposit_curve(

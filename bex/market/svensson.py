@@ -10,6 +10,9 @@ from bex.conventions.day_arrays import Floats
 _DECAY_YEARS = (0.25, 30.0)
 _GRID_POINTS = 48
 _MOST_STARTS = 16
+_MOST_STEPS = 25  # more only creep along valleys where the error no longer changes
+_PARAMETERS = 6
+_ENOUGH_TO_SHOW_SCATTER = 9
 _FIRST_PENALTY = 0.03
 _LEAST_PENALTY = 1e-6
 _USUAL_WEIGHT_PCT = 3.0
@@ -30,8 +33,11 @@ def fit_svensson(years: Floats, yields_pct: Floats) -> Svensson:
     Unchecked, six parameters chase the scatter of a few bonds, and go wild outside their
     maturities. Yields that lie on a Svensson curve have no scatter, and pay next to nothing.
     """
-    first = _fit(years, yields_pct, _FIRST_PENALTY)
-    scatter_pct = float(np.sqrt(np.mean((first(years) - yields_pct) ** 2)))
+    if len(years) >= _ENOUGH_TO_SHOW_SCATTER:
+        first, freedom = _fit(years, yields_pct, _LEAST_PENALTY), len(years) - _PARAMETERS
+    else:  # a free fit would pass through every point
+        first, freedom = _fit(years, yields_pct, _FIRST_PENALTY), len(years)
+    scatter_pct = float(np.sqrt(((first(years) - yields_pct) ** 2).sum() / freedom))
     return _fit(years, yields_pct, max(scatter_pct / _USUAL_WEIGHT_PCT, _LEAST_PENALTY))
 
 
@@ -54,7 +60,10 @@ def _fit(years: Floats, yields_pct: Floats, penalty: float) -> Svensson:
     starts = grid.reshape(-1, 2)[
         lowest[np.argsort(errors.flat[lowest], kind="stable")][:_MOST_STARTS]
     ]
-    fits = [least_squares(misses, start, bounds=(low, high), gtol=1e-14) for start in starts]
+    fits = [
+        least_squares(misses, start, bounds=(low, high), gtol=1e-14, max_nfev=_MOST_STEPS)
+        for start in starts
+    ]
     decays = np.exp(min(fits, key=lambda fit: fit.cost).x)
     return Svensson(_best_weights(years, yields_pct, decays, penalty)[0], decays)
 

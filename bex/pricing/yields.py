@@ -14,6 +14,7 @@ from bex.conventions.money import per_100
 from bex.instruments.bond import Bond
 from bex.instruments.terms import Method
 from bex.market.data import MarketData, MarketHistory
+from bex.market.risk_free import has_risk_free_curve
 from bex.pricing.accrued import accrued_days
 from bex.pricing.day_curves import DayCurves
 from bex.pricing.failures import Failures, naming
@@ -78,7 +79,7 @@ def bond_yield(
 def _last_close(market: MarketData, settlement: date) -> date:
     """Settlement lies a few days after the trade, and so after the last close that is known."""
     recent = (TARGET.add(settlement, -back) for back in range(_LONGEST_SETTLEMENT_DAYS + 1))
-    return next((day for day in recent if market.on(day)), settlement)
+    return next((day for day in recent if has_risk_free_curve(market, day)), settlement)
 
 
 def _continuous_yield(amounts: Floats, years: Floats, dirty: float) -> float | None:

@@ -102,7 +102,8 @@ def _draw(
     sums, log_sums = np.zeros(paths), np.zeros(paths)
     steps = np.diff(underlying.years, prepend=0)
     for step, mean, median in zip(steps, underlying.means, medians, strict=True):
-        logs += np.dot(root * sqrt(step), generator.standard_normal(logs.shape))
-        sums += np.dot(median, np.exp(logs))
-        log_sums += np.dot(mean, logs)
+        # Not `@`: on arrays this small, BLAS spends far longer on its threads than on the sums.
+        logs += np.einsum("ab,bp->ap", root * sqrt(step), generator.standard_normal(logs.shape))
+        sums += np.einsum("a,ap->p", median, np.exp(logs))
+        log_sums += np.einsum("a,ap->p", mean, logs)
     return sums, log_sums
