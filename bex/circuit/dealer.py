@@ -1,6 +1,5 @@
 """The bank as counterparty: what it quotes, and what it would trade."""
 
-from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -16,8 +15,7 @@ class Offer(NamedTuple):
     quantity: int
 
 
-@dataclass(frozen=True, slots=True)
-class Dealer:
+class Dealer(NamedTuple):
     day: TradingDay
     inventory: Inventory
     prices: Prices
@@ -49,8 +47,10 @@ class Dealer:
         settlement_date = day.settlement_date(rules)
         if bond.terms is None or settlement_date >= bond.maturity_date:
             return Reason.NO_PRICE
-        dated = (self.prices.fair_value(bond.isin, on) for on in day.price_dates(rules, entry_date))
-        fair_value = next(filter(None, dated), None)
+        fair_value = None
+        for price_date in day.price_dates(rules, entry_date):
+            if fair_value := self.prices.fair_value(bond.isin, price_date):
+                break
         if fair_value is None or self.prices.accrued_per_100(bond, settlement_date) is None:
             return Reason.NO_PRICE
         exposure = self.inventory.exposure(bond)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
+from operator import attrgetter
 
 
 class Side(StrEnum):
@@ -77,6 +78,9 @@ class Order:
     def remaining_quantity(self) -> int:
         return self.quantity - self.filled_quantity
 
+    def copy(self) -> "Order":
+        return Order(*_ORDER_FIELDS(self))
+
     def accepts(self, price: Decimal) -> bool:
         if self.limit_price is None:
             return True
@@ -90,7 +94,10 @@ class Order:
             self.ended_at = now
 
 
-@dataclass(frozen=True, slots=True)
+_ORDER_FIELDS = attrgetter(*Order.__slots__)
+
+
+@dataclass(slots=True)
 class OrderChange:
     """Where an order stood just after something happened to it."""
 

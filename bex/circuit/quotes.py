@@ -1,9 +1,9 @@
 """From a fair value to the bank's bid or ask."""
 
 import math
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from enum import StrEnum
+from typing import NamedTuple
 
 from bex.circuit.conditions import Conditions, State
 from bex.circuit.inventory import Exposure
@@ -14,6 +14,7 @@ from bex.conventions.money import CENT, HUNDRED, ZERO, per_100
 from bex.instruments.bond import Bond
 
 _DAYS_A_YEAR = 365
+_NO_CORRECTION = per_100(ZERO)
 
 
 class SpreadReason(StrEnum):
@@ -25,8 +26,7 @@ class SpreadReason(StrEnum):
     TOTAL_HOLDING = "total_holding"
 
 
-@dataclass(frozen=True, slots=True)
-class Quote:
+class Quote(NamedTuple):
     price: Decimal
     fair_value: FairValue
     spread_bp: Decimal
@@ -57,7 +57,8 @@ def make_quote(
         price = (centre + spread_bp / HUNDRED).quantize(CENT, ROUND_FLOOR)
     else:
         price = (centre - spread_bp / HUNDRED).quantize(CENT, ROUND_CEILING)
-    return Quote(price, fair_value, spread_bp, reason, per_100(correction), exposure)
+    shown = per_100(correction) if correction else _NO_CORRECTION
+    return Quote(price, fair_value, spread_bp, reason, shown, exposure)
 
 
 def sovereign_correction(rules: Rulebook, conditions: Conditions, bond: Bond) -> Decimal:

@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 from bex.circuit.conditions import Conditions, State
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import rome_instant
 from bex.instruments.bond import Bond
+
+_WHOLE = Decimal(1)
+_outstanding_factor = lru_cache(maxsize=1024)(Bond.outstanding_factor)
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +31,9 @@ class ListedBond:
         return self.issue_date <= day < self.maturity_date
 
     def outstanding_factor(self, day: date) -> Decimal:
-        return self.terms.outstanding_factor(day) if self.terms else Decimal(1)
+        if self.terms is None or (day < self.maturity_date and not self.terms.amortisation):
+            return _WHOLE
+        return _outstanding_factor(self.terms, day)
 
 
 @dataclass(frozen=True, slots=True)

@@ -49,9 +49,10 @@ def simulate(
         raise InputError(Problem(Message("This file exists already"), str(database)))
     loaded = simulating.loaded(scenario, read_rulebook(rulebook) if rulebook else None, from_live)
     spec = loaded.spec
+    seed = spec.seed if seed is None else seed
     with (
         simulating.progress_bar("days", (spec.end - spec.start).days + 1) as on_day,
-        finished_run(loaded, loaded.rules, spec.seed if seed is None else seed, on_day) as run,
+        finished_run(loaded, loaded.rules, seed, keep=bool(database), on_day=on_day) as run,
     ):
         outcome, bank = run
         figures = metrics_of(outcome)

@@ -25,6 +25,7 @@ class Calendar:
     def __init__(self, *, with_italy: bool, closing_days: Iterable[date] = ()) -> None:
         self._with_italy = with_italy
         self._closing_days = frozenset(closing_days)
+        self._sums: dict[tuple[date, int], date] = {}  # every order asks for the same few
 
     def is_business_day(self, day: date) -> bool:
         return (
@@ -35,6 +36,12 @@ class Calendar:
 
     def add(self, day: date, business_days: int) -> date:
         """The day that many business days later, or earlier if negative."""
+        key = (day, business_days)
+        if key not in self._sums:
+            self._sums[key] = self._counted(day, business_days)
+        return self._sums[key]
+
+    def _counted(self, day: date, business_days: int) -> date:
         step = ONE_DAY if business_days > 0 else -ONE_DAY
         for _ in range(abs(business_days)):
             day += step

@@ -1,22 +1,36 @@
 """Accrued interest for a contract, in exact arithmetic."""
 
+from bisect import bisect_right
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from math import floor
+from typing import NamedTuple
 
 import numpy as np
 
-from bex.conventions.day_arrays import Ints, date_of, day_number
+from bex.conventions.calendars import ONE_DAY
+from bex.conventions.day_arrays import date_of, day_number
 from bex.conventions.errors import MissingMarketData
-from bex.conventions.money import PER_100_STEP
+from bex.conventions.money import HUNDRED, PER_100_STEP
 from bex.instruments.bond import Bond
 from bex.instruments.schedule import Schedule
 from bex.instruments.terms import IndexFixing, Kind
 from bex.market.data import MarketData
 from bex.pricing.failures import naming
 from bex.pricing.fixings import fixed_index_pct, fixing_days, latest_index_pct
+
+_STEPS_IN_ONE = int(1 / PER_100_STEP)
+_DAYS_AT_ONCE = 64  # NumPy takes no longer over these than over one
+
+
+class Payment(NamedTuple):
+    """Per 100 of the nominal at issue."""
+
+    day: date  # when it leaves the price, with its accrued interest
+    coupon: Decimal
+    repayment: Decimal
 
 
 def accrued_at_settlement(
@@ -26,47 +40,85 @@ def accrued_at_settlement(
 
     If the period is fixed after `known_through`, the latest fixing known by then stands in.
     """
-    period, years = _accrual(bond, settlement)
-    try:
-        accrued = years and years * _rate_pct(bond, period, market, known_through)
-    except MissingMarketData as error:
-        raise naming(bond, error) from None
-    steps = floor(abs(accrued) / Fraction(PER_100_STEP) + Fraction(1, 2))
-    return (steps if accrued >= 0 else -steps) * PER_100_STEP
+    periods, day = _periods(bond), day_number(settlement)
+    period = periods.accruing_on(day)
+    numerator, denominator = (0, 1) if period is None else periods.years_accrued(period, day)
+    if period is not None and numerator:
+        try:
+            rate_pct = periods.rate_pct(period, market, known_through)
+        except MissingMarketData as error:
+            raise naming(bond, error) from None
+        numerator, denominator = numerator * rate_pct.numerator, denominator * rate_pct.denominator
+    steps = (2 * _STEPS_IN_ONE * abs(numerator) + denominator) // (2 * denominator)
+    return (steps if numerator >= 0 else -steps) * PER_100_STEP
 
 
 def accrued_days(bond: Bond, settlement: date) -> int:
     """As the bond's day count counts them."""
-    rows = _current_row(bond, settlement)
-    return int(_schedule(bond).accrued_days(rows, day_number(settlement)).sum())
+    periods, day = _periods(bond), day_number(settlement)
+    period = periods.accruing_on(day)
+    return 0 if period is None else int(periods.schedule.accrued_days(np.array([period]), day)[0])
 
 
-@lru_cache(maxsize=1024)
-def _schedule(bond: Bond) -> Schedule:
-    return Schedule([bond])
+def payments(bond: Bond, after: date, through: date, market: MarketData) -> Iterator[Payment]:
+    """What the bond pays between two days. A missing fixing is replaced by the last one before."""
+    periods = _periods(bond)
+    for period in range(*(bisect_right(periods.leaves, day_number(d)) for d in (after, through))):
+        day = date_of(periods.leaves[period])
+        outstanding = bond.outstanding_factor(day - ONE_DAY)
+        years = Fraction(*periods.years_accrued(period, int(periods.schedule.end[period])))
+        coupon = years * Fraction(outstanding) * periods.paid_rate_pct(period, market)
+        repayment = (outstanding - bond.outstanding_factor(day)) * HUNDRED
+        yield Payment(day, Decimal(coupon.numerator) / coupon.denominator, repayment)
 
 
-def _current_row(bond: Bond, day: date) -> Ints:
-    """Empty if no interest accrues."""
-    rows = _schedule(bond).current_rows(day_number(day))
-    return rows[(_schedule(bond).leaves[rows] > day_number(day)) & (bond.kind != Kind.ZERO)]
+class _Periods:
+    """One bond's coupon periods. Days are day numbers."""
+
+    def __init__(self, bond: Bond) -> None:
+        self._bond = bond
+        self.schedule = schedule = Schedule([bond])
+        self.leaves: list[int] = schedule.leaves.tolist()
+        self._preset_pct = [Fraction(pct) for pct in bond.coupon_pct] or [Fraction()]
+        self._averaged = bond.index_fixing == IndexFixing.MONTHLY_AVERAGE
+        fixings = (
+            fixing_days(schedule.start, np.full(len(self.leaves), self._averaged))
+            if bond.index
+            else ()
+        )
+        self._fixing_days = [date_of(day) for day in fixings]
+        self._recent: tuple[tuple[int, int] | None, list[tuple[int, int]]] = (None, [])
+
+    def accruing_on(self, day: int) -> int | None:
+        period = bisect_right(self.leaves, day)
+        return period if period < len(self.leaves) and self._bond.kind != Kind.ZERO else None
+
+    def years_accrued(self, period: int, day: int) -> tuple[int, int]:
+        """As numerator and denominator."""
+        block, offset = divmod(day, _DAYS_AT_ONCE)
+        key, ratios = self._recent
+        if key != (period, block):
+            days = np.arange(_DAYS_AT_ONCE) + block * _DAYS_AT_ONCE
+            above, below = self.schedule.accrued_ratio(np.full(_DAYS_AT_ONCE, period), days)
+            ratios = list(zip(above.tolist(), below.tolist(), strict=True))
+            self._recent = ((period, block), ratios)
+        return ratios[offset]
+
+    def rate_pct(self, period: int, market: MarketData, known_through: date) -> Fraction:
+        bond = self._bond
+        if bond.index is None or period < len(bond.coupon_pct):
+            return self._preset_pct[min(period, len(self._preset_pct) - 1)]
+        if (fixing_day := self._fixing_days[period]) <= known_through:
+            index_pct = fixed_index_pct(market, bond.index, self._averaged, fixing_day)
+        else:
+            index_pct = latest_index_pct(market, bond.index, known_through)
+        return Fraction(bond.gearing_pct) / 100 * Fraction(index_pct) + Fraction(bond.margin_pct)
+
+    def paid_rate_pct(self, period: int, market: MarketData) -> Fraction:
+        try:
+            return self.rate_pct(period, market, date.max)
+        except MissingMarketData:
+            return self.rate_pct(period, market, self._fixing_days[period] - ONE_DAY)
 
 
-@lru_cache(maxsize=1024)  # a day's contracts on one bond all settle together
-def _accrual(bond: Bond, settlement: date) -> tuple[int, Fraction]:
-    if not len(rows := _current_row(bond, settlement)):
-        return 0, Fraction()
-    numerator, denominator = _schedule(bond).accrued_ratio(rows, day_number(settlement))
-    return int(rows[0]), Fraction(int(numerator[0]), int(denominator[0]))
-
-
-def _rate_pct(bond: Bond, period: int, market: MarketData, known_through: date) -> Fraction:
-    if bond.index is None or period < len(bond.coupon_pct):
-        return Fraction(bond.coupon_pct[min(period, len(bond.coupon_pct) - 1)])
-    averaged = bond.index_fixing == IndexFixing.MONTHLY_AVERAGE
-    fixing_day = date_of(fixing_days(_schedule(bond).start[[period]], np.array([averaged]))[0])
-    if fixing_day <= known_through:
-        index_pct = fixed_index_pct(market, bond.index, averaged, fixing_day)
-    else:
-        index_pct = latest_index_pct(market, bond.index, known_through)
-    return Fraction(bond.gearing_pct) / 100 * Fraction(index_pct) + Fraction(bond.margin_pct)
+_periods = lru_cache(maxsize=1024)(_Periods)

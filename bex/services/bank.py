@@ -1,6 +1,6 @@
 """A database and a clock: all that differs between the live circuit and a simulated one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from threading import Lock
@@ -13,9 +13,10 @@ from bex.circuit.trading_day import TradingDay
 from bex.conventions.clock import Clock, rome_date
 from bex.services.actors import Actor
 from bex.services.loading import Reference, StoredPrices, load_floor, load_reference
+from bex.store.blotter import Blotter
 from bex.store.database import Database
 from bex.store.days import BankProfile
-from bex.store.journal import Head, JournalWriter, read_head
+from bex.store.journal import Head, JournalWriter, Payload, read_head
 from bex.store.market import StoredMarket
 
 
@@ -25,6 +26,7 @@ class View:
     def __init__(self, bank: "Bank", connection: Connection) -> None:
         self.profile = bank.profile
         self.connection = connection
+        self.blotter = bank.blotter
         self.now: datetime = bank.clock.now()
         self._journal = JournalWriter(read_head(connection))
         self._references = bank._references
@@ -41,9 +43,11 @@ class View:
 
     @property
     def reference(self) -> Reference:
-        seq = self.head.reference_seq
+        seq = self._journal.head.reference_seq
         if seq not in self._references:
-            self._references = {seq: load_reference(self.connection, self.profile.first_day)}
+            earlier = next(iter(self._references.values()), None)
+            fresh = load_reference(self.connection, self.profile.first_day, earlier)
+            self._references = {seq: fresh}
         return self._references[seq]
 
     @property
@@ -53,7 +57,7 @@ class View:
     @property
     def floor(self) -> Floor:
         if self._floor is None:
-            self._floor = load_floor(self.connection, self.day)
+            self._floor = load_floor(self.connection, self.blotter, self.day)
         return self._floor
 
     @property
@@ -74,10 +78,10 @@ class Work(View):
 
     actor: Actor
 
-    def record(self, kind: str, subject: str, payload: Mapping[str, object]) -> None:
+    def record(self, kind: str, subject: str, payload: Payload) -> None:
         """Journals a change. Unless it is plain trading, `day` and `floor` are then read afresh."""
-        self._journal.append(self.now, self.actor.name, kind, subject, payload)
-        if self.head.reference_seq == self.head.seq:
+        head = self._journal.append(self.now, self.actor.name, kind, subject, payload)
+        if head.reference_seq == head.seq:
             self._floor = None
 
 
@@ -92,6 +96,7 @@ class Bank:
         self.database = database
         self.clock = clock
         self.profile = profile
+        self.blotter = Blotter()
         self._references: dict[int, Reference] = {}
         self._floors: dict[str, Floor] = {}
         self._writing = Lock()
@@ -116,6 +121,7 @@ class Bank:
                 work.actor = actor
                 work._floor = floors.get(work.head.hash)
                 yield work
+                self.blotter.before_commit(connection)
                 work._journal.flush(connection)
             self._references = work._references
             self._floors = {work.head.hash: work._floor} if work._floor else {}

@@ -29,7 +29,7 @@ class Holding(NamedTuple):
 
 
 def client_or_error(view: View, code: str) -> Client:
-    client = clients.find(view.connection, code) if code.isprintable() else None
+    client = view.blotter.client(view.connection, code) if code.isprintable() else None
     if client is None:
         raise NotFound(Problem(Message("There is no client {code}", code=code), column="client"))
     return client

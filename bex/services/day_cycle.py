@@ -11,7 +11,7 @@ from bex.services.fills import new_matcher, retry_waiting_orders, store_events
 from bex.services.market_state import assess_new_day
 from bex.services.settlement import redeem_matured_bonds, settle
 from bex.services.valuation import value_at_opening
-from bex.store import days, orders
+from bex.store import days
 from bex.store.days import Job
 
 
@@ -50,7 +50,7 @@ def _close(work: Work, day: date) -> None:
     matcher.close(may_trade=work.calendar_date == day)
     store_events(work, matcher.events)
     settle(work, day)
-    lines = report_lines(orders.trades_on(work.connection, day))
+    lines = report_lines(work.blotter.trades_on(work.connection, day))
     document = days.ReportDocument(lines, notices(work.day, work.floor.inventory))
     days.add_run(work.connection, Job.CLOSE, day, work.now)
     work.record("day.closed", f"day:{day}", {"day": day, "report": days.report_json(document)})

@@ -1,16 +1,13 @@
 """Runs the matching engine inside a transaction, and stores what it did."""
 
-from collections import Counter
-
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.matching import Event, Matcher
 from bex.circuit.orders import Order, OrderChange, Side, Status
 from bex.services.bank import View, Work
-from bex.store import bonds, clients, orders
-from bex.store.documents import fields_of
+from bex.store.documents import event_json
 
-# What a client asked for; the rest of an order's row follows from its later entries.
-_REQUEST_FIELDS = tuple(name for name in Order.__slots__ if name not in OrderChange.__slots__)
+# An order's first entry is what the client asked for; the rest of its row follows from later ones.
+_CHANGING_FIELDS = set(OrderChange.__slots__)
 
 
 def new_matcher(view: View) -> Matcher:
@@ -26,31 +23,44 @@ def retry_waiting_orders(work: Work) -> None:
 
 
 def store_events(work: Work, events: list[Event], placed: Order | None = None) -> None:
-    connection = work.connection
-    trades = [event for event in events if isinstance(event, Trade)]
-    last_changes = {event.order_id: event for event in events if isinstance(event, OrderChange)}
+    connection, blotter = work.connection, work.blotter
+    trades, last_changes = [], {}
+    for event in events:
+        if isinstance(event, Trade):
+            trades.append(event)
+        else:
+            last_changes[event.order_id] = event
     if placed:
-        orders.add(connection, placed)
+        blotter.add_order(connection, placed)
         del last_changes[placed.id]
-        request = {name: getattr(placed, name) for name in _REQUEST_FIELDS}
-        work.record("order.placed", f"order:{placed.id}", request)
-    orders.apply_changes(connection, last_changes.values())
+    blotter.change_orders(connection, last_changes.values())
     if trades:
-        orders.add_trades(connection, trades)
+        blotter.add_trades(connection, trades)
         _move_positions(work, trades)
+    if blotter.is_journalled:
+        _journal(work, events, placed)
+
+
+def _move_positions(work: Work, trades: list[Trade]) -> None:
+    positions = work.floor.inventory.positions
+    bought: dict[tuple[str, str], int] = {}
+    moved = {}
+    for trade in trades:
+        holding = (trade.client, trade.isin)
+        change = trade.quantity if trade.side is Side.BUY else -trade.quantity
+        bought[holding] = bought.get(holding, 0) + change
+        if trade.counterparty is Counterparty.BANK:
+            moved[trade.isin] = positions[trade.isin]
+    work.blotter.change_holdings(work.connection, bought)
+    work.blotter.save_positions(work.connection, moved)
+
+
+def _journal(work: Work, events: list[Event], placed: Order | None) -> None:
+    if placed:
+        work.record("order.placed", f"order:{placed.id}", event_json(placed, _CHANGING_FIELDS))
     for event in events:
         if isinstance(event, Trade):
             kind = "trade.executed"
         else:
             kind = "order.waiting" if event.status is Status.OPEN else f"order.{event.status}"
-        work.record(kind, f"order:{event.order_id}", fields_of(event))
-
-
-def _move_positions(work: Work, trades: list[Trade]) -> None:
-    changes: Counter[tuple[str, str]] = Counter()
-    for trade in trades:
-        changes[trade.client, trade.isin] += trade.quantity * (1 if trade.side is Side.BUY else -1)
-    clients.change_holdings(work.connection, changes)
-    positions = work.floor.inventory.positions
-    traded = {trade.isin for trade in trades if trade.counterparty is Counterparty.BANK}
-    bonds.save_positions(work.connection, ((isin, positions[isin]) for isin in sorted(traded)))
+        work.record(kind, f"order:{event.order_id}", event_json(event))

@@ -17,6 +17,7 @@ from bex.conventions.clock import rome_instant
 from bex.conventions.errors import MissingMarketData
 from bex.pricing.accrued import accrued_at_settlement
 from bex.store import bonds, days, fair_values, market, orders, rulebooks
+from bex.store.blotter import Blotter
 from bex.store.days import Job
 from bex.store.rulebooks import RulebookVersion
 
@@ -33,7 +34,10 @@ class Reference:
 
     day: TradingDay
     next_step: Step
-    fair_values: dict[date, dict[str, FairValue]] = field(default_factory=dict)
+    terms_version: int  # the last
+    last_fair_value_id: int
+    fair_values: dict[date, dict[str, FairValue]]
+    closes: market.Closes = field(default_factory=dict)
     accrued: dict[tuple[str, date], Decimal | None] = field(default_factory=dict)
 
 
@@ -61,7 +65,9 @@ class StoredPrices:
         if bond.terms is None:
             return None
         day = self.reference.day
-        known_market = market.StoredMarket(self.connection, day.market_version)
+        known_market = market.StoredMarket(
+            self.connection, day.market_version, self.reference.closes
+        )
         last_close = day.rules.calendar.add(day.today, -1)
         try:
             return accrued_at_settlement(bond.terms, settlement_date, known_market, last_close)
@@ -69,7 +75,10 @@ class StoredPrices:
             return None
 
 
-def load_reference(connection: Connection, first_day: date) -> Reference:
+def load_reference(
+    connection: Connection, first_day: date, earlier: Reference | None = None
+) -> Reference:
+    """What has not changed since `earlier` is taken from it."""
     history = rulebooks.versions(connection)
     market_version = market.latest_version(connection)
     assessment = days.last_assessment(connection)
@@ -86,6 +95,9 @@ def load_reference(connection: Connection, first_day: date) -> Reference:
         else:
             next_step = _step(Job.CLOSE, conditions.day, current.rules.trading.closes)
     in_use = orders.rulebook_versions_in_use(connection) | {current.version}
+    # Terms are only ever added, so the same last version means the same bonds.
+    terms_version = bonds.last_terms_version(connection)
+    same_bonds = earlier and earlier.terms_version == terms_version
     day = TradingDay(
         conditions=conditions,
         conditions_id=assessment.id if assessment else 0,
@@ -93,15 +105,31 @@ def load_reference(connection: Connection, first_day: date) -> Reference:
         rulebook_version=current.version,
         rulebooks={each.version: each.rules for each in history if each.version in in_use},
         market_version=market_version,
-        bonds=bonds.listed(connection),
+        bonds=earlier.day.bonds if earlier and same_bonds else bonds.listed(connection),
         suspensions=days.suspensions_in_force(connection),
     )
-    return Reference(day, next_step)
+    last_id = fair_values.last_id(connection)
+    known = (
+        _still_true(connection, earlier, day)
+        if earlier and earlier.last_fair_value_id <= last_id
+        else {}
+    )
+    return Reference(day, next_step, terms_version, last_id, known)
 
 
-def load_floor(connection: Connection, day: TradingDay) -> Floor:
-    inventory = Inventory(day.today, day.bonds, bonds.positions(connection))
-    return Floor(Book(orders.open_orders(connection)), inventory, *orders.last_ids(connection))
+def _still_true(
+    connection: Connection, earlier: Reference, day: TradingDay
+) -> dict[date, dict[str, FairValue]]:
+    """The fair values read before, of the days that are recent and have not been valued again."""
+    revalued = fair_values.days_valued_after(connection, earlier.last_fair_value_id)
+    oldest = day.rules.calendar.add(day.today, -day.rules.price_reach_days)
+    read = dict(earlier.fair_values)  # other threads go on adding to it
+    return {on: values for on, values in read.items() if on >= oldest and on not in revalued}
+
+
+def load_floor(connection: Connection, blotter: Blotter, day: TradingDay) -> Floor:
+    inventory = Inventory(day.today, day.bonds, blotter.positions(connection))
+    return Floor(Book(blotter.open_orders(connection)), inventory, *blotter.last_ids(connection))
 
 
 def _next_opening(history: list[RulebookVersion], earliest: date) -> Step:

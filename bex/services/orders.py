@@ -16,7 +16,7 @@ from bex.services.clients import client_or_error
 from bex.services.day_cycle import change
 from bex.services.fills import new_matcher, store_events
 from bex.services.text import CODE_LENGTH, NAME_LENGTH, checked_text
-from bex.store import clients, orders
+from bex.store import orders
 
 MAX_LIMIT_PRICE = Decimal(10_000)
 
@@ -85,7 +85,7 @@ def place_order_in(
         raise Refusal("price_changed", Message("The terms have changed since the preview"))
     store_events(work, matcher.events, placed=order)
     # A copy, because the book's own order goes on changing in other threads.
-    return Placed(replace(order), matcher.trades_of(order))
+    return Placed(order.copy(), matcher.trades_of(order))
 
 
 def cancel_order(bank: Bank, actor: Actor, order_id: int) -> Order:
@@ -189,5 +189,7 @@ def _entry(
         idempotency_key=idempotency_key,
     )
     selling = order.side is Side.SELL
-    holding = clients.holding_nominal(view.connection, client.code, order.isin) if selling else 0
+    holding = (
+        view.blotter.holding_nominal(view.connection, client.code, order.isin) if selling else 0
+    )
     return order, client, holding

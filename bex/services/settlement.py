@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from bex.circuit.ledger import EntryKind, issuer_postings, settlement_postings
 from bex.services.bank import Work
-from bex.store import bonds, clients, days, ledger, orders
+from bex.store import bonds, days, ledger
 
 
 def settle(work: Work, day: date) -> None:
@@ -12,7 +12,7 @@ def settle(work: Work, day: date) -> None:
     # Each close settles all that is due, so only later dates can be left.
     last_close = days.last_run(work.connection, days.Job.CLOSE)
     first = last_close + timedelta(days=1) if last_close else work.profile.first_day
-    trades = orders.unsettled(work.connection, first, day)
+    trades = work.blotter.unsettled(work.connection, first, day)
     if not trades:
         return
     entries = [
@@ -21,8 +21,8 @@ def settle(work: Work, day: date) -> None:
         )
         for trade in trades
     ]
-    entry_ids = ledger.post(work.connection, entries, work.now)
-    settled = {"trade_ids": [trade.id for trade in trades], "first_entry_id": entry_ids[0]}
+    first_entry_id = work.blotter.post(work.connection, entries, work.now)
+    settled = {"trade_ids": [trade.id for trade in trades], "first_entry_id": first_entry_id}
     work.record("trades.settled", f"day:{day}", settled)
 
 
@@ -30,11 +30,13 @@ def redeem_matured_bonds(work: Work, day: date) -> None:
     """Closes the positions. The core banking system pays the redemption."""
     connection = work.connection
     for isin, bank_nominal in bonds.due_for_redemption(connection, day):
-        holders = clients.holders_of(connection, isin)
+        holders = work.blotter.holders_of(connection, isin)
         leaving = [(None, -bank_nominal), *((client, -held) for client, held in holders.items())]
         if postings := issuer_postings(isin, leaving):
-            ledger.post(connection, [ledger.Entry(EntryKind.MATURITY, day, postings)], work.now)
-        clients.change_holdings(
+            work.blotter.post(
+                connection, [ledger.Entry(EntryKind.MATURITY, day, postings)], work.now
+            )
+        work.blotter.change_holdings(
             connection, {(client, isin): -held for client, held in holders.items()}
         )
         bonds.mark_redeemed(connection, isin, day)

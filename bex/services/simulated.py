@@ -16,6 +16,7 @@ from bex.market.data import Observation
 from bex.services.bank import Bank, View
 from bex.services.clients import Holding
 from bex.store import clients, fair_values, whole_record
+from bex.store.memory_blotter import MemoryBlotter
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,8 @@ class Books:
     bonds: Mapping[str, ListedBond]
     orders: list[Order]
     trades: list[Trade]
-    fair_values: Mapping[str, Mapping[date, tuple[Decimal, Decimal]]]  # clean and accrued
     ledger_balances: Mapping[str, Decimal]  # the bank's, by asset
+    fair_values: Mapping[str, Mapping[date, tuple[Decimal, Decimal]]]  # clean and accrued
     last_failures: Mapping[str, Message]  # why bonds had no value on the day before the last
 
 
@@ -44,8 +45,14 @@ class LiveCopy:
     market: list[Observation]
 
 
+def trade_in_memory(bank: Bank) -> None:
+    """For a run that will not be kept, once its clients and holdings are in."""
+    with bank.read() as view:
+        bank.blotter = MemoryBlotter(view.connection)
+
+
 def sellable_nominal(view: View, client: str, isin: str) -> int:
-    held = clients.holding_nominal(view.connection, client, isin)
+    held = view.blotter.holding_nominal(view.connection, client, isin)
     return held - view.floor.book.offered_nominal(client, isin)
 
 
@@ -61,10 +68,8 @@ def read_books(bank: Bank) -> Books:
         connection = view.connection
         return Books(
             view.day.bonds,
-            whole_record.orders(connection),
-            whole_record.trades(connection),
+            *view.blotter.everything(connection),
             whole_record.fair_values(connection),
-            whole_record.bank_balances(connection),
             fair_values.failures_on(connection, view.day.rules.calendar.add(view.day.today, -1)),
         )
 

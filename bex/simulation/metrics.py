@@ -175,21 +175,29 @@ def _money(outcome: Outcome) -> dict[str, Figure]:
 
 
 def _holdings(outcome: Outcome) -> dict[str, Figure]:
-    """A holding peaks at a day's end, or just before a sale, whose contract records it."""
-    one_issue = [each.fullest_issue for each in outcome.days]
-    all_issues = [each.all_issues for each in outcome.days]
-    closing = all_issues[-1].held if all_issues else 0
+    one_issue_pct = all_issues_pct = peak_eur = ZERO
+    for one_issue, all_issues in _peaks(outcome):
+        one_issue_pct = max(one_issue_pct, one_issue.pct)
+        all_issues_pct = max(all_issues_pct, all_issues.pct)
+        peak_eur = max(peak_eur, Decimal(all_issues.held))
+    buyback, days = outcome.rules.buyback, outcome.days
+    return {
+        "peak_inventory_eur": to_cents(peak_eur),
+        "closing_inventory_eur": to_cents(Decimal(days[-1].all_issues.held)) if days else None,
+        "one_issue.peak_pct": to_cents(one_issue_pct),
+        "one_issue.cap_used_pct": _pct(one_issue_pct, buyback.one_issue.cap_pct),
+        "all_issues.peak_pct": to_cents(all_issues_pct),
+        "all_issues.cap_used_pct": _pct(all_issues_pct, buyback.all_issues.cap_pct),
+    }
+
+
+def _peaks(outcome: Outcome) -> Iterator[tuple[Share, Share]]:
+    """A holding peaks at a day's end, or just before the bank sells, as the contract records."""
+    for each in outcome.days:
+        yield each.fullest_issue, each.all_issues
     for trade in outcome.books.trades:
         if trade.side is Side.BUY and trade.counterparty is Counterparty.BANK:
-            issued = outcome.books.bonds[trade.isin].amount_issued
-            one_issue.append(Share(trade.issue_held_nominal or 0, issued))
-            all_issues.append(Share(trade.total_held_eur or 0, trade.total_outstanding_eur or 0))
-    found: dict[str, Figure] = {
-        "peak_inventory_eur": to_cents(ZERO + max((s.held for s in all_issues), default=0)),
-        "closing_inventory_eur": to_cents(ZERO + closing),
-    }
-    for name, shares in (("one_issue", one_issue), ("all_issues", all_issues)):
-        peak_pct = max((share.pct for share in shares), default=ZERO)
-        found[f"{name}.peak_pct"] = to_cents(peak_pct)
-        found[f"{name}.cap_used_pct"] = _pct(peak_pct, getattr(outcome.rules.buyback, name).cap_pct)
-    return found
+            yield (
+                Share(trade.issue_held_nominal or 0, outcome.books.bonds[trade.isin].amount_issued),
+                Share(trade.total_held_eur or 0, trade.total_outstanding_eur or 0),
+            )

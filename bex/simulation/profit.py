@@ -14,7 +14,7 @@ from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.orders import Side
 from bex.conventions.money import CURRENCY, HUNDRED, to_cents
 from bex.instruments.bond import Bond
-from bex.pricing.payments import payments
+from bex.pricing.accrued import payments
 from bex.simulation.run import Outcome
 
 NOTHING = Decimal("0.00")

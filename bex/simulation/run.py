@@ -1,5 +1,6 @@
 """Runs a scenario, day by day, and keeps what each day ended with."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
@@ -18,7 +19,7 @@ from bex.conventions.errors import Message, Problem
 from bex.market.data import MarketData, MarketHistory
 from bex.services.bank import Bank, View
 from bex.services.setup import create_bank
-from bex.services.simulated import Books, read_books
+from bex.services.simulated import Books, read_books, trade_in_memory
 from bex.simulation.driver import Driver, Timed, timed_action, timed_intentions
 from bex.simulation.flow import Crowd, run_days
 from bex.simulation.markets import earliest_close_needed, observations_of, scenario_closes
@@ -68,9 +69,14 @@ def run_scenario(scenario: Scenario, rules: Rulebook, seed: int) -> Outcome:
 
 @contextmanager
 def finished_run(
-    scenario: Scenario, rules: Rulebook, seed: int, on_day: Callable[[], None] = lambda: None
+    scenario: Scenario,
+    rules: Rulebook,
+    seed: int,
+    *,
+    keep: bool = False,
+    on_day: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[Outcome, Bank]]:
-    """The bank is in memory, and lasts as long as the block."""
+    """The bank lasts as long as the block. Only with `keep` do its tables hold the whole run."""
     spec, registers = scenario.spec, scenario.registers
     earliest = earliest_close_needed(spec.start, registers.listings.records)
     closes = scenario_closes(spec, scenario.history, earliest, seed)
@@ -86,9 +92,14 @@ def finished_run(
         scripted[rome_date(event.at)].append(event)
 
     clock = SimulatedClock(rome_instant(spec.start, time(0)))
-    with closing(create_bank(IN_MEMORY, clock, scenario.name, rules, simulated=True)) as bank:
+    with (
+        _rare_collections(),
+        closing(create_bank(IN_MEMORY, clock, scenario.name, rules, simulated=True)) as bank,
+    ):
         driver = Driver(bank, clock)
         driver.stock(registers, {day: close for day, close in closes.items() if day < spec.start})
+        if not keep:
+            trade_in_memory(bank)
         days: list[DayEnd] = []
         followed = _followed(registers, spec.start, spec.end)
         driver.on_close = lambda view: days.append(_day_end(view, driver, followed))
@@ -112,6 +123,17 @@ def finished_run(
             Outcome(scenario, rules, seed, registers, market, days, books, dropped, warnings),
             bank,
         )
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A run keeps nearly all that it makes, so looking for garbage often is a tenth of its time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _followed(registers: Registers, start: date, end: date) -> list[str]:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
-from sqlalchemy import Connection, bindparam, insert, select, update
+from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from bex.circuit.inventory import Position
 from bex.circuit.trading_day import ListedBond
@@ -32,6 +32,7 @@ _LISTED = Prepared(
     .where(bond_terms.c.effective_date <= bindparam("day"))
     .order_by(bonds.c.isin, bond_terms.c.version)
 )
+_LAST_TERMS = Prepared(select(func.max(bond_terms.c.version)))
 _POSITIONS = Prepared(
     select(inventory.c.isin, inventory.c.held_nominal, inventory.c.withheld_nominal)
 )
@@ -69,6 +70,10 @@ def listed(connection: Connection, day: date = date.max) -> dict[str, ListedBond
         row[0]: ListedBond(*row[:-2], terms=_bond(row[-1]) if row[-2] else None)  # type: ignore[misc]
         for row in _LISTED.rows(connection, day=day)
     }
+
+
+def last_terms_version(connection: Connection) -> int:
+    return _LAST_TERMS.rows(connection)[0][0] or 0
 
 
 def terms_text(connection: Connection, version: int) -> str:

@@ -3,7 +3,17 @@
 import unicodedata
 from collections.abc import Iterable, Mapping
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import (
+    Connection,
+    Text,
+    bindparam,
+    exists,
+    func,
+    insert,
+    literal_column,
+    select,
+    update,
+)
 
 from bex.circuit.clients import Client
 from bex.store.documents import fields_of
@@ -16,12 +26,19 @@ _THE_HOLDING = (holdings.c.client == bindparam("holder")) & (holdings.c.isin == 
 _CLIENT = Prepared(select(*_CLIENT_COLUMNS).where(clients.c.code == bindparam("code")))
 _ADD_CLIENT = Prepared(insert(clients))
 _HOLDING = Prepared(select(holdings.c.nominal, holdings.c.opening_nominal).where(_THE_HOLDING))
-_ADD_HOLDING = Prepared(insert(holdings))
-_SET_HOLDING = Prepared(
-    update(holdings)
-    .where(_THE_HOLDING)
-    .values(nominal=bindparam("new_nominal"), opening_nominal=bindparam("opening"))
+_ADD_EMPTY_HOLDING = Prepared(
+    insert(holdings).from_select(
+        ["client", "isin", "nominal"],
+        select(
+            bindparam("holder", type_=Text), bindparam("bond", type_=Text), literal_column("0")
+        ).where(~exists().where(_THE_HOLDING)),
+    )
 )
+_ADD_TO_HOLDING = (
+    update(holdings).where(_THE_HOLDING).values(nominal=holdings.c.nominal + bindparam("change"))
+)
+_CHANGE_HOLDING = Prepared(_ADD_TO_HOLDING)
+_OPEN_HOLDING = Prepared(_ADD_TO_HOLDING.values(opening_nominal=bindparam("change")))
 
 
 def _folded(text: str) -> str:
@@ -73,26 +90,12 @@ def change_holdings(
     connection: Connection, changes: Mapping[tuple[str, str], int], *, opening: bool = False
 ) -> None:
     """Adds to each (client, ISIN) holding. With `opening`, the change is noted as its start."""
-    for (client, isin), change in changes.items():
-        rows = _HOLDING.rows(connection, holder=client, bond=isin)
-        nominal, started_with = rows[0] if rows else (0, None)
-        nominal, started_with = nominal + change, change if opening else started_with
-        if rows:
-            values = {
-                "holder": client,
-                "bond": isin,
-                "new_nominal": nominal,
-                "opening": started_with,
-            }
-            _SET_HOLDING.run(connection, [values])
-        else:
-            values = {
-                "client": client,
-                "isin": isin,
-                "nominal": nominal,
-                "opening_nominal": started_with,
-            }
-            _ADD_HOLDING.run(connection, [values])
+    rows = [
+        {"holder": client, "bond": isin, "change": change}
+        for (client, isin), change in changes.items()
+    ]
+    _ADD_EMPTY_HOLDING.run(connection, rows)
+    (_OPEN_HOLDING if opening else _CHANGE_HOLDING).run(connection, rows)
 
 
 def holdings_of(connection: Connection, client: str) -> dict[str, int]:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
 from bex.conventions.errors import Message
-from bex.store.documents import fields_of, message_from_json, message_to_json
+from bex.store.documents import message_from_json, message_to_json
 from bex.store.prepared import Prepared
 from bex.store.tables.market import fair_values, valuation_failures
 
@@ -16,6 +16,7 @@ _ON_DAY = Prepared(
     select(fair_values).where(fair_values.c.day == bindparam("day")).order_by(fair_values.c.id)
 )
 _LAST_ID = Prepared(select(func.max(fair_values.c.id)))
+_DAYS_AFTER = Prepared(select(fair_values.c.day).where(fair_values.c.id > bindparam("id")))
 _INSERT = Prepared(insert(fair_values))
 
 
@@ -62,8 +63,12 @@ def last_id(connection: Connection) -> int:
     return _LAST_ID.rows(connection)[0][0] or 0
 
 
+def days_valued_after(connection: Connection, fair_value_id: int) -> set[date]:
+    return {day for (day,) in _DAYS_AFTER.rows(connection, id=fair_value_id)}
+
+
 def add(connection: Connection, values: Iterable[StoredFairValue]) -> None:
-    _INSERT.run(connection, map(fields_of, values))
+    _INSERT.run_for(connection, values)
 
 
 def replace_failures(connection: Connection, day: date, failures: Mapping[str, Message]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from functools import lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ from sqlalchemy import Connection, func, insert, select
 from bex.store.documents import to_json
 from bex.store.prepared import Prepared
 from bex.store.tables.circuit import journal
+
+Payload = Mapping[str, object] | str  # or its JSON
 
 # Entries that leave rules, bonds, prices and the market state as they were.
 _TRADING_KINDS = ("order.", "trade.executed", "trades.settled", "client.", "user.", "token.")
@@ -35,11 +38,15 @@ def read_head(connection: Connection) -> Head:
     return Head(*rows[0]) if rows else Head()
 
 
+@lru_cache(maxsize=1)  # an order's entries share their instant
+def _spelled(at: datetime) -> str:
+    return at.astimezone(UTC).isoformat(timespec="microseconds")
+
+
 def entry_hash(
     previous_hash: str, seq: int, at: datetime, actor: str, kind: str, subject: str, payload: str
 ) -> str:
-    instant = at.astimezone(UTC).isoformat(timespec="microseconds")
-    lines = f"{previous_hash}\n{seq}\n{instant}\n{actor}\n{kind}\n{subject}\n{payload}"
+    lines = f"{previous_hash}\n{seq}\n{_spelled(at)}\n{actor}\n{kind}\n{subject}\n{payload}"
     return sha256(lines.encode()).hexdigest()
 
 
@@ -50,10 +57,9 @@ class JournalWriter:
         self.head = head
         self._rows: list[dict[str, Any]] = []
 
-    def append(
-        self, at: datetime, actor: str, kind: str, subject: str, payload: Mapping[str, object]
-    ) -> None:
-        seq, text = self.head.seq + 1, to_json(payload)
+    def append(self, at: datetime, actor: str, kind: str, subject: str, payload: Payload) -> Head:
+        seq = self.head.seq + 1
+        text = payload if isinstance(payload, str) else to_json(payload)
         digest = entry_hash(self.head.hash, seq, at, actor, kind, subject, text)
         reference_seq = self.head.reference_seq if kind.startswith(_TRADING_KINDS) else seq
         self.head = Head(seq, digest, reference_seq)
@@ -69,6 +75,7 @@ class JournalWriter:
                 "reference_seq": reference_seq,
             }
         )
+        return self.head
 
     def flush(self, connection: Connection) -> None:
         _INSERT.run(connection, self._rows)

@@ -14,9 +14,17 @@ from bex.store.prepared import Prepared
 from bex.store.tables.trading import clients, ledger_entries, ledger_postings
 
 _LAST_ID = Prepared(select(func.max(ledger_entries.c.id)))
-_IBAN = Prepared(select(clients.c.iban).where(clients.c.code == bindparam("code")))
 _ADD_ENTRY = Prepared(insert(ledger_entries))
-_ADD_POSTING = Prepared(insert(ledger_postings))
+_ADD_POSTING = Prepared(
+    insert(ledger_postings).values(
+        {column.name: bindparam(column.name, type_=column.type) for column in ledger_postings.c}
+        | {
+            "iban": select(clients.c.iban)
+            .where(clients.c.code == bindparam("payee"))
+            .scalar_subquery()
+        }
+    )
+)
 
 
 class Entry(NamedTuple):
@@ -32,9 +40,16 @@ def post(connection: Connection, entries: Sequence[Entry], at: datetime) -> list
     entry_rows, posting_rows = [], []
     for entry_id, entry in enumerate(entries, start=first_id):
         _require_balance(entry)
-        entry_rows.append({**entry._asdict(), "id": entry_id, "booked_at": at})
+        entry_rows.append(
+            {
+                "id": entry_id,
+                "kind": entry.kind,
+                "trade_id": entry.trade_id,
+                "value_date": entry.value_date,
+                "booked_at": at,
+            }
+        )
         for line, (account, client, asset, amount) in enumerate(entry.postings, start=1):
-            pays_client = client is not None and asset == CURRENCY
             posting_rows.append(
                 {
                     "entry_id": entry_id,
@@ -43,7 +58,7 @@ def post(connection: Connection, entries: Sequence[Entry], at: datetime) -> list
                     "client": client,
                     "asset": asset,
                     "amount": amount,
-                    "iban": _IBAN.rows(connection, code=client)[0][0] if pays_client else None,
+                    "payee": client if asset == CURRENCY else None,
                 }
             )
     _ADD_ENTRY.run(connection, entry_rows)

@@ -14,6 +14,8 @@ from bex.market.series import Unit, unit_of
 from bex.store.prepared import Prepared
 from bex.store.tables.market import market_imports, market_values
 
+Closes = dict[date, dict[str, Value]]
+
 _BATCH_ROWS = 10_000
 
 _values = market_values.c
@@ -29,6 +31,7 @@ _LATEST = Prepared(
     .order_by(_values.day.desc(), _values.version.desc())
     .limit(1)
 )
+_LAST_VERSION = Prepared(select(func.max(market_imports.c.version)))
 _INSERT = Prepared(insert(market_values))
 
 
@@ -53,10 +56,11 @@ def value_text(value: Value) -> str:
 class StoredMarket(MarketData):
     """What was known once import `version` was in; later corrections are not seen."""
 
-    def __init__(self, connection: Connection, version: int) -> None:
+    def __init__(self, connection: Connection, version: int, read: Closes | None = None) -> None:
+        """`read` has the days that are already known of this version, and gains the new ones."""
         self.version = version
         self._connection = connection
-        self._closes: dict[date, dict[str, Value]] = {}
+        self._closes = {} if read is None else read
 
     def on(self, day: date) -> Mapping[str, Value]:
         if day not in self._closes:
@@ -74,7 +78,7 @@ def closes_on(connection: Connection, day: date, version: int) -> dict[str, Valu
 
 
 def latest_version(connection: Connection) -> int:
-    return connection.scalar(select(func.max(market_imports.c.version))) or 0
+    return _LAST_VERSION.rows(connection)[0][0] or 0
 
 
 def latest_day(connection: Connection) -> date | None:

@@ -8,7 +8,6 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 from bex.circuit.contracts import Trade
 from bex.circuit.ledger import EntryKind
 from bex.circuit.orders import Order, OrderChange
-from bex.store.documents import fields_of
 from bex.store.prepared import Prepared
 from bex.store.tables.trading import IS_OPEN, bonds, ledger_entries, orders, reversals, trades
 
@@ -22,6 +21,7 @@ _BY_KEY = Prepared(
 _LAST_IDS = Prepared(
     select(*(select(func.max(table.c.id)).scalar_subquery() for table in (orders, trades)))
 )
+_VERSIONS_IN_USE = Prepared(select(orders.c.rulebook_version).where(IS_OPEN).distinct())
 _ADD_ORDER = Prepared(insert(orders))
 _CHANGE_ORDER = Prepared(
     update(orders)
@@ -66,7 +66,7 @@ def open_orders(connection: Connection) -> list[Order]:
 
 
 def rulebook_versions_in_use(connection: Connection) -> set[int]:
-    return set(connection.scalars(select(orders.c.rulebook_version).where(IS_OPEN).distinct()))
+    return {version for (version,) in _VERSIONS_IN_USE.rows(connection)}
 
 
 def last_ids(connection: Connection) -> tuple[int, int]:
@@ -76,15 +76,15 @@ def last_ids(connection: Connection) -> tuple[int, int]:
 
 
 def add(connection: Connection, order: Order) -> None:
-    _ADD_ORDER.run(connection, [fields_of(order)])
+    _ADD_ORDER.run_for(connection, [order])
 
 
 def apply_changes(connection: Connection, changes: Iterable[OrderChange]) -> None:
-    _CHANGE_ORDER.run(connection, map(fields_of, changes))
+    _CHANGE_ORDER.run_for(connection, changes)
 
 
 def add_trades(connection: Connection, new: Iterable[Trade]) -> None:
-    _ADD_TRADE.run(connection, map(fields_of, new))
+    _ADD_TRADE.run_for(connection, new)
 
 
 def find_trade(connection: Connection, trade_id: int) -> Trade | None:

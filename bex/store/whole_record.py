@@ -14,6 +14,8 @@ from bex.store.market import stored_value
 from bex.store.prepared import Prepared
 from bex.store.tables import market, trading
 
+BANK_ACCOUNTS = (Account.BANK, Account.FEES)
+
 _values, _fair = market.market_values.c, market.fair_values.c
 _holdings, _postings = trading.holdings.c, trading.ledger_postings.c
 
@@ -41,8 +43,8 @@ def fair_values(connection: Connection) -> dict[str, dict[date, tuple[Decimal, D
 
 
 def bank_balances(connection: Connection) -> dict[str, Decimal]:
-    """By asset, over the bank's own account and its fees."""
-    own = _postings.account.in_([Account.BANK, Account.FEES])
+    """By asset."""
+    own = _postings.account.in_(BANK_ACCOUNTS)
     query = select(_postings.asset, func.sum(_postings.amount)).where(own).group_by(_postings.asset)
     return dict(connection.execute(query).all())
 

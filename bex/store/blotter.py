@@ -1,0 +1,77 @@
+"""The rows that every order reads and writes, behind one object so that a run can replace them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+
+from sqlalchemy import Connection
+
+from bex.circuit.clients import Client
+from bex.circuit.contracts import Trade
+from bex.circuit.inventory import Position
+from bex.circuit.orders import Order, OrderChange
+from bex.store import bonds, clients, ledger, orders, whole_record
+
+
+class Blotter:
+    """In the database's tables. Every bank uses this one, except a run that is not kept."""
+
+    is_journalled = True
+
+    def client(self, connection: Connection, code: str) -> Client | None:
+        return clients.find(connection, code)
+
+    def holding_nominal(self, connection: Connection, client: str, isin: str) -> int:
+        return clients.holding_nominal(connection, client, isin)
+
+    def holders_of(self, connection: Connection, isin: str) -> dict[str, int]:
+        return clients.holders_of(connection, isin)
+
+    def change_holdings(
+        self, connection: Connection, changes: Mapping[tuple[str, str], int]
+    ) -> None:
+        clients.change_holdings(connection, changes)
+
+    def positions(self, connection: Connection) -> dict[str, Position]:
+        return bonds.positions(connection)
+
+    def save_positions(self, connection: Connection, changed: Mapping[str, Position]) -> None:
+        bonds.save_positions(connection, sorted(changed.items()))
+
+    def add_order(self, connection: Connection, order: Order) -> None:
+        orders.add(connection, order)
+
+    def change_orders(self, connection: Connection, changes: Iterable[OrderChange]) -> None:
+        orders.apply_changes(connection, changes)
+
+    def add_trades(self, connection: Connection, trades: Sequence[Trade]) -> None:
+        orders.add_trades(connection, trades)
+
+    def post(self, connection: Connection, entries: Sequence[ledger.Entry], at: datetime) -> int:
+        """Returns the first entry's id."""
+        return ledger.post(connection, entries, at)[0]
+
+    def before_commit(self, connection: Connection) -> None:
+        """Nothing is held back here."""
+
+    def open_orders(self, connection: Connection) -> list[Order]:
+        return orders.open_orders(connection)
+
+    def last_ids(self, connection: Connection) -> tuple[int, int]:
+        return orders.last_ids(connection)
+
+    def trades_on(self, connection: Connection, day: date) -> list[Trade]:
+        return orders.trades_on(connection, day)
+
+    def unsettled(self, connection: Connection, first: date, last: date) -> list[Trade]:
+        return orders.unsettled(connection, first, last)
+
+    def everything(
+        self, connection: Connection
+    ) -> tuple[list[Order], list[Trade], dict[str, Decimal]]:
+        """All orders, all trades, and the bank's ledger balances by asset."""
+        return (
+            whole_record.orders(connection),
+            whole_record.trades(connection),
+            whole_record.bank_balances(connection),
+        )
