@@ -79,8 +79,8 @@ class _Tidied(dict[str, str]):
 class DelimitedFile:
     def __init__(self, source: Source, encoding: str | None) -> None:
         self._source = source
-        self._encoding = encoding or _guessed_encoding(source.content)
-        text = _decoded(source, self._encoding)
+        text = _decoded(source, encoding or _guessed_encoding(source.content))
+        self._utf8 = text.encode(errors="replace")  # a StringIO would take four bytes a character
         if _NOT_A_TABLE.match(text[:1000]):
             raise source.error(Message("this is not a CSV, TSV, xlsx or xls file"))
         source.check_extent(rows=max(text.count("\n"), text.count("\r")) - 1)
@@ -94,7 +94,7 @@ class DelimitedFile:
         source.check_extent(cells=text.count(self.separator))
 
     def _lines(self) -> Iterable[str]:
-        return io.TextIOWrapper(io.BytesIO(self._source.content), self._encoding)
+        return io.TextIOWrapper(io.BytesIO(self._utf8), "utf-8-sig")
 
     def __iter__(self) -> Iterator[tuple[int, Row]]:
         """Each row with the line that it starts on."""

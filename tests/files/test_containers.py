@@ -107,3 +107,9 @@ def test_the_limits(monkeypatch):
     monkeypatch.setattr(source, "MAX_FILE_BYTES", 10)
     with pytest.raises(InputError, match="larger than"):
         file(b"x" * 11)
+
+
+@pytest.mark.parametrize(("saved_as", "stated"), [("utf-16-le", "utf-16"), ("utf-8-sig", "utf-8")])
+def test_a_stated_encoding_holds_with_or_without_its_mark(saved_as, stated):
+    content = '"Data, chiusura",irs.5y\n2026-03-09,2.8\n'.encode(saved_as)
+    assert market(content, encoding=stated) == ["2026-03-09 irs.5y 2.8"]

@@ -1,12 +1,13 @@
 """Imports the files that arrive in a folder, and keeps the reason for each refusal."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from bex.conventions.errors import BexError, InputError, Message, NotFound, Problem
+from bex.conventions.errors import BexError, InputError, Message, NotFound, Problem, Refusal
 from bex.files.inbox import IMPORTED, REFUSED, Claimed, InboxFolder
 from bex.files.options import ReadOptions
 from bex.files.source import Source
@@ -19,6 +20,8 @@ from bex.services.imports.run import read_file, store_file
 from bex.store.database import DatabaseUnavailable
 from bex.store.documents import message_from_json, message_to_json, to_json
 from bex.store.imports import newest_entries
+
+_log = logging.getLogger("bex.inbox")
 
 _SUBJECT = "inbox"
 _KEPT_PROBLEMS = 50
@@ -102,11 +105,19 @@ def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
             )
     except DatabaseUnavailable:
         raise
-    except BexError as refusal:
+    except Exception as error:
         if not file.path.exists():
             return None
+        refusal = error if isinstance(error, BexError) else _unexpected(file)
         with change(bank, SCHEDULER) as work:
             return _recorded(work, file) or _record(work, file, sha256, refusal)
+
+
+def _unexpected(file: Claimed) -> BexError:
+    """A file that trips a bug is set aside too, or it would hold up those behind it for ever."""
+    _log.exception("an inbox file could not be imported")
+    message = Message("an unexpected error stopped the import, and has been logged")
+    return Refusal("internal_error", Problem(message, file.name))
 
 
 def _recorded(view: View, file: Claimed) -> str | None:

@@ -96,6 +96,16 @@ def test_a_crash_after_the_commit_does_not_import_or_record_twice(desk, inbox, d
     assert [path.parent.name for path in inbox.rglob("*.csv")] == ["imported"]
 
 
+def test_a_file_that_trips_a_bug_does_not_hold_up_the_next(desk, inbox, drop, monkeypatch, caplog):
+    drop("first.csv", GOOD, 90)
+    drop("second.csv", "date,euribor.3m\n2026-03-06,3.00\n")  # has nothing to revalue
+    monkeypatch.setattr("bex.services.market_data.revalue_from", lambda *_: 1 / 0)
+    process_inbox(desk.bank, inbox)
+    assert outcomes(desk) == [("first.csv", "internal_error"), ("second.csv", (0, 0, 1))]
+    assert stored(desk, "euribor.3m", MONDAY) is None
+    assert "ZeroDivisionError" in caplog.text
+
+
 def test_two_workers_take_each_file_once(desk, inbox, drop):
     for years in range(11, 17):
         drop(f"{years}.csv", f"date,irs.{years}y\n2026-03-09,3.1\n")

@@ -57,7 +57,7 @@ def test_terms_typed_in_italian_are_listed_as_meant(quick_desk, quick_web):
     assert "53,25000" in text_of(preview)
     again = treasurer.submit("/treasury/bonds/new", hidden_fields(preview), step="edit")
     assert 'value="3 | 3,25 | 3,5"' in again.text
-    treasurer.submit("/treasury/bonds/new", hidden_fields(preview))
+    treasurer.submit("/treasury/bonds/new", hidden_fields(preview), step="list")
     with quick_desk.bank.read() as view:
         listed = view.day.bonds[NEW]
     assert (listed.amount_issued, listed.min_lot) == (5_000_000, 1000)
