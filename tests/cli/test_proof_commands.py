@@ -135,6 +135,8 @@ def test_the_yearly_check(bex, file_desk, tmp_path):
     for nonsense in ("ten", "-1", "NaN"):
         assert bex("export", "price-check", outside, f"--tolerance-bp={nonsense}").code == 2
 
+    outside.write_text("isin,date,price\n")
+    assert "no prices" in bex("export", "price-check", outside).err
     outside.write_text(f"isin,price\n{ZERO},0\n")
     assert "date is missing" in bex("export", "price-check", outside).err
     refused = bex("export", "price-check", outside, "--date", "2026-03-06")

@@ -65,6 +65,8 @@ def check_prices(
     ):
         beyond = Message("The tolerance is from 0 to {limit} bp", limit=MAX_TOLERANCE_BP)
         raise InputError(Problem(beyond, column="tolerance_bp"))
+    if not prices:
+        raise InputError(Message("The file has no prices to compare"))
     comparisons, valued = [], set[str]()
     with bank.read() as view:
         history = rulebooks.versions(view.connection)
