@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 from typing import overload
 
-from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message
 from bex.files import bonds as bond_files
 from bex.files import terms as term_files
@@ -15,6 +14,7 @@ from bex.files.market import read_market_history
 from bex.files.options import ReadOptions
 from bex.instruments.bond import Bond
 from bex.instruments.records import as_text, choice_of
+from bex.instruments.structured.fields import supported_day
 from bex.instruments.structured.products import Product, Security, Swap
 from bex.instruments.terms import Method
 from bex.market.data import MarketData
@@ -139,16 +139,7 @@ def checked_day(given: Day) -> date:
         day = given.date() if isinstance(given, datetime) else date.fromisoformat(str(given))
     except ValueError:
         raise InputError(Message("{text!r} is not a date such as 2026-03-31", text=given)) from None
-    if not EARLIEST_DATE <= day <= LATEST_DATE:
-        raise InputError(
-            Message(
-                "{value} is not between {low} and {high}",
-                value=day,
-                low=EARLIEST_DATE,
-                high=LATEST_DATE,
-            )
-        )
-    return day
+    return supported_day(day)
 
 
 def _number(given: Decimal | float | str) -> Decimal:

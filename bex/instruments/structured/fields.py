@@ -55,7 +55,7 @@ def _lower_case(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def _in_range(day: date) -> date:
+def supported_day(day: date) -> date:
     if not EARLIEST_DATE <= day <= LATEST_DATE:
         raise InputError(
             Message(
@@ -83,7 +83,7 @@ def _swap_index(text: str) -> str:
     raise InputError(Message("{text!r} is not a swap rate such as irs.10y", text=text[:40]))
 
 
-Day = Annotated[date, AfterValidator(_in_range)]
+Day = Annotated[date, AfterValidator(supported_day)]
 Isin = Annotated[str, AfterValidator(checked_isin)]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64)]
 Description = Annotated[str, StringConstraints(strip_whitespace=True, max_length=200)]
