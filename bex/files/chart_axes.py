@@ -51,7 +51,7 @@ def date_axis(first: date, last: date, formats: Formats) -> Axis:
         step = next(step for step in steps if len(months) <= step * _MOST_DATE_TICKS)
         days = [date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
         labels = [
-            str(day.year) if step >= 12 else f"{formats.month_name(day)} {day:%y}" for day in days
+            str(day.year) if step >= 12 else f"{formats.month_name(day)} '{day:%y}" for day in days
         ]
     ticks = [(float(day.toordinal()), label) for day, label in zip(days, labels, strict=True)]
     return Axis(first.toordinal() - 0.5, last.toordinal() + 0.5, ticks)

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -27,6 +28,14 @@ if __name__ == "__main__":
 """
 
 
+def wait_until(happened):
+    for _ in range(1200):
+        if happened():
+            return
+        time.sleep(0.05)
+    pytest.fail("The scheduler did not take the file from the inbox")
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_it_catches_up_serves_logs_in_json_and_stops_cleanly(tmp_path, workers):
     with Desk(url=f"sqlite:///{tmp_path / 'bex.db'}") as desk:
@@ -34,14 +43,20 @@ def test_it_catches_up_serves_logs_in_json_and_stops_cleanly(tmp_path, workers):
         token = users.issue_token(desk.bank, COMMAND_LINE, TELLER.name, "tests").secret
     (script := tmp_path / "held.py").write_text(HELD_CLOCK)
     command = [sys.executable, script, "serve", "--port", "0", "--workers", str(workers)]
-    environment = os.environ | {"BEX_DATABASE_URL": desk.url}
+    (inbox := tmp_path / "inbox").mkdir()
+    (inbox / "market.csv").write_text(f"date,series,value\n{MONDAY},euribor.3m,3.01\n")
+    os.utime(inbox / "market.csv", (0, 0))  # long since written
+    environment = os.environ | {"BEX_DATABASE_URL": desk.url, "BEX_INBOX": str(inbox)}
     with subprocess.Popen(command, env=environment, stderr=subprocess.PIPE, text=True) as server:
         try:
             url = json.loads(server.stderr.readline())["url"]
+            wait_until(lambda: any(inbox.glob("imported/*")))
             headers = {"Authorization": f"Bearer {token}", "Idempotency-Key": "one"}
             order = {"client": "C1", "isin": FIXED, "side": "sell", "quantity": 1000}
             with Visitor(url, headers=headers) as program:
-                assert program.get("/healthz").json()["last_tick_at"] == "2026-03-10T09:00:00Z"
+                health = program.get("/healthz").json()
+                assert health["last_tick_at"] == "2026-03-10T09:00:00Z"
+                assert health["market_data_date"] == str(MONDAY)
                 assert program.get("/api/v1/public/days").json() == [str(MONDAY)]
                 assert program.post("/api/v1/orders", json=order).json()["status"] == "filled"
                 assert program.post("/demo/advance").status_code == 404

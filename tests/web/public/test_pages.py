@@ -75,6 +75,13 @@ def test_an_order_books_board_shows_the_clients_best_orders(open_web):
     assert (quote["bank_bid"], quote["bank_ask"]) == ("99.54", "101.53")
 
 
+def test_the_board_explains_a_sovereign_correction_and_a_book_that_goes_on(open_web):
+    with Desk("valdarno", history={"btp.5y": "4.90"}) as desk:
+        page = text_of(open_web(desk.bank).visitor().get("/"))
+    assert "BTP 5Y less IRS 5Y ended last month at 210 bp" in page
+    assert "clients can still trade with one another" in page
+
+
 def test_the_state_shows_its_indicators_and_the_notices(quick_desk, quick_web):
     visitor = quick_web.visitor()
     quick_desk.next_day(STRESS)
