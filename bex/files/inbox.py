@@ -15,8 +15,8 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from bex.conventions.clock import ROME
-from bex.files.options import DateOrder, DecimalSign, FileUnit, ReadOptions
 from bex.files.toml import read_toml
+from bex.files.written_options import WrittenOptions
 
 SETTLE_SECONDS = 60
 OPTIONS_FILE = "inbox.toml"
@@ -30,25 +30,11 @@ _CLAIMED = re.compile(r"(\d{8}-\d{6}-[0-9a-f]{8})-(.+)", re.S)
 _LONGEST_NAME_BYTES = 200
 
 
-class Rule(BaseModel):
+class Rule(WrittenOptions):
     """How to read the files whose names match."""
-
-    model_config = ConfigDict(extra="forbid")
 
     pattern: str
     kind: Literal["market", "basket", "clients"] = "market"
-    map: tuple[str, ...] = ()
-    unit: FileUnit | None = None
-    date_order: DateOrder | None = None
-    decimal: DecimalSign | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-    @property
-    def options(self) -> ReadOptions:
-        return ReadOptions(
-            self.date_order, self.decimal, self.encoding, self.sheet, self.map, self.unit
-        )
 
 
 class _Rules(BaseModel):

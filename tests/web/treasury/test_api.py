@@ -202,8 +202,8 @@ def test_the_curve_of_a_day_or_why_there_is_none(client):
 
 def test_an_import_waits_for_the_decisions_that_its_dry_run_lists(client):
     def send(**options):
-        content = "date,Last\n2026-03-06,281\n2026-03-09,0\n"
-        query = {"kind": "market", "map": "irs.5y", "unit": "bp", **options}
+        content = "date,Last,Open\n2026-03-06,281,1\n2026-03-09,0,1\n"
+        query = {"kind": "market", "map": ["Last=irs.5y", "Open=ignore"], "unit": "bp", **options}
         return client.post(f"{API}/imports", params=query, files={"file": ("../a.csv", content)})
 
     dry = send(dry_run=True).json()

@@ -6,7 +6,6 @@ from pydantic import StrictBool
 
 from bex.circuit.clients import Category
 from bex.circuit.conditions import State
-from bex.circuit.indicators import Reading
 from bex.circuit.orders import Reason, Side
 from bex.services import clients, controls
 from bex.services.actors import Role
@@ -14,25 +13,12 @@ from bex.services.treasury.market_watch import CurveNodes, market_watch
 from bex.services.treasury.overview import overview
 from bex.services.valuation_report import valuation_report
 from bex.web.call import ThisCall
+from bex.web.public.documents import IndicatorReading, indicator_reading
 from bex.web.routers import api
 from bex.web.schemas import Document, Exact
 from bex.web.treasury.api.documents import BuybackRatio, Figure, InboxFile, Reasoned
 
 router = api(Role.TREASURY, prefix="/treasury", tag="Treasury")
-
-
-class WatchedIndicator(Document):
-    group: int
-    measure: str
-    series: str
-    minus: str | None
-    value_bp: Exact | None
-    rating: str | None
-    breached_above_bp: Exact | None
-    crisis_above_bp: Exact | None
-    crisis_below_rating: str | None
-    signal: str
-    missing: bool
 
 
 class SovereignCorrection(Document):
@@ -70,7 +56,7 @@ class TreasuryOverview(Document):
     state: State
     suspended: bool
     suspension_reason: str | None
-    indicators: list[WatchedIndicator]
+    indicators: list[IndicatorReading]
     correction: SovereignCorrection | None
     all_issues: BuybackRatio
     expected_close: date
@@ -120,7 +106,7 @@ def treasury_overview(call: ThisCall) -> TreasuryOverview:
         state=conditions.state,
         suspended=seen.status.suspended,
         suspension_reason=seen.suspension,
-        indicators=list(map(_indicator, conditions.readings)),
+        indicators=list(map(indicator_reading, conditions.readings)),
         correction=SovereignCorrection.model_validate(seen.correction) if seen.correction else None,
         all_issues=BuybackRatio.of(seen.total_ratio),
         expected_close=seen.data.expected_close,
@@ -185,11 +171,3 @@ def set_admission(call: ThisCall, body: Admission) -> NonRetailClient:
     """Admit a client who is not retail, or withdraw the admission."""
     client = clients.set_admission(call.bank, call.actor, body.client, body.admitted, body.reason)
     return NonRetailClient.model_validate(client)
-
-
-def _indicator(reading: Reading) -> WatchedIndicator:
-    read = {
-        name: getattr(reading, name)
-        for name in ("series", "value_bp", "rating", "signal", "missing")
-    }
-    return WatchedIndicator.model_validate(reading.indicator.model_dump() | read)

@@ -6,32 +6,26 @@ from fastapi import Query, UploadFile
 from pydantic import Field
 
 from bex.circuit.conditions import State
-from bex.files.options import DateOrder, DecimalSign, FileUnit, ReadOptions
 from bex.files.source import Source
+from bex.files.written_options import WrittenOptions
 from bex.services.actors import Role
 from bex.services.imports.inbox import recent_arrivals
 from bex.services.imports.plans import Decisions, FileKind
 from bex.services.imports.run import import_file
 from bex.web.call import ThisCall
 from bex.web.routers import api
-from bex.web.schemas import Body, Document, Fault
+from bex.web.schemas import Document, Fault
 from bex.web.treasury.api.documents import InboxFile, fault_of
 from bex.web.treasury.imports import MAX_UPLOAD_BYTES
 
 router = api(Role.TREASURY, prefix="/treasury", tag="Treasury", max_body_bytes=MAX_UPLOAD_BYTES)
 
 
-class ImportOptions(Body):
+class ImportOptions(WrittenOptions):
     kind: Literal["market", "basket", "bonds", "clients", "holdings"]
     dry_run: bool = False
     correction_reason: str | None = None
     confirm: bool = False
-    map: list[str] = Field(default_factory=list)
-    unit: FileUnit | None = None
-    date_order: DateOrder | None = None
-    decimal: DecimalSign | None = None
-    encoding: str | None = None
-    sheet: str | None = None
     senior_class: int | None = Field(default=None, ge=1, le=5)
     for_retail: bool = True
 
@@ -59,9 +53,7 @@ def import_upload(
         call.actor,
         FileKind(asked.kind),
         Source.from_upload(file.file, file.filename),
-        ReadOptions(
-            asked.date_order, asked.decimal, asked.encoding, asked.sheet, (*asked.map,), asked.unit
-        ),
+        asked.options,
         Decisions(asked.correction_reason, asked.confirm, asked.senior_class, asked.for_retail),
         preview=asked.dry_run,
     )
