@@ -34,15 +34,19 @@ amount_issued = {amount_issued}
 [synthetic_market]
 
 [flow]
-clients = 2000
+clients = {clients}
 orders_per_day = {orders_per_day:.1f}
 sell_share_pct = 55
 """
 
 
 def scenario_text(orders: int) -> str:
-    """A little more than is asked for, since arrivals are random."""
-    return _SCENARIO.format(amount_issued=20_000_000, orders_per_day=orders * 1.01 / _BUSINESS_DAYS)
+    """The bank grows with its orders. A few more are meant than asked for: some are never placed."""
+    return _SCENARIO.format(
+        amount_issued=400 * orders,
+        clients=orders // 25,
+        orders_per_day=orders * 1.04 / _BUSINESS_DAYS,
+    )
 
 
 def _timed_run(orders: int) -> tuple[int, int, float]:

@@ -1,6 +1,7 @@
 """Several rulebooks on the same markets and the same flow, over many seeds."""
 
 import os
+import re
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -20,6 +21,8 @@ from bex.simulation.summary import Range, ranges_of
 from bex.simulation.tables import Table
 
 MAX_RUNS = 10_000
+
+_BETWEEN_VALUES = re.compile(r",(?![^\[]*\])")  # not the commas within [1, 2]
 
 
 class Variant(NamedTuple):
@@ -97,7 +100,7 @@ def variants_of(rulebooks: Sequence[Rulebook], sweep: str | None) -> list[Varian
     if sweep is None:
         return named
     key, _, listed = (part.strip() for part in sweep.partition("="))
-    values = list(dict.fromkeys(value.strip() for value in listed.split(",")))
+    values = list(dict.fromkeys(value.strip() for value in _BETWEEN_VALUES.split(listed)))
     if not (key and all(values)):
         raise InputError(Message("write --sweep as in spreads.normal_bp=25,50,100"))
     setting = key.rpartition(".")[2]

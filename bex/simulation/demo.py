@@ -34,12 +34,12 @@ BANK_NAME = "Banca Sintetica"
 _PAST_DAYS = 63
 _SEED = 1
 _MID_MORNING = time(11, 30)
-_BONDS = SyntheticBonds(count=15, amount_issued=5_000_000, inventory_pct=Decimal("1.5"))
+_BONDS = SyntheticBonds(count=15, amount_issued=10_000_000, inventory_pct=Decimal("1.2"))
 _FLOW = Flow(
     clients=50,
     orders_per_day=Decimal(9),
     median_nominal=12_000,
-    sell_share_pct=Decimal(47),
+    sell_share_pct=Decimal(52),
     run=Run(orders_multiple=Decimal("1.5"), sell_share_pct=Decimal(75)),
 )
 _PROFESSIONAL = Client("P001", "Cliente professionale 001", BRANCHES[0], Category.PROFESSIONAL)

@@ -41,7 +41,7 @@ def timed_intentions(rules: Rulebook, day: date, intentions: Iterable[Intention]
 
 
 def timed_action(rules: Rulebook, action: Action) -> Timed:
-    """With no time it comes at the opening; a suspension just ahead, to stop the opening's fills."""
+    """With no time it comes at the opening; a suspension comes ahead of the opening's fills."""
     usual = time(0) if isinstance(action, Suspend) else rules.trading.opens
     return Timed(rome_instant(action.date, usual if action.time is None else action.time), action)
 
