@@ -7,6 +7,10 @@ from tests.web.harness import PASSWORD
 DESKTOP = {"width": 1280, "height": 800}
 PHONE = {"width": 390, "height": 800}
 
+# The API reference repeats two kinds of card a hundred times: the first and last few will do.
+_AXE_SCOPE = {"exclude": ["main > [lang] > section:nth-of-type(n+9):nth-last-of-type(n+4)"]}
+_AXE_OPTIONS = {"resultTypes": ["violations"], "reporter": "no-passes"}
+
 
 class Browsing:
     """Notes whatever a page does wrong: a script error, a blocked resource, another host."""
@@ -51,7 +55,7 @@ def accessibility_faults(tab):
     """What axe-core finds serious or critical on the page that is showing."""
     return [
         f"{tab.url}: {found['id']} at {[node['target'] for node in found['nodes'][:3]]}"
-        for found in Axe().run(tab).response["violations"]
+        for found in Axe().run(tab, _AXE_SCOPE, _AXE_OPTIONS).response["violations"]
         if found["impact"] in ("serious", "critical")
     ]
 

@@ -89,7 +89,7 @@ def text_of(response):
     return " ".join(unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
 
 
-def crawl(visitor, start="/"):
+def crawl(visitor, start="/", within="/"):
     """The pages that links lead to, by address: one of each shape, and no downloads."""
     pages, seen, waiting = {}, set(), [start]
     while waiting:
@@ -102,5 +102,6 @@ def crawl(visitor, start="/"):
         response = visitor.get(url, follow_redirects=True)
         if response.headers["content-type"].startswith("text/html"):
             pages[url] = response
-            waiting += map(unescape, re.findall(r'href="(/[^"#]*)', response.text))
-    return pages
+            links = map(unescape, re.findall(r'href="(/[^"#]*)', response.text))
+            waiting += [link for link in links if link.startswith(within)]
+    return {url: page for url, page in pages.items() if url.startswith(within)}

@@ -8,6 +8,12 @@ from tests.desk import ADMIN, COMPLIANCE, CRISIS, FIXED, STRESS, TELLER, TREASUR
 from tests.web.browsing import DESKTOP, PHONE, accessibility_faults, scrolls_sideways
 from tests.web.harness import crawl
 
+AREAS = {
+    TELLER: "/branch",
+    TREASURER: "/treasury",
+    COMPLIANCE: "/compliance",
+    ADMIN: ("/admin", "/account"),
+}
 UNLINKED = {
     None: ["/nowhere"],
     TELLER: [
@@ -18,7 +24,8 @@ UNLINKED = {
 
 
 def one_of_each_kind(urls):
-    return {re.sub(r"[0-9]+|\?.*|(?<=users/).*", "", url): url for url in reversed(urls)}
+    kinds = {re.sub(r"[0-9]+|\?.*|(?<=users/).*", "", url): url for url in reversed(urls)}
+    return list(kinds.values())
 
 
 @pytest.mark.browser
@@ -30,10 +37,8 @@ def test_every_page_is_accessible_and_fits_a_phone(quick_desk, quick_web, browse
     quick_desk.buy("C5", 60_000)
     quick_desk.buy("C5", 1)
     quick_desk.next_day(CRISIS | {"euribor.3m": "3.2", "itraxx.crossover": "400", "btp.5y": "4"})
-    pages = one_of_each_kind(crawl(quick_web.visitor(actor)))
-    shared = one_of_each_kind(crawl(quick_web.visitor())) if actor else {}
-    own = [url for kind, url in pages.items() if kind not in shared]
-    assert own
+    own = one_of_each_kind(crawl(quick_web.visitor(actor), within=AREAS.get(actor, "/")))
+    assert len(own) > 2
     tab = browse(quick_web, actor, language="it")
     faults = []
     for url in own + UNLINKED.get(actor, []):

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from tests.desk import COMPLIANCE, IBAN, STRESS, TELLER
 from tests.web.browsing import accessibility_faults
+from tests.web.harness import text_of
 
 pytestmark = pytest.mark.browser
 
@@ -36,16 +37,12 @@ def test_an_order_by_keyboard_reaches_the_log_the_public_and_settlement(
     expect(tab.locator("main")).to_contain_text("Da regolare")
     assert quick_desk.holding("C1") == 590_000
 
-    compliance = browse(quick_web, COMPLIANCE, language="it")
-    compliance.goto("/compliance/trades")
-    expect(compliance.locator("tbody")).to_contain_text("10.153,04")
-
-    public = browse(quick_web, language="it")
-    public.goto("/")
-    expect(public.get_by_role("row", name="Fixed")).to_contain_text("09/03/2026 10:00")
+    trade_log = quick_web.visitor(COMPLIANCE, "it").get("/compliance/trades")
+    assert "10.153,04" in trade_log.text
+    public = quick_web.visitor(language="it")
+    assert "100,04 10.000 09/03/2026 10:00" in text_of(public.get("/"))
     quick_desk.next_day(days=2)
-    public.goto("/reports/2026-03-09")
-    expect(public.get_by_role("row", name="Fixed")).to_contain_text("10.004,00")
+    assert "Vendita 1 10.000 10.004,00" in text_of(public.get("/reports/2026-03-09"))
 
     tab.reload()
     expect(tab.locator("main")).to_contain_text("Da regolare")

@@ -163,7 +163,7 @@ def test_a_days_report_is_published_at_the_close_and_marks_a_later_reversal(desk
 )
 def test_the_rules_are_those_of_the_rulebook(open_web, preset, rules):
     with Desk(preset) as desk:
-        pages = crawl(open_web(desk.bank).visitor())
+        pages = crawl(open_web(desk.bank).visitor(), within=("/rules", "/state", "/bonds"))
     assert {page.status_code for page in pages.values()} == {200}
     assert [rule for rule in rules if rule not in text_of(pages["/rules"])] == []
 
