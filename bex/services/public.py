@@ -1,8 +1,10 @@
 """What anyone may see: the board, the market state and the post-trade reports."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from operator import attrgetter
 from typing import NamedTuple
 
 from bex.circuit.conditions import Conditions
@@ -59,6 +61,7 @@ class MarketStatus:
 class Board:
     status: MarketStatus
     lines: list[BoardLine]
+    bond_count: int  # shown or not
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,19 +106,21 @@ def state_history(bank: Bank, calendar_days: int) -> list[Conditions]:
         return days.conditions_between(view.connection, today - timedelta(calendar_days), today)
 
 
-def board(bank: Bank) -> Board:
-    """By maturity."""
+def board(bank: Bank, search: str = "", shown: slice = slice(None)) -> Board:
+    """The bonds that `search` describes, by maturity."""
     with bank.read() as view:
-        last_trades = orders.last_trades(view.connection)
         day = view.day
         listed = (bond for bond in day.bonds.values() if bond.terms and bond.is_live(day.today))
-        by_maturity = sorted(listed, key=lambda bond: (bond.maturity_date, bond.isin))
-        return Board(status_of(view), [_line(view, bond, last_trades) for bond in by_maturity])
+        found = sorted(_described(search, listed), key=attrgetter("maturity_date", "isin"))
+        last_trades = orders.last_trades(view.connection, [bond.isin for bond in found[shown]])
+        lines = [_line(view, bond, last_trades) for bond in found[shown]]
+        return Board(status_of(view), lines, len(found))
 
 
 def bond_page(bank: Bank, isin: str) -> BondPage:
     with bank.read() as view:
-        line = _line(view, bond_or_error(view, isin), orders.last_trades(view.connection))
+        bond = bond_or_error(view, isin)
+        line = _line(view, bond, orders.last_trades(view.connection, [isin]))
         history = fair_values.history(view.connection, isin, view.day.today - _CHART_SPAN)
         return BondPage(status_of(view), line, [(value.day, value.clean) for value in history])
 
@@ -142,6 +147,18 @@ def day_report(bank: Bank, day: date | None = None) -> DayReport:
             closing_hash=report.closing_hash,
             published_at=report.published_at,
         )
+
+
+def _described(search: str, bonds: Iterable[ListedBond]) -> list[ListedBond]:
+    """Those whose ISIN or description has every word. `3,5` finds `3.5`."""
+
+    def plain(words: str) -> str:
+        return words.casefold().replace(",", ".")
+
+    found = list(bonds)
+    for word in set(plain(search).split()):
+        found = [bond for bond in found if word in plain(f"{bond.isin} {bond.description}")]
+    return found
 
 
 def _line(view: View, bond: ListedBond, last_trades: dict[str, Trade]) -> BoardLine:

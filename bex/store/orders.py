@@ -1,6 +1,6 @@
 """Orders and their trades."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
@@ -105,8 +105,8 @@ def reversed_trades_on(connection: Connection, day: date) -> list[Trade]:
     return [Trade(*row) for row in connection.execute(query)]
 
 
-def last_trades(connection: Connection) -> dict[str, Trade]:
-    """Each bond's last contract that stands, by ISIN."""
+def last_trades(connection: Connection, isins: Sequence[str]) -> dict[str, Trade]:
+    """The last contract that stands of each of those bonds."""
     last_id = (
         select(trades.c.id)
         .where(trades.c.isin == bonds.c.isin, ~_IS_REVERSED)
@@ -115,7 +115,7 @@ def last_trades(connection: Connection) -> dict[str, Trade]:
         .scalar_subquery()
     )
     last = trades.alias()
-    query = select(last).where(last.c.id.in_(select(last_id).select_from(bonds)))
+    query = select(last).where(last.c.id.in_(select(last_id).where(bonds.c.isin.in_(isins))))
     return {row.isin: Trade(*row) for row in connection.execute(query)}
 
 

@@ -45,7 +45,7 @@ class Draft:
 def read_draft(page: Page) -> Draft:
     """A field that is still empty is no fault."""
     bank, actor, typed = page.bank, page.actor, page.typed
-    board = public.board(bank)
+    board = public.board(bank, typed.text("bond"))
     draft = Draft(board.status)
     client = draft.attempt(lambda: _client(page, draft)) if typed.has("client") else None
     isin = draft.attempt(lambda: _isin(typed.text("bond"), board.lines, draft))
@@ -78,7 +78,7 @@ def _client(page: Page, draft: Draft) -> Client:
 
 def _isin(text: str, lines: list[BoardLine], draft: Draft) -> str | None:
     exact = [line for line in lines if line.bond.isin == text.upper()]
-    found = exact or _described(text, lines)
+    found = exact or lines
     if text and len(found) == 1:
         draft.line = found[0]
         return found[0].bond.isin
@@ -90,17 +90,3 @@ def _isin(text: str, lines: list[BoardLine], draft: Draft) -> str | None:
     several = Message("Several bonds match: choose one from the list")
     none = Message("No bond on the board matches {text!r}", text=text[:64])
     raise InputError(Problem(several if found else none, column="bond"))
-
-
-def _described(text: str, lines: list[BoardLine]) -> list[BoardLine]:
-    """Those whose ISIN or description has every word. `3,5` finds `3.5`."""
-
-    def plain(words: str) -> str:
-        return words.casefold().replace(",", ".")
-
-    wanted = plain(text).split()
-    return [
-        line
-        for line in lines
-        if all(word in plain(f"{line.bond.isin} {line.bond.description}") for word in wanted)
-    ]

@@ -1,6 +1,8 @@
 """The board, a bond's page, the market state and the rules."""
 
-from fastapi import Response
+from typing import Annotated
+
+from fastapi import Query, Response
 
 from bex.circuit.conditions import State
 from bex.conventions.errors import Message
@@ -11,12 +13,21 @@ from bex.web.routers import public_pages
 
 router = public_pages()
 
+_BONDS_A_PAGE = 50
 _STATE_HISTORY_DAYS = 92
 
 
 @router.get("/")
-def board(page: ThisPage) -> Response:
-    return page.render("public/board.html", board=public.board(page.bank))
+def board(page: ThisPage, skip: Annotated[int, Query(ge=0)] = 0) -> Response:
+    search, stop = page.typed.text("bond"), skip + _BONDS_A_PAGE
+    found = public.board(page.bank, search, slice(skip, stop))
+    return page.render(
+        "public/board.html",
+        board=found,
+        searchable=bool(search or skip) or found.bond_count > _BONDS_A_PAGE,
+        earlier_url=page.url(skip=max(0, skip - _BONDS_A_PAGE) or None) if skip else None,
+        later_url=page.url(skip=stop) if stop < found.bond_count else None,
+    )
 
 
 @router.get("/bonds/{isin}")
