@@ -37,6 +37,13 @@ def _in_rome(value: time) -> time:
     return value
 
 
+def _one_line(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("write one line, without control characters")
+    return text
+
+
+Line = Annotated[str, AfterValidator(_one_line)]
 Series = Annotated[str, AfterValidator(checked_series)]
 TenorText = Annotated[str, AfterValidator(lambda text: str(Tenor.parse(text)))]
 WallTime = Annotated[time, BeforeValidator(_wall_time), AfterValidator(_in_rome)]
@@ -223,8 +230,8 @@ class NewIssues(_Section):
 
 
 class Rulebook(_Section):
-    name: str = Field(min_length=1, max_length=60)
-    description: str = Field(default="", max_length=500)
+    name: Line = Field(min_length=1, max_length=60)
+    description: Line = Field(default="", max_length=500)
     trading: Trading
     fair_value: FairValueDating
     spreads: Spreads

@@ -33,6 +33,7 @@ def test_a_preset_that_is_shown_and_saved_is_the_same_rulebook(bex, tmp_path, pr
         ("normal_bp = 50", "normal_bp = -50", "normal_bp"),
         ("normal_bp = 50", "normal_bp = nan", "normal_bp"),
         ("cap_pct = 20", "cap_pct = 120", "cap_pct"),
+        ('name = "standard"', 'name = "a\\u0000"', "name"),
         ("opens = 08:30:00", "opens = 830", "opens"),
         ("settlement_days = 3", "settlement_days = true", "settlement_days"),
         ("fee_eur = 0", "fee_eur = 0.001", "fee_eur"),
