@@ -23,8 +23,8 @@ def copy_bank(source: Database, target: Database) -> None:
         for table in schema.all_tables().sorted_tables:
             query = select(table).execution_options(yield_per=_ROWS_AT_A_TIME)
             with closing(reading.execute(query)) as found:
-                for rows in found.mappings().partitions():
-                    writing.execute(insert(table), rows)
+                for rows in found.partitions():
+                    writing.execute(insert(table), [row._asdict() for row in rows])
             if writing.dialect.name == "postgresql":
                 _continue_numbering(writing, table)
 
