@@ -41,7 +41,7 @@ sell_share_pct = 55
 
 
 def scenario_text(orders: int) -> str:
-    """The bank grows with its orders. A few more are meant than asked for: some are never placed."""
+    """The bank grows with its orders. It asks for a few more, since some are never placed."""
     return _SCENARIO.format(
         amount_issued=400 * orders,
         clients=orders // 25,

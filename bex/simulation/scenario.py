@@ -25,6 +25,7 @@ from bex.services.batches import Batch
 from bex.services.clients import Holding
 from bex.services.orders import OrderRequest, checked_request
 from bex.services.simulated import LiveCopy
+from bex.services.text import NAME_LENGTH
 from bex.simulation.driver import Timed
 from bex.simulation.markets import Closes, by_day, starting_levels
 from bex.simulation.registers import BRANCH, Registers, completed
@@ -259,4 +260,4 @@ def _outside(spec: ScenarioFile, day: date) -> Message:
 
 def _name_of(path: Path) -> str:
     name = path.resolve().parent.name if path.stem == "scenario" else path.stem
-    return "".join(filter(str.isprintable, name)).strip() or "scenario"
+    return "".join(filter(str.isprintable, name))[:NAME_LENGTH].strip() or "scenario"

@@ -11,9 +11,9 @@ from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_isin
 from bex.conventions.ratings import checked_rating
-from bex.files.options import DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.written_options import WrittenOptions
 from bex.market.series import Unit, checked_series, unit_of
-from bex.services.text import checked_reason
+from bex.services.text import NAME_LENGTH, REASON_LENGTH, checked_text
 
 MAX_YEARS = 30
 MAX_SEED = 2**32 - 1
@@ -30,6 +30,11 @@ def _not_a_number(value: object) -> object:
     if isinstance(value, int | Decimal):
         raise InputError(Message("write dates as 2026-03-30"))
     return value
+
+
+def _one_line(longest: int) -> AfterValidator:
+    # With no field named, the fault is put at the key itself.
+    return AfterValidator(lambda text: checked_text(text, "", longest))
 
 
 def _listed(value: object) -> object:
@@ -101,22 +106,10 @@ class _Span(_Table):
         return self.start <= day <= self.end
 
 
-class FileEntry(_Table):
+class FileEntry(WrittenOptions):
     """A path, with the options that a command takes as flags."""
 
     file: str = Field(min_length=1, pattern=r"^[^\x00]*$")
-    map: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
-    unit: FileUnit | None = None
-    date_order: DateOrder | None = None
-    decimal: DecimalSign | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-
-    @property
-    def options(self) -> ReadOptions:
-        return ReadOptions(
-            self.date_order, self.decimal, self.encoding, self.sheet, self.map, self.unit
-        )
 
 
 File = Annotated[FileEntry, BeforeValidator(_named_file)]
@@ -161,7 +154,7 @@ class _Action(_Table):
 
 
 class _Explained(_Action):
-    reason: Annotated[str, AfterValidator(checked_reason)] = "Scenario"
+    reason: Annotated[str, _one_line(REASON_LENGTH)] = "Scenario"
 
 
 class Suspend(_Explained):
@@ -217,7 +210,7 @@ class Flow(_Table):
 
 
 class ScenarioFile(_Span):
-    name: str | None = Field(default=None, min_length=1, max_length=100)
+    name: Annotated[str, _one_line(NAME_LENGTH)] | None = None
     description: str = Field(default="", max_length=1000)
     rulebook: str | None = None
     seed: int = Field(default=1, strict=True, ge=0, le=MAX_SEED)

@@ -7,6 +7,7 @@ from typing import Any
 from stdnum import isin
 
 from bex.conventions.calendars import TARGET
+from bex.conventions.money import to_cents
 from bex.conventions.tenors import add_months
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
@@ -69,7 +70,8 @@ def _terms(
             steps = tuple(coupon_pct + Decimal(year - 2) / 4 for year in range(years))
             return "Step-up", {"kind": Kind.STEP, "coupon_pct": steps, "frequency_months": 12}
         case "zero":
-            return "Zero coupon", {"kind": Kind.ZERO}
+            issue_price = to_cents(100 / (1 + coupon_pct / 100) ** years)
+            return "Zero coupon", {"kind": Kind.ZERO, "issue_price": issue_price}
         case "floating":
             return f"TV Euribor 6M + {margin}", floating
         case "mixed":

@@ -10,7 +10,7 @@ from decimal import Decimal as D  # noqa: N817
 import pytest
 
 from bex.files.rulebooks import PRESETS, rulebook_document
-from tests.simulation.stage import BOND, BONDS, TWO_WEEKS, zero_rates
+from tests.simulation.stage import BOND, BONDS, SYNTHETIC, TWO_WEEKS, zero_rates
 
 
 def among(metrics, expected):
@@ -179,8 +179,8 @@ def test_at_a_zero_rate_holding_an_amortising_floater_earns_nothing(stage):
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_split_adds_up_to_the_ledger_of_a_busy_run(stage, preset):
-    flow = "[flow]\nclients = 30\norders_per_day = 15\nsell_share_pct = 60\n"
-    stage.write(TWO_WEEKS + "[synthetic_bonds]\ncount = 25\n[synthetic_market]\n" + flow)
+    flow = "[flow]\nclients = 30\norders_per_day = 8\nsell_share_pct = 65\n"
+    stage.write("start = 2026-03-09\nend = 2026-04-10\n" + SYNTHETIC + flow)
     metrics = stage.metrics("--rulebook", preset, "--database", stage.folder / "run.db")
     split = [metrics[f"profit.{part}_eur"] for part in ("spread", "carry", "revaluation")]
     assert all(split)

@@ -92,6 +92,7 @@ SHOCK = "[[shocks]]\ndate = 2026-03-10\n"
         ("start = 2026-03-09\nend = 2026-03-01\n", "6, column end", "before the start"),
         ("start = 2026-03-09\nend = 2066-03-01\n", "6, column end", "at most 30 years"),
         ("start = 86400\nend = 2026-03-20\n", "5, column start", "write dates as"),
+        (TWO_WEEKS + 'name = " "\n', "7, column name", "A value is needed"),
         (TWO_WEEKS + "sed = 1\n", "7, column sed", "did you mean seed?"),
         (TWO_WEEKS + 'rulebook = "veronna"\n', "7, column rulebook", "neither a file nor a preset"),
         (TWO_WEEKS + 'clients = "none.csv"\n', "7, column clients", "there is no file none.csv"),
