@@ -1,6 +1,5 @@
 """A row that is edited, added or deleted behind the journal's back is found, and named."""
 
-import random
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
@@ -8,9 +7,10 @@ from enum import StrEnum
 import pytest
 from sqlalchemy import delete, insert, literal_column, select, text, update
 
+from bex.services import controls
 from bex.services.verification.differences import Check
-from tests.desk import FIXED, Desk
-from tests.history import PRESETS, SETTINGS, live_ten_days
+from tests.desk import FIXED, TREASURER, Desk
+from tests.history import PRESETS, SETTINGS, live_ten_days, reverse
 from tests.services.test_structured import OPTIONS, TERMS, store
 from tests.services.verification.tampering import TABLES, tampering
 
@@ -22,13 +22,13 @@ RECORDS = (
 DELETE, ADD = "(delete)", "(add)"
 
 
-def tamperings(tables, *, every_column=True):
-    return [
-        (table, action)
-        for table in tables.split()
-        for action in (DELETE, ADD, *TABLES[table].c.keys()[0 if every_column else -2 :])
-        if action != "last_tick_at"
-    ]
+def edits(tables):
+    every = ((table, column.name) for table in tables.split() for column in TABLES[table].c)
+    return [(table, column) for table, column in every if column != "last_tick_at"]
+
+
+def additions_and_deletions(tables):
+    return [(table, action) for action in (ADD, DELETE) for table in tables.split()]
 
 
 def altered(value):
@@ -77,19 +77,33 @@ def unnoticed(bank, attempts):
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_every_column_of_every_table_is_held_to_the_journal(open_desk, preset):
-    """For speed, the presets share the work, and PostgreSQL takes two columns of each table."""
+def test_a_row_added_or_deleted_in_any_table_is_found(open_desk, preset):
+    """For speed, the presets share the tables between them, and PostgreSQL takes half."""
     desk = open_desk(preset, **SETTINGS)
     live_ten_days(desk)
-    attempts = tamperings(RECORDS, every_column=desk.url.startswith("sqlite"))
-    random.Random(0).shuffle(attempts)
-    assert unnoticed(desk.bank, attempts[PRESETS.index(preset) :: len(PRESETS)]) == []
+    step = len(PRESETS) * (1 if desk.url.startswith("sqlite") else 2)
+    share = additions_and_deletions(RECORDS)[PRESETS.index(preset) :: step]
+    assert unnoticed(desk.bank, share) == []
+
+
+def test_an_edit_to_any_column_is_found(open_desk):
+    """On one short day. PostgreSQL, which is slower, takes every fifth column."""
+    ready_made_curve = {"zero.riskfree.1y": "3"}
+    desk = open_desk("verona", history=ready_made_curve, fair_value={"days_back": [1]})
+    desk.buy("C5", 10_000)
+    reverse(desk, desk.sell("C1", 5000).trades[0].id)
+    controls.suspend(desk.bank, TREASURER, FIXED, "Price under review")
+    controls.resume(desk.bank, TREASURER, FIXED, "Price confirmed")  # their ids only order them
+    desk.at("18:00")
+    step = 1 if desk.url.startswith("sqlite") else 5
+    assert unnoticed(desk.bank, edits(RECORDS)[::step]) == []
 
 
 def test_so_are_swaps_and_their_values():
     with Desk(history=OPTIONS) as desk:
         store(desk, TERMS[TERMS.index("[[swap]]") :])
-        assert unnoticed(desk.bank, tamperings("swaps swap_values")) == []
+        tables = "swaps swap_values"
+        assert unnoticed(desk.bank, edits(tables) + additions_and_deletions(tables)) == []
 
 
 NAMED = {
