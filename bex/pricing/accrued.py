@@ -112,13 +112,20 @@ class _Periods:
             index_pct = fixed_index_pct(market, bond.index, self._averaged, fixing_day)
         else:
             index_pct = latest_index_pct(market, bond.index, known_through)
-        return Fraction(bond.gearing_pct) / 100 * Fraction(index_pct) + Fraction(bond.margin_pct)
+        return _floating_pct(index_pct, bond.gearing_pct, bond.margin_pct)
 
     def paid_rate_pct(self, period: int, market: MarketData) -> Fraction:
         try:
             return self.rate_pct(period, market, date.max)
         except MissingMarketData:
             return self.rate_pct(period, market, self._fixing_days[period] - ONE_DAY)
+
+
+@lru_cache(maxsize=1024)
+def _floating_pct(
+    index_pct: Fraction | Decimal, gearing_pct: Decimal, margin_pct: Decimal
+) -> Fraction:
+    return Fraction(gearing_pct) / 100 * Fraction(index_pct) + Fraction(margin_pct)
 
 
 _periods = lru_cache(maxsize=1024)(_Periods)

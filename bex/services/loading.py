@@ -37,7 +37,6 @@ class Reference:
     terms_version: int  # the last
     last_fair_value_id: int
     fair_values: dict[date, dict[str, FairValue]]
-    closes: market.Closes = field(default_factory=dict)
     accrued: dict[tuple[str, date], Decimal | None] = field(default_factory=dict)
 
 
@@ -65,9 +64,7 @@ class StoredPrices:
         if bond.terms is None:
             return None
         day = self.reference.day
-        known_market = market.StoredMarket(
-            self.connection, day.market_version, self.reference.closes
-        )
+        known_market = market.StoredMarket(self.connection, day.market_version)
         last_close = day.rules.calendar.add(day.today, -1)
         try:
             return accrued_at_settlement(bond.terms, settlement_date, known_market, last_close)

@@ -36,6 +36,12 @@ _LAST_TERMS = Prepared(select(func.max(bond_terms.c.version)))
 _POSITIONS = Prepared(
     select(inventory.c.isin, inventory.c.held_nominal, inventory.c.withheld_nominal)
 )
+_DUE = Prepared(
+    select(bonds.c.isin, inventory.c.held_nominal)
+    .join_from(bonds, inventory)
+    .where(bonds.c.maturity_date <= bindparam("day"), inventory.c.redeemed_on.is_(None))
+    .order_by(bonds.c.isin)
+)
 _SET_POSITION = Prepared(
     update(inventory)
     .where(inventory.c.isin == bindparam("bond"))
@@ -137,13 +143,7 @@ def save_positions(connection: Connection, changed: Iterable[tuple[str, Position
 
 def due_for_redemption(connection: Connection, day: date) -> list[tuple[str, int]]:
     """ISIN and the bank's holding."""
-    rows = connection.execute(
-        select(bonds.c.isin, inventory.c.held_nominal)
-        .join_from(bonds, inventory)
-        .where(bonds.c.maturity_date <= day, inventory.c.redeemed_on.is_(None))
-        .order_by(bonds.c.isin)
-    )
-    return [(isin, held_nominal) for isin, held_nominal in rows]
+    return [(isin, held_nominal) for isin, held_nominal in _DUE.rows(connection, day=day)]
 
 
 def mark_redeemed(connection: Connection, isin: str, day: date) -> None:

@@ -14,8 +14,6 @@ from bex.market.series import Unit, unit_of
 from bex.store.prepared import Prepared
 from bex.store.tables.market import market_imports, market_values
 
-Closes = dict[date, dict[str, Value]]
-
 _BATCH_ROWS = 10_000
 
 _values = market_values.c
@@ -24,6 +22,11 @@ _CLOSES = Prepared(
     select(_values.series, _values.value)
     .where(_values.day == bindparam("day"), _KNOWN)
     .order_by(_values.series, _values.version)
+)
+_ONE_CLOSE = Prepared(
+    select(_values.value)
+    .where(_values.day == bindparam("day"), _values.series == bindparam("series"), _KNOWN)
+    .order_by(_values.version)
 )
 _LATEST = Prepared(
     select(_values.day, _values.value)
@@ -56,16 +59,23 @@ def value_text(value: Value) -> str:
 class StoredMarket(MarketData):
     """What was known once import `version` was in; later corrections are not seen."""
 
-    def __init__(self, connection: Connection, version: int, read: Closes | None = None) -> None:
-        """`read` has the days that are already known of this version, and gains the new ones."""
+    def __init__(self, connection: Connection, version: int) -> None:
         self.version = version
         self._connection = connection
-        self._closes = {} if read is None else read
+        self._closes: dict[date, dict[str, Value]] = {}
 
     def on(self, day: date) -> Mapping[str, Value]:
         if day not in self._closes:
             self._closes[day] = closes_on(self._connection, day, self.version)
         return self._closes[day]
+
+    def number(self, series: str, day: date) -> Decimal | None:
+        """A past fixing does not need the rest of its day."""
+        if day in self._closes:
+            return super().number(series, day)
+        rows = _ONE_CLOSE.rows(self._connection, series=series, day=day, version=self.version)
+        value = stored_value(series, rows[-1][0]) if rows else None
+        return value if isinstance(value, Decimal) else None
 
     def latest(self, series: str, day: date) -> Observation | None:
         rows = _LATEST.rows(self._connection, series=series, day=day, version=self.version)
