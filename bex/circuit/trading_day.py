@@ -79,6 +79,12 @@ class TradingDay:
     def closes_at(self) -> datetime:
         return rome_instant(self.today, self.rules.trading.closes)
 
+    @cached_property
+    def oldest_price_date(self) -> date:
+        """The earliest day whose fair value could still price an order."""
+        reach_days = max(rules.price_reach_days for rules in self.rulebooks.values())
+        return self.rules.calendar.add(self.today, -reach_days)
+
     def is_open(self, now: datetime) -> bool:
         return self.in_session and self.opens_at <= now < self.closes_at
 

@@ -23,7 +23,7 @@ from bex.services.batches import Batch, Stored
 from bex.services.day_cycle import change
 from bex.services.fills import retry_waiting_orders
 from bex.services.text import checked_reason
-from bex.services.valuation import oldest_usable_day, revalue_from, store_terms
+from bex.services.valuation import revalue_from, store_terms
 from bex.store import bonds, fair_values, ledger
 from bex.store.bonds import NewListing
 
@@ -88,7 +88,7 @@ def store_listings(
     for new, bond in accepted:
         add_to_list(work, new, bond.to_record())
     if accepted:
-        revalue_from(work, oldest_usable_day(work))
+        revalue_from(work, work.day.oldest_price_date)
         retry_waiting_orders(work)
     return Stored(len(accepted), 0, len(given.records) - len(accepted))
 

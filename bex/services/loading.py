@@ -37,6 +37,7 @@ class Reference:
     terms_version: int  # the last
     last_fair_value_id: int
     fair_values: dict[date, dict[str, FairValue]]
+    unvalued: set[tuple[date, str]]  # a value stored before a correction no longer counts
     accrued: dict[tuple[str, date], Decimal | None] = field(default_factory=dict)
 
 
@@ -46,6 +47,8 @@ class StoredPrices:
     reference: Reference
 
     def fair_value(self, isin: str, day: date) -> FairValue | None:
+        if (day, isin) in self.reference.unvalued:
+            return None
         known = self.reference.fair_values
         if day not in known:
             known[day] = {
@@ -111,7 +114,8 @@ def load_reference(
         if earlier and earlier.last_fair_value_id <= last_id
         else {}
     )
-    return Reference(day, next_step, terms_version, last_id, known)
+    unvalued = fair_values.failed_since(connection, day.oldest_price_date)
+    return Reference(day, next_step, terms_version, last_id, known, unvalued)
 
 
 def _still_true(
@@ -119,7 +123,7 @@ def _still_true(
 ) -> dict[date, dict[str, FairValue]]:
     """The fair values read before, of the days that are recent and have not been valued again."""
     revalued = fair_values.days_valued_after(connection, earlier.last_fair_value_id)
-    oldest = day.rules.calendar.add(day.today, -day.rules.price_reach_days)
+    oldest = day.oldest_price_date
     read = dict(earlier.fair_values)  # other threads go on adding to it
     return {on: values for on, values in read.items() if on >= oldest and on not in revalued}
 

@@ -10,7 +10,7 @@ from bex.services.bank import View, Work
 from bex.services.batches import Stored
 from bex.services.fills import retry_waiting_orders
 from bex.services.listing import add_to_list, issued_amount
-from bex.services.valuation import oldest_usable_day, revalue_from
+from bex.services.valuation import revalue_from
 from bex.store import bonds, swaps
 from bex.store.bonds import NewListing
 
@@ -35,7 +35,7 @@ def store_structured(work: Work, book: Book) -> Stored:
         else:
             add_to_list(work, _new_listing(product), stored_terms(product))
     if accepted:
-        revalue_from(work, oldest_usable_day(work))
+        revalue_from(work, work.day.oldest_price_date)
         retry_waiting_orders(work)  # a new issue makes room under the cap on all issues
     return Stored(len(accepted), 0, len(book.products) - len(accepted))
 

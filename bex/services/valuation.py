@@ -17,24 +17,17 @@ from bex.pricing.portfolio import Portfolio
 from bex.pricing.spreads import solve_frozen_spread
 from bex.pricing.structured.valuation import SecurityValuation, StructuredPricer
 from bex.pricing.valuations import Valuation
-from bex.services.bank import View, Work
+from bex.services.bank import Work
 from bex.store import bonds, fair_values, swaps
 from bex.store.documents import message_to_json
 from bex.store.fair_values import StoredFairValue
 from bex.store.swaps import SwapFigures
 
 
-def oldest_usable_day(view: View) -> date:
-    """The earliest day whose fair value could still price an order."""
-    day = view.day
-    reach_days = max(rules.price_reach_days for rules in day.rulebooks.values())
-    return day.rules.calendar.add(day.today, -reach_days)
-
-
 def revalue_from(work: Work, first: date) -> None:
     """Values each business day from `first` that has market data. Only differences are stored."""
     if _solve_pending_spreads(work):
-        first = min(first, oldest_usable_day(work))
+        first = min(first, work.day.oldest_price_date)
     rules, market = work.day.rules, work.market
     before_the_bank = rules.calendar.add(work.profile.first_day, -rules.price_reach_days)
     for day in rules.calendar.business_days(max(first, before_the_bank), work.calendar_date):
@@ -45,7 +38,7 @@ def revalue_from(work: Work, first: date) -> None:
 def value_at_opening(work: Work) -> None:
     """Data is valued as it arrives. This puts on record the bonds that a missing close has left."""
     if _solve_pending_spreads(work):
-        revalue_from(work, oldest_usable_day(work))
+        revalue_from(work, work.day.oldest_price_date)
     close = work.day.rules.calendar.add(work.day.today, -1)
     if not fair_values.on_day(work.connection, close):
         _value_day(work, close, work.market, work.day.market_version)

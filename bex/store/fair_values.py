@@ -17,6 +17,11 @@ _ON_DAY = Prepared(
 )
 _LAST_ID = Prepared(select(func.max(fair_values.c.id)))
 _DAYS_AFTER = Prepared(select(fair_values.c.day).where(fair_values.c.id > bindparam("id")))
+_FAILED_SINCE = Prepared(
+    select(valuation_failures.c.day, valuation_failures.c.isin).where(
+        valuation_failures.c.day >= bindparam("day")
+    )
+)
 _INSERT = Prepared(insert(fair_values))
 
 
@@ -81,6 +86,10 @@ def replace_failures(connection: Connection, day: date, failures: Mapping[str, M
         rows = [{"day": day, "isin": isin, "message": text} for isin, text in new.items()]
         connection.execute(insert(valuation_failures), rows)
     return new != old
+
+
+def failed_since(connection: Connection, first: date) -> set[tuple[date, str]]:
+    return {(day, isin) for day, isin in _FAILED_SINCE.rows(connection, day=first)}
 
 
 def failures_on(connection: Connection, day: date) -> dict[str, Message]:

@@ -125,3 +125,18 @@ def test_an_imported_basket_values_a_tier_2_bond_on_its_own_date(open_desk):
     assert 100 < line(desk, day=thursday).fair_value.clean < 102
     assert "no curve zero.tier2.* on 2026-03-06" in str(line(desk).failure)
     assert desk.now(waiting).order.status is Status.FILLED
+
+
+def test_a_correction_that_leaves_a_day_without_a_curve_withdraws_its_fair_values(desk):
+    thursday = date(2026, 3, 5)
+
+    def price_date_after(swap_pct):
+        desk.load([Observation(thursday, "irs.10y", Decimal(swap_pct))], "A corrected close")
+        return desk.sell("C1", 1000).trades[0].price_date
+
+    assert [price_date_after(pct) for pct in ("2.95", "95", "2.95")] == [
+        thursday,
+        date(2026, 3, 4),
+        thursday,
+    ]
+    assert verify(desk.bank, COMPLIANCE).ok

@@ -39,6 +39,7 @@ class MarketReplay:
     def valued(self, entry: Entry) -> None:
         past, fields = self._past, entry.fields()
         day = date.fromisoformat(fields["day"])
+        past.unvalued[day] = set(fields["failed"])
         listed = [past.bond_on(isin, day) for isin in fields["clean"]]
         if not listed:
             return

@@ -33,6 +33,7 @@ class Past:
     in_session: bool = False
     market_version: int = 0
     last_fair_value_id: int = 0
+    unvalued: dict[date, set[str]] = field(default_factory=dict)
     _dealer: Dealer | None = None
 
     def changed(self) -> None:
@@ -81,6 +82,8 @@ class _PastPrices:
         self._accrued: dict[tuple[str, date], Decimal] = {}
 
     def fair_value(self, isin: str, day: date) -> FairValue | None:
+        if isin in self._past.unvalued.get(day, ()):
+            return None
         if day not in self._fair_values:
             past = self._past
             known = audit.fair_values_known(past.connection, day, past.last_fair_value_id)
