@@ -16,13 +16,14 @@ import scipy.optimize  # noqa: F401 (pricing would import it during the run)
 from http_baseline import measure_baseline
 
 from bex.simulation.metrics import metrics_of
-from bex.simulation.run import run_scenario
+from bex.simulation.run import finished_run
 from bex.simulation.scenario import load_scenario
 
 ORDERS = 50_000
 LEAST_TIMES_BASELINE = 4
 MOST_TIMES_LONGER = 12
 
+_ROUNDS = 3  # of which the median counts
 _BUSINESS_DAYS = 253
 _SCENARIO = """
 start = 2027-01-04
@@ -50,23 +51,23 @@ def scenario_text(orders: int) -> str:
     )
 
 
-def _timed_run(orders: int) -> tuple[int, int, float]:
+def _timed_run(orders: int, keep: bool) -> tuple[int, int, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "year.toml"
         path.write_text(scenario_text(orders))
         began = time.perf_counter()
         scenario = load_scenario(str(path))
-        outcome = run_scenario(scenario, scenario.rules, seed=1)
-        figures = metrics_of(outcome)
+        with finished_run(scenario, scenario.rules, seed=1, keep=keep) as (outcome, _):
+            figures = metrics_of(outcome)
         seconds = time.perf_counter() - began
     if figures["profit_eur"] != figures["ledger.profit_eur"]:
         raise SystemExit("the profit does not add up to the ledger")
     return len(outcome.books.orders), len(outcome.books.trades), seconds
 
 
-def measure(orders: int) -> tuple[int, float]:
+def measure(orders: int, *, keep: bool = False) -> tuple[int, float]:
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        placed, trades, seconds = fresh.submit(_timed_run, orders).result()
+        placed, trades, seconds = fresh.submit(_timed_run, orders, keep).result()
     print(
         f"{placed:,} orders, {trades:,} trades: {seconds:.1f} s, {placed / seconds:,.0f} a second"
     )
@@ -74,13 +75,17 @@ def measure(orders: int) -> tuple[int, float]:
 
 
 def main() -> int:
-    baselines = [measure_baseline().per_second]
-    placed, seconds = measure(ORDERS)
-    baselines += [measure_baseline().per_second for _ in range(2)]
+    baselines, runs = [], []
+    for _ in range(_ROUNDS):  # in turn, so that a change in the machine's load reaches both
+        baselines.append(measure_baseline().per_second)
+        runs.append(measure(ORDERS))
+    placed, seconds = sorted(runs)[_ROUNDS // 2]
     more_placed, more_seconds = measure(10 * ORDERS)
+    print("With every row and journal entry written, as for --database (no target):")
+    measure(ORDERS, keep=True)
     times_baseline = placed / seconds / median(baselines)
     times_longer = more_seconds / seconds * (10 * placed / more_placed)
-    print(f"Bare HTTP baseline: {median(baselines):,.0f} a second, the median of three")
+    print(f"Bare HTTP baseline, a second: {', '.join(f'{each:,.0f}' for each in baselines)}")
     print(f"Order rate: {times_baseline:.1f} times the baseline (at least {LEAST_TIMES_BASELINE})")
     print(f"Ten times the orders: {times_longer:.1f} times as long (at most {MOST_TIMES_LONGER})")
     return int(times_baseline < LEAST_TIMES_BASELINE or times_longer > MOST_TIMES_LONGER)

@@ -1,5 +1,6 @@
 """`bex simulate`: one scenario under one rulebook."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -42,7 +43,9 @@ def simulate(
     as_json: JsonFlag = False,
 ) -> None:
     """Run a scenario through the circuit, on a simulated clock."""
-    if database and database.parts[:1] == ("sqlite:",):  # as BEX_DATABASE_URL would name it
+    if database and re.match(
+        r"[a-z+]{2,}:/", database.as_posix()
+    ):  # as BEX_DATABASE_URL would name it
         raise InputError(Message("--database takes the path of a file, such as run.db"))
     simulating.require_writable([report, database], csv)
     if database and database.exists():

@@ -22,15 +22,17 @@ def scenario_document(name_or_file: str) -> TomlDocument:
         content = (files("bex.simulation") / "scenarios" / f"{name_or_file}.toml").read_bytes()
         return TomlDocument(content, name_or_file)
     path = Path(name_or_file)
-    if not path.suffix and not path.is_file():
-        raise InputError(
-            Message(
-                "{name!r} is neither a file nor a scenario that comes with bex ({names})",
-                name=name_or_file,
-                names=", ".join(SHIPPED),
-            )
-        )
-    return TomlDocument.from_path(path)
+    try:
+        return TomlDocument.from_path(path)
+    except InputError as error:
+        if path.suffix or error.problems[0].row:
+            raise
+    unknown = Message(
+        "{name!r} is neither a file nor a scenario that comes with bex ({names})",
+        name=name_or_file,
+        names=", ".join(SHIPPED),
+    )
+    raise InputError(unknown)
 
 
 def moved_to(table: dict[str, Any], today: date) -> dict[str, Any]:

@@ -65,6 +65,10 @@ def test_a_database_is_never_overwritten(stage):
     assert database.read_text() == "the live bank"
 
 
+def test_a_database_is_named_by_its_path(stage):
+    assert "takes the path of a file" in stage.scripted().refusal("--database", "sqlite:///a.db")[0]
+
+
 @pytest.mark.parametrize("flag", ["--report", "--csv", "--database"])
 def test_a_place_that_cannot_be_written_to_is_refused(stage, flag):
     (line,) = stage.scripted().refusal(flag, stage.folder / "missing" / "out")
