@@ -14,9 +14,9 @@ import bex.web
 from bex.conventions.clock import Clock, SystemClock
 from bex.resources import STATIC
 from bex.services.bank import Bank
-from bex.services.order_intake import OrderIntake
 from bex.web.errors import handle_errors
 from bex.web.middleware import Envelope
+from bex.web.order_intake import OrderIntake
 from bex.web.routers import GuardedRoute
 from bex.web.site import Area, Site
 

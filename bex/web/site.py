@@ -11,7 +11,7 @@ from bex.conventions.clock import Clock
 from bex.conventions.errors import Message
 from bex.services.actors import Actor, Role
 from bex.services.bank import Bank
-from bex.services.order_intake import OrderIntake
+from bex.web.order_intake import OrderIntake
 
 if TYPE_CHECKING:
     from bex.web.page import Page

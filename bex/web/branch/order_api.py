@@ -1,6 +1,5 @@
 """Placing, previewing, reading and cancelling orders, for the bank's other systems."""
 
-import asyncio
 from typing import Annotated
 
 from fastapi import Header, Query, Response
@@ -10,6 +9,7 @@ from bex.circuit.orders import Reason, Status
 from bex.services import branch_desk, orders
 from bex.services.actors import Role
 from bex.services.branch_desk import OrderRecord
+from bex.services.order_batches import Arrival
 from bex.web.branch.documents import (
     Contract,
     NewOrder,
@@ -45,8 +45,8 @@ async def place_order(
 
     Sending the same key again returns the same order as it now stands, and places nothing.
     """
-    answer = call.site.order_intake.submit(call.bearer_token, order.request(), idempotency_key)
-    placed, trades, repeated = await asyncio.wrap_future(answer)
+    arrival = Arrival(call.bearer_token, order.request(), idempotency_key)
+    placed, trades, repeated = await call.site.order_intake.place(arrival)
     if repeated:
         status, document = 200, await run_in_threadpool(get_order, call, placed.id)
     else:

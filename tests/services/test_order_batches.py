@@ -5,7 +5,7 @@ from unittest import mock
 import pytest
 
 from bex.circuit.orders import Side
-from bex.services import order_intake, users
+from bex.services import order_batches, users
 from bex.services.actors import COMMAND_LINE
 from bex.services.orders import OrderRequest, place_order_in
 from bex.services.verification.run import verify
@@ -19,18 +19,13 @@ def token(desk):
 
 
 def outcomes_together(desk, arrivals):
-    """They pile up behind the lock: the first may go alone, and the rest share a commit."""
-    intake = order_intake.OrderIntake(desk.bank)
-    with desk.bank.write(COMMAND_LINE):
-        answers = [
-            intake.submit(token, OrderRequest(client, FIXED, Side.BUY, 20_000), key)
-            for token, client, key in arrivals
-        ]
+    batch = [
+        order_batches.Arrival(token, OrderRequest(client, FIXED, Side.BUY, 20_000), key)
+        for token, client, key in arrivals
+    ]
     outcomes = [
-        type(error).__name__
-        if (error := each.exception(60))
-        else each.result().order.filled_quantity
-        for each in answers
+        type(each).__name__ if isinstance(each, Exception) else each.order.filled_quantity
+        for each in order_batches.place_together(desk.bank, batch)
     ]
     assert verify(desk.bank, COMMAND_LINE).ok
     return outcomes
@@ -59,6 +54,6 @@ def test_a_bug_in_one_order_undoes_that_order_alone(desk, token):
         return placed
 
     arrivals = [(token, client, client) for client in ("C3", "C4", "C5", "C6")]
-    with mock.patch.object(order_intake, "place_order_in", place_then_fail_for_c5):
+    with mock.patch.object(order_batches, "place_order_in", place_then_fail_for_c5):
         assert outcomes_together(desk, arrivals) == [20_000, 20_000, "ZeroDivisionError", 10_000]
     assert desk.holding("C5") == 0
