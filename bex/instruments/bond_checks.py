@@ -133,9 +133,11 @@ def _numbers(bond: "Bond") -> Faults:
         value = getattr(bond, column)
         if value is not None and not (value.is_finite() and low <= value <= high):
             yield column, _outside(value, low, high)
+    # A floater's known coupon is below zero when its index was fixed low enough.
+    lowest_pct = -MAX_SPREAD_PCT if bond.kind == Kind.FLOATING else 0
     for rate_pct in bond.coupon_pct:
-        if not (rate_pct.is_finite() and ZERO <= rate_pct <= HUNDRED):
-            yield "coupon_pct", _outside(rate_pct, 0, 100)
+        if not (rate_pct.is_finite() and lowest_pct <= rate_pct <= HUNDRED):
+            yield "coupon_pct", _outside(rate_pct, lowest_pct, 100)
 
 
 def _coupons(bond: "Bond") -> Faults:
