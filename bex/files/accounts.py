@@ -49,8 +49,10 @@ CLIENT_FIELDS = (
     Field(
         "name",
         Text(),
-        "nome,nominativo,denominazione,intestazione,ragione sociale,nome cliente,client name",
+        "nome,nominativo,denominazione,intestazione,ragione sociale,nome cliente,client name,"
+        "cognome e nome,nome e cognome",
         required=True,
+        halves=(("cognome", "nome"), ("surname", "name"), ("last name", "first name")),
     ),
     Field("branch", CODE, "filiale,sportello,agenzia,codice filiale,branch code"),
     Field("category", _CATEGORY, "categoria,categoria mifid,classificazione,classificazione mifid"),

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 from bex.conventions.day_counts import DayCount
 from bex.conventions.errors import InputError, Message, Problem
-from bex.conventions.ratings import checked_rating
 from bex.files import fields
 from bex.files.cells import Cell, key_of, shown, text_of
 from bex.files.dates import date_in
@@ -78,15 +77,22 @@ class _Repayments(fields.Kind):
 
 
 def _rating(text: str) -> str | None:
-    return None if key_of(text) in ("", "nr", "unrated", "senzarating") else checked_rating(text)
+    return None if key_of(text) in ("", "nr", "unrated", "senzarating") else fields.rating_in(text)
+
+
+def _with_actual(spellings: str) -> str:
+    return f"{spellings},{spellings.replace('ACT', 'Actual')}"
 
 
 _KIND = Choice(
     {
         Kind.FIXED: "fixed,fixed rate,fisso,fissa,tasso fisso,tf",
-        Kind.STEP: "step,step up,step down",
+        Kind.STEP: "step,step up,step down,tasso crescente,tasso decrescente",
         Kind.ZERO: "zero,zero coupon,zc,senza cedola",
-        Kind.FLOATING: "floating,floater,frn,variabile,tasso variabile,tv,misto,tasso misto",
+        Kind.FLOATING: (
+            "floating,floating rate,floater,float,frn,mixed,fixed to floating,variabile,"
+            "tasso variabile,tv,misto,tasso misto"
+        ),
     }
 )
 _FREQUENCY = Choice(
@@ -102,16 +108,20 @@ _FREQUENCY = Choice(
 )
 _DAY_COUNT = Choice(
     {
-        DayCount.ACT_ACT_ICMA: "ACT/ACT,ACT/ACT ICMA,ACT/ACT ISMA,Actual/Actual,Actual/Actual ICMA",
-        DayCount.ACT_360: "ACT/360,Actual/360,A/360",
-        DayCount.ACT_365: "ACT/365,ACT/365F,ACT/365 Fixed,Actual/365,Actual/365 Fixed,A/365",
-        DayCount.THIRTY_360: "30/360,30/360 bond basis",
-        DayCount.THIRTY_E_360: "30E/360,30/360 ICMA,30/360 European",
+        DayCount.ACT_ACT_ICMA: _with_actual(
+            "ACT/ACT,ACT/ACT ICMA,ACT/ACT ISMA,ACT/ACT bond,ICMA,effettivi/effettivi"
+        ),
+        DayCount.ACT_360: _with_actual("ACT/360,A/360,effettivi/360"),
+        DayCount.ACT_365: _with_actual("ACT/365,ACT/365F,ACT/365 Fixed,A/365,A/365F,effettivi/365"),
+        DayCount.THIRTY_360: "30/360,30/360 bond basis,bond basis",
+        DayCount.THIRTY_E_360: (
+            "30E/360,30/360E,30/360 ICMA,30/360 ISMA,30/360 European,Eurobond basis"
+        ),
     }
 )
 _SENIORITY = Choice(
     {
-        Seniority.SENIOR: "senior,ordinaria",
+        Seniority.SENIOR: "senior,senior unsecured,senior preferred,ordinaria",
         Seniority.TIER2: "tier2,t2,subordinata tier 2",
         Seniority.AT1: "at1,additional tier 1",
     }

@@ -1,19 +1,26 @@
 """The columns that a table may have, and how each kind of cell is read."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
+from bex.conventions.calendars import EARLIEST_DATE
 from bex.conventions.errors import InputError, Message
 from bex.conventions.identifiers import checked_isin
 from bex.conventions.money import ZERO
+from bex.conventions.ratings import checked_rating
 from bex.files.cells import Cell, key_of, shown, text_of
-from bex.files.dates import date_in, instant_in
+from bex.files.dates import date_in, instant_in, looks_like_date
 from bex.files.numbers import NOMINAL, RATE_PCT, Measure, number_in, plain, readings_of
 from bex.files.options import DateOrder, DecimalSign
 
 _LONGEST_TEXT = 200
+_RATING_MARKS = re.compile(
+    r"u?( ?/?\*[-+]?| ?[(/]? ?(stab(le|ile)|(posi|nega)tiv[eoa])\)?)?$", re.I
+)
 
 
 class Style(NamedTuple):
@@ -33,6 +40,10 @@ class Kind(ABC):
 
     def dates(self, cell: Cell) -> Iterable[Cell]:
         return ()
+
+    def joined(self, first: Cell, second: Cell) -> Cell:
+        """One cell from the two of a field that is split across columns."""
+        return f"{text_of(first)} {text_of(second)}".strip()
 
     @abstractmethod
     def read(self, cell: Cell, style: Style) -> object: ...
@@ -54,6 +65,11 @@ class Text(Kind):
                 )
             )
         return self._check(text)
+
+
+def rating_in(text: str) -> str:
+    """Without the marks that vendors add: `u` for unsolicited, a watch or an outlook."""
+    return checked_rating(_RATING_MARKS.sub("", text) or text)
 
 
 def _choice_key(cell: Cell) -> str:
@@ -105,6 +121,11 @@ class Day(Kind):
 
 
 class Instant(Day):
+    def joined(self, first: Cell, second: Cell) -> Cell:
+        if isinstance(second, datetime) and second.date() < EARLIEST_DATE:  # a time alone, in xls
+            second = str(second.time())
+        return second if looks_like_date(second) else super().joined(first, second)
+
     def read(self, cell: Cell, style: Style) -> object:
         return instant_in(cell, style.order)
 
@@ -118,6 +139,7 @@ class Field:
 
     A `required` field needs its column and a value in every row. A `weighty` one is optional,
     but so changes a record that, when it is absent, any unknown column is queried.
+    `halves` are the pairs of headers under which it may come split in two.
     """
 
     name: str
@@ -125,6 +147,7 @@ class Field:
     aliases: str = ""
     required: bool = False
     weighty: bool = False
+    halves: tuple[tuple[str, str], ...] = ()
 
     @property
     def keys(self) -> list[str]:

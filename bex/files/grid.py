@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -70,6 +70,9 @@ class Body:
     rows: list[Row]
     row_numbers: Sequence[int]
     footnote_rows: tuple[int, ...]
+
+    def numbered(self) -> Iterator[tuple[int, Row]]:
+        return zip(self.row_numbers, self.rows, strict=True)
 
     def column(self, index: int) -> list[Cell]:
         return [cell_at(row, index) for row in self.rows]

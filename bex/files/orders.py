@@ -31,7 +31,10 @@ _SIDE = Choice(
     }
 )
 _TIME = Field(
-    "time", Instant(), "data e ora,data ora,ora,orario,data,timestamp,datetime,order time"
+    "time",
+    Instant(),
+    "data e ora,data ora,ora,orario,data,timestamp,datetime,order time",
+    halves=(("data", "ora"), ("data", "orario"), ("date", "time")),
 )
 _FIELDS = (
     Field("ref", CODE, "reference,order ref,rif,riferimento,ordine,numero ordine,id", True),

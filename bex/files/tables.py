@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cache, partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from bex.files.source import Source, as_source
 
 # Units that a header may carry, or a row below it, without changing what the column means.
 _HARMLESS_UNIT = re.compile(r"[ (\[]*(in )?(%|€|\beuro?\b|\bmesi\b|\bmonths\b)[)\]]*$", re.I)
+_DASHES = frozenset(["-", "--", "\N{EN DASH}", "\N{EM DASH}"])  # how people write "none"
 _LIKENESS = 0.8
 _SHORTEST_STEM = 5
 
@@ -54,7 +55,7 @@ def _names_by_key(fields: Sequence[Field], mapping: Sequence[str]) -> dict[str, 
 
 
 def likeliest_header(fields: Sequence[Field], mapping: Sequence[str], grid: Grid) -> Header:
-    """The row that names most fields; if none names any, the first of the fullest."""
+    """The first row with every required field, else the one naming most, else the fullest."""
     names = _names_by_key(fields, mapping)
 
     def name_of(cell: Cell) -> str | None:
@@ -64,8 +65,31 @@ def likeliest_header(fields: Sequence[Field], mapping: Sequence[str], grid: Grid
     merits = [len(set(found) - {None}) for found in candidates]
     if not any(merits):
         merits = [sum(map(bool, row)) for row in grid.rows[:HEAD_ROWS]]
-    position = merits.index(max(merits))
-    return Header(grid, position, candidates[position])
+    required = {field.name for field in fields if field.required}
+    # A second table further down, with more columns, must not turn the first into a title.
+    complete = (at for at, found in enumerate(candidates) if required and required <= set(found))
+    position = next(complete, merits.index(max(merits)))
+    header = Header(grid, position, candidates[position])
+    mapped = {key_of(entry.rpartition("=")[0]) for entry in mapping}
+    for field in fields:
+        header = _with_halves_joined(header, field, mapped)
+    return header
+
+
+def _with_halves_joined(header: Header, field: Field, mapped: set[str]) -> Header:
+    """A day and a time, or a surname and a first name, as one column."""
+    keys = [key_of(cell) for cell in header.cells]
+    for halves in field.halves:
+        if all(key_of(half) in keys and key_of(half) not in mapped for half in halves):
+            first, second = (keys.index(key_of(half)) for half in halves)
+            rows, names = list(header.grid.rows), list(header.names)
+            for at in range(header.position, len(rows)):
+                cells = [*rows[at], *[""] * (len(keys) - len(rows[at]))]
+                cells[first], cells[second] = field.kind.joined(cells[first], cells[second]), ""
+                rows[at] = tuple(cells)
+            names[first], names[second] = field.name, None
+            return Header(replace(header.grid, rows=rows), header.position, names)
+    return header
 
 
 def _locate(fields: Sequence[Field], mapping: Sequence[str], grid: Grid) -> Header:
@@ -158,7 +182,7 @@ def _styles(
 
 
 def _read_cell(field: Field, style: Style, cell: Cell) -> object:
-    if cell:
+    if cell and (cell not in _DASHES or field.required or field.weighty):
         return field.kind.read(cell, style)
     if field.required:
         raise InputError(Message("a value is needed here"))
@@ -185,7 +209,7 @@ def read_table(
     labels = {field.name: header.label(index) for field, index in used.items()}
     if header.grid.separator:
         width = max(index for index, cell in enumerate(header.cells) if cell) + 1
-        problems.check_width(zip(body.row_numbers, body.rows, strict=True), width)
+        problems.check_width(body.numbered(), width)
     columns = {field: body.column(index) for field, index in used.items()}
     values = {
         field.name: _read_column(field, columns[field], style, body, labels[field.name], problems)
