@@ -1,6 +1,7 @@
 """Market data files, in our own formats and the vendors'."""
 
 import re
+from calendar import monthrange
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -10,12 +11,13 @@ from functools import cache, partial
 from pathlib import Path
 
 from bex.conventions.errors import InputError, Message, Problem
-from bex.conventions.ratings import checked_rating
 from bex.files.cells import Cell, shown, text_of
 from bex.files.dates import date_in, proven_order
+from bex.files.fields import rating_in
 from bex.files.grid import find_table
-from bex.files.market_layouts import Layout, Strand, locate_market
+from bex.files.market_layouts import locate_market
 from bex.files.market_observations import Observations
+from bex.files.market_strands import Layout, Strand
 from bex.files.numbers import Measure, column_sign, is_number, number_in, only_sign, readings_of
 from bex.files.options import AUTOMATIC, IGNORE, DateOrder, DecimalSign, FileUnit, ReadOptions
 from bex.files.records import MAX_PROBLEMS, Parsed
@@ -28,6 +30,7 @@ from bex.market.series import Unit, unit_of
 File = Source | Path
 
 _NO_VALUE = re.compile(r"|[.\-\u2013\u2014]|--|#n/[ad]\b.*|n[/.]?[ad]\.?|null", re.I)
+_SDMX_MONTH = re.compile(r"\d{4}-(0[1-9]|1[0-2])")
 _BP_PER = {
     FileUnit.PERCENT: Decimal(100),
     FileUnit.BASIS_POINTS: Decimal(1),
@@ -46,9 +49,12 @@ def _measure(unit: Unit, written_in: FileUnit | None) -> Measure:
     return Measure(_BELOW[unit], {mark: _BP_PER[u] / _BP_PER[own] for mark, u in units.items()})
 
 
-def _day(order: DateOrder | None, cell: Cell) -> date | None:
+def _day(order: DateOrder | None, is_sdmx: bool, cell: Cell) -> date | None:
     if not cell:
         return None
+    if is_sdmx and _SDMX_MONTH.fullmatch(text_of(cell)):  # dated as the ECB's portal dates it
+        first = date_in(f"{cell}-01", order)
+        return first.replace(day=monthrange(first.year, first.month)[1])
     if re.fullmatch(r"\d{4}-?(\d\d|[A-Za-z]{3}|Q\d)", text_of(cell)):
         raise InputError(
             Message("{text!r} is a period, not a day: export the daily series", text=shown(cell))
@@ -63,7 +69,9 @@ def _days(
     order = options.date_order or proven_order({cell: None for run in runs for cell in run.cells})
     days: dict[Cell, date | None] = {}
     for run in runs:
-        layout.problems.parse_column(run.cells, partial(_day, order), run.place, days)
+        layout.problems.parse_column(
+            run.cells, partial(_day, order, layout.is_sdmx), run.place, days
+        )
     return days
 
 
@@ -86,7 +94,7 @@ def _values(
         ):
             return None
         if unit is Unit.RATING:
-            return checked_rating(text_of(cell))
+            return rating_in(text_of(cell))
         return number_in(cell, readings[cell], sign, measure)
 
     return layout.problems.parse_column(strand.values.cells, parse, strand.values.place)
@@ -141,6 +149,9 @@ def _by_series(layout: Layout, strands: Sequence[Strand]) -> dict[str, list[Stra
     for strand in strands:
         if strand.named and strand.named.series != IGNORE:
             found[strand.named.series].append(strand)
+        elif not strand.named and layout.series_column and not strand.label:
+            for row in strand.values.rows:
+                layout.problems.add(Message("a value is needed here"), row, layout.series_column)
         elif not strand.named and layout.series_column:
             message = Message(
                 "{name!r} is not a known series, such as euribor.3m or irs.5y: correct it, or "

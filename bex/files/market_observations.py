@@ -6,7 +6,7 @@ from datetime import date
 
 from bex.conventions.errors import Message
 from bex.files.cells import Cell
-from bex.files.market_layouts import Run, Strand
+from bex.files.market_strands import Run, Strand
 from bex.files.records import Problems
 from bex.market.data import Observation, Value
 

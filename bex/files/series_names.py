@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message
-from bex.files.cells import Cell, key_of, shown, text_of
+from bex.files.cells import Cell, Row, key_of, shown, text_of
 from bex.files.options import IGNORE, FileUnit
 from bex.market.series import checked_series
 
@@ -15,6 +15,7 @@ _TENOR = (
     r"0*(?P<count>[1-9]\d?) ?"
     r"(?P<period>w|wk|weeks?|sett|settiman[ae]|m|mo|months?|mes[ei]|y|yr|years?|a|ann[oi])"
 )
+_ROLES = ("date", "series", "value")
 _PERIODS = {"w": "w", "s": "w", "m": "m", "y": "y", "a": "y"}
 _ITRAXX = r"(?:itrx|itraxx)(?: europe)? ?"
 _GENERIC_5Y = r"(?: cdsi gen)?(?: 5y)?"
@@ -136,8 +137,12 @@ class Naming:
         self.sole: Named | None = None
         self._mapped: dict[str, Named] = {}
         self._unmatched: dict[str, str] = {}
+        self._roles: dict[str, str] = {}
         for entry in mapping:
             column, _, target = entry.rpartition("=")
+            if key_of(column) and key_of(target) in _ROLES:
+                self._roles[key_of(column)], self._unmatched[key_of(column)] = key_of(target), entry
+                continue
             named = _target(target)
             if not key_of(column):
                 earlier, self.sole = self.sole or named, named
@@ -165,6 +170,15 @@ class Naming:
                     self._unmatched.pop(key_of(form), None)
                     return Named(named.series, named.unit or unit)
         return None
+
+    def with_roles(self, row: Row) -> Row:
+        """The row with our own header on each column mapped to `date`, `series` or `value`."""
+        if not self._roles:
+            return row
+        keys = [key_of(cell) for cell in row]
+        for key in self._roles.keys() & keys:
+            self._unmatched.pop(key, None)
+        return tuple(self._roles.get(key, cell) for key, cell in zip(keys, row, strict=True))
 
     def unmatched(self) -> list[Message]:
         return [
