@@ -18,7 +18,7 @@ from bex.services.fills import new_matcher, store_events
 from bex.services.text import CODE_LENGTH, NAME_LENGTH, checked_text
 from bex.store import orders
 
-MAX_LIMIT_PRICE = Decimal(10_000)
+MAX_LIMIT_PRICE = Decimal("999.99")  # so that 101.500 and 101,500 can only mean 101.5
 
 
 @dataclass(frozen=True, slots=True)
