@@ -12,9 +12,10 @@ from time import monotonic
 from bex.circuit.clients import Category, Client
 from bex.circuit.conditions import State
 from bex.circuit.orders import Side
+from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import LATEST_DATE, ONE_DAY, TARGET
 from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
-from bex.files.rulebooks import read_rulebook
+from bex.files.rulebooks import rulebook_document
 from bex.services.backups import back_up
 from bex.services.batches import Batch
 from bex.services.orders import OrderRequest
@@ -79,7 +80,8 @@ class Demo:
     """It opens in the middle of the morning of `today`, or of the last business day before."""
 
     def __init__(self, database_file: Path, today: date) -> None:
-        self._rules = rules = read_rulebook("standard")
+        preset = rulebook_document("standard")
+        self._rules = rules = preset.validated(Rulebook)
         start = rules.calendar.add(rules.calendar.preceding(today), -_PAST_DAYS)
         self._clock = DeskClock(rome_instant(start, time(0)))
         self._advancing = Lock()
@@ -91,7 +93,10 @@ class Demo:
         self._closes = closes_from(CALM_CLOSE, quoted, Random(_SEED), lambda _: 1)
 
         # The past is made in memory, where no commit waits for the disk.
-        with closing(create_bank(IN_MEMORY, self._clock, BANK_NAME, rules, simulated=True)) as bank:
+        bank = create_bank(
+            IN_MEMORY, self._clock, BANK_NAME, rules, rulebook_source=preset.text, simulated=True
+        )
+        with closing(bank):
             self._driver = Driver(bank, self._clock)
             self._driver.stock(self._crowd.registers, dict(self._closes_before(start)))
             self._open(start, State.NORMAL)

@@ -13,6 +13,7 @@ from bex.circuit.conditions import State
 from bex.instruments.terms import Kind
 from bex.services import public
 from bex.services.actors import COMMAND_LINE
+from bex.services.rulebooks import rulebook_history
 from bex.services.simulated import read_books
 from bex.services.verification.run import verify
 from bex.simulation import demo as demos
@@ -47,6 +48,7 @@ def test_it_opens_on_a_sunday_with_something_on_every_page(demo):
     assert all(line.bid and line.ask for line in public.board(demo.bank).lines)
     assert {order.status for order in books.orders} == {"filled", "open", "expired", "rejected"}
     assert len({order.branch for order in books.orders if order.status == "open"}) == 3
+    assert "[spreads]" in rulebook_history(demo.bank).in_force.source
 
 
 def test_the_bar_advances_a_day_into_each_state_and_the_record_still_verifies(demo, open_web):
