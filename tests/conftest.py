@@ -1,6 +1,7 @@
 import os
 import uuid
 from contextlib import ExitStack
+from datetime import time
 from typing import NamedTuple
 
 import pytest
@@ -8,7 +9,8 @@ from hypothesis import HealthCheck, settings
 from sqlalchemy import make_url
 
 from bex.cli.main import main
-from tests.desk import Desk
+from bex.conventions.clock import SystemClock, rome_instant
+from tests.desk import MONDAY, Desk
 
 POSTGRES_URL = os.environ.get("BEX_TEST_POSTGRES_URL")
 
@@ -20,6 +22,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _neither_the_real_date_nor_a_real_bank(monkeypatch, tmp_path_factory):
+    monkeypatch.setattr(SystemClock, "now", lambda _: rome_instant(MONDAY, time(10)))
+    monkeypatch.setenv("BEX_DATABASE_URL", f"sqlite:///{tmp_path_factory.getbasetemp()}/absent.db")
+    monkeypatch.delenv("BEX_INBOX", raising=False)
 
 
 class Ran(NamedTuple):

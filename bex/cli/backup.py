@@ -1,6 +1,5 @@
 """`bex backup` and `bex restore`."""
 
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -21,9 +20,9 @@ def backup(
     ] = Path(),
 ) -> None:
     """Copy the bank to one file, while it trades."""
-    if file.is_dir():
-        file /= f"bex-backup-{datetime.now(ROME):%Y%m%d-%H%M%S}.db"
     with configured_bank() as bank:
+        if file.is_dir():
+            file /= f"bex-backup-{bank.clock.now().astimezone(ROME):%Y%m%d-%H%M%S}.db"
         head = backups.back_up(bank, file)
     print(f"Backed up to {file}, as of journal entry {head.seq} ({head.hash}).")
 
