@@ -26,6 +26,7 @@ class ListedBond:
     min_lot: int
     terms_version: int
     terms: Bond | None  # None for a product that is valued and held, but never traded
+    is_warrant: bool  # its notional is no debt, and stays out of the buyback ratios
 
     def is_live(self, day: date) -> bool:
         return self.issue_date <= day < self.maturity_date

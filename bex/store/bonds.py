@@ -11,7 +11,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 from bex.circuit.inventory import Position
 from bex.circuit.trading_day import ListedBond
 from bex.instruments.bond import Bond
-from bex.instruments.structured.products import Security, security_from
+from bex.instruments.structured.products import Security, Warrant, security_from
 from bex.store.documents import to_json
 from bex.store.prepared import Prepared
 from bex.store.tables.trading import bond_terms, bonds, inventory
@@ -72,10 +72,12 @@ def _security(terms: str) -> Security:
 
 def listed(connection: Connection, day: date = date.max) -> dict[str, ListedBond]:
     """Every bond ever listed, by ISIN, with the terms that value it on that day."""
-    return {
-        row[0]: ListedBond(*row[:-2], terms=_bond(row[-1]) if row[-2] else None)  # type: ignore[misc]
-        for row in _LISTED.rows(connection, day=day)
-    }
+    found = {}
+    for *columns, plain_vanilla, terms in _LISTED.rows(connection, day=day):
+        is_warrant = not plain_vanilla and isinstance(_security(terms), Warrant)
+        columns += [_bond(terms) if plain_vanilla else None, is_warrant]
+        found[columns[0]] = ListedBond(*columns)
+    return found
 
 
 def last_terms_version(connection: Connection) -> int:

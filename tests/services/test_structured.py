@@ -125,3 +125,12 @@ def test_the_command_shows_a_days_valuation(desk, bex, monkeypatch):
     assert (shown["date"], shown["swaps"][0]["value"]) == (str(FRIDAY_BEFORE), str(swap_line.value))
     assert str(bonds[COLLAR].fair_value.clean) in bex("valuation").out
     assert bex("valuation", "--date=2026-03-07").out == "Nothing was valued on 2026-03-07.\n"
+
+
+def test_a_warrants_notional_makes_no_room_under_the_buyback_cap(desk):
+    warrant = (EXAMPLES / "structured/terms/warrant-euribor-cap.toml").read_text()
+    warrant = warrant.replace("= 2017-06-30", "= 2026-03-02\namount_issued = 900_000_000")
+    before = desk.sell("C1", 1000).trades[0].total_outstanding_eur
+    assert store(desk, warrant.replace("2022-06-30", "2031-03-02")).added == 1
+    assert desk.sell("C1", 1000).trades[0].total_outstanding_eur == before
+    assert verify(desk.bank, COMPLIANCE).ok

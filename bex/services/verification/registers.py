@@ -13,6 +13,7 @@ from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message
 from bex.instruments.bond import Bond
+from bex.instruments.structured.products import Warrant
 from bex.services.verification.chain import Entry
 from bex.services.verification.differences import Check, Differs, require_recomputed
 from bex.services.verification.ledger import LedgerReplay
@@ -54,6 +55,7 @@ class RegisterReplay:
             min_lot=fields["min_lot"],
             terms_version=fields["version"],
             terms=Bond.from_record(fields["terms"]) if fields["plain_vanilla"] else None,
+            is_warrant=Warrant.kind in fields["terms"],
         )
         self._past.terms[isin] = [(self._terms_stored(fields), bond)]
         self._past.positions[isin] = Position(held_nominal)
