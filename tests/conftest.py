@@ -1,15 +1,19 @@
+import gc
 import os
 import uuid
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, contextmanager
 from datetime import time
 from typing import NamedTuple
 
+import psycopg
 import pytest
 from hypothesis import HealthCheck, settings
 from sqlalchemy import make_url
 
 from bex.cli.main import main
 from bex.conventions.clock import SystemClock, rome_instant
+from bex.store import schema
+from bex.store.database import Database
 from tests.desk import MONDAY, Desk
 
 POSTGRES_URL = os.environ.get("BEX_TEST_POSTGRES_URL")
@@ -22,6 +26,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection walks everything that the tests have imported
 
 
 @pytest.fixture(autouse=True)
@@ -49,20 +57,35 @@ def bex(capsys):
     return run
 
 
-@pytest.fixture(params=["sqlite", "postgresql"] if POSTGRES_URL else ["sqlite"])
-def database_url(request, tmp_path):
-    """An empty database: a SQLite file, and one on PostgreSQL if a test server is named."""
-    if request.param == "sqlite":
-        yield f"sqlite:///{tmp_path / 'bex.db'}"
-        return
-    import psycopg
-
+@contextmanager
+def _new_postgres_database(template="template0"):
     name = f"bex_test_{uuid.uuid4().hex}"
     with psycopg.connect(POSTGRES_URL, autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
+        server.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     yield make_url(POSTGRES_URL).set(database=name).render_as_string(hide_password=False)
     with psycopg.connect(POSTGRES_URL, autocommit=True) as server:
         server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(scope="session")
+def migrated_postgres_template():
+    with _new_postgres_database() as url:
+        with closing(Database(url)) as database:
+            schema.upgrade(database)
+        yield make_url(url).database
+
+
+@pytest.fixture(params=["sqlite", "postgresql"] if POSTGRES_URL else ["sqlite"])
+def database_url(request, tmp_path):
+    """A database with no bank: a SQLite file, and one on PostgreSQL if a test server is named."""
+    if request.param == "sqlite":
+        yield f"sqlite:///{tmp_path / 'bex.db'}"
+        return
+    template = "template0"
+    if "open_desk" in request.fixturenames:  # to save migrating for each desk
+        template = request.getfixturevalue("migrated_postgres_template")
+    with _new_postgres_database(template) as url:
+        yield url
 
 
 @pytest.fixture

@@ -1,7 +1,10 @@
 """A small synthetic bank on a simulated clock, so that tests read as scenarios."""
 
+from contextlib import closing
 from datetime import date, time, timedelta
 from decimal import Decimal
+from functools import cache
+from unittest import mock
 
 from bex.circuit.clients import Category, Client
 from bex.circuit.orders import Side
@@ -20,8 +23,9 @@ from bex.services.day_cycle import change, run_due
 from bex.services.listing import store_listings
 from bex.services.market_data import compare_with_stored, store_market
 from bex.services.setup import create_bank
-from bex.store import clients
-from bex.store.database import IN_MEMORY
+from bex.store import clients, schema
+from bex.store.database import IN_MEMORY, Database
+from bex.store.schema import upgrade
 
 MONDAY = date(2026, 3, 9)
 FIXED, STEP, ZERO = "IT000BEX0011", "IT000BEX0029", "IT000BEX0037"
@@ -135,6 +139,22 @@ def closes(day, changes=None):
     ]
 
 
+@cache
+def _migrated_sqlite():
+    database = Database(IN_MEMORY)
+    upgrade(database)
+    return database.engine.raw_connection()
+
+
+def _upgrade_from_a_copy(database):
+    """Running the migrations would be most of the cost of a desk."""
+    if database.url.get_backend_name() != "sqlite":
+        upgrade(database)
+        return
+    with closing(database.engine.raw_connection()) as empty:
+        _migrated_sqlite().backup(empty.driver_connection)
+
+
 class Desk:
     """Starts at 10:00 on `start`, with ten calm closes behind it, each changed by `history`."""
 
@@ -152,7 +172,8 @@ class Desk:
         self.url = url
         self.rules = rulebook(preset, **sections)
         self.clock = SimulatedClock(rome_instant(start, time(0)))
-        self.bank = create_bank(url, self.clock, "Banca Sintetica", self.rules)
+        with mock.patch.object(schema, "upgrade", _upgrade_from_a_copy):
+            self.bank = create_bank(url, self.clock, "Banca Sintetica", self.rules)
         past = [self.rules.calendar.add(start, -back) for back in range(1, 11)]
         self.load([each for day in past for each in closes(day, history)])
         with change(self.bank, TREASURER) as work:

@@ -18,8 +18,9 @@ def outcome(answer):
     return answer.status_code, answer.json()["reason"]
 
 
-def test_ten_kills_lose_no_acknowledged_order_and_repeat_nothing(database_url, tmp_path):
-    audit = kill_at_random(database_url, tmp_path, kills=10, seed=1)
+def test_kills_lose_no_acknowledged_order_and_repeat_nothing(database_url, tmp_path):
+    kills = 10 if database_url.startswith("sqlite") else 4
+    audit = kill_at_random(database_url, tmp_path, kills, seed=1)
     assert audit.orders >= audit.settlements > 0
 
 

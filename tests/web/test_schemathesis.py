@@ -1,5 +1,6 @@
 """Requests generated from the OpenAPI schema, fitting and not: none may cause a server error."""
 
+import pytest
 import schemathesis
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,6 +8,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
+from tests.conftest import POSTGRES_URL
 from tests.desk import ADMIN, COMPLIANCE, FIXED, STEP, TELLER, TREASURER
 
 CHECKS = [not_a_server_error, status_code_conformance, response_schema_conformance]
@@ -32,6 +34,10 @@ def try_operation(operation, headers):
     return statuses
 
 
+# PostgreSQL is the stricter of the two about what a request can put in a query.
+@pytest.mark.parametrize(
+    "database_url", ["postgresql" if POSTGRES_URL else "sqlite"], indirect=True
+)
 def test_no_request_causes_a_server_error(desk, web):
     desk.sell("C1", 10_000)
     desk.buy("C5", 1000, STEP)
