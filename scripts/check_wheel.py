@@ -5,17 +5,17 @@ With --git, pip installs from the checkout's last commit by its git URL instead.
 
 import argparse
 import json
-import socket
 import subprocess
 import sys
 import tempfile
-import time
 import venv
+from contextlib import chdir
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
+from http_load import free_port, serving
+
 CHECKOUT = Path(__file__).resolve().parent.parent
-GIVE_UP_SECONDS = 120
 PAGES = ("/", "/healthz", "/login", "/openapi.json", "/api/v1/public/state")
 
 
@@ -35,33 +35,17 @@ def install(folder: Path, *, from_git: bool) -> Path:
 
 
 def visit_demo(bex: Path, folder: Path) -> None:
-    with socket.create_server(("127.0.0.1", 0)) as unused:
-        port = unused.getsockname()[1]
-    opener = build_opener(ProxyHandler({}))
+    port, opener = free_port(), build_opener(ProxyHandler({}))
 
     def fetch(path: str) -> bytes:
         with opener.open(f"http://127.0.0.1:{port}{path}", timeout=30) as response:
             return bytes(response.read())
 
-    started = time.monotonic()
-    command = [bex, "demo", "--port", str(port)]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as demo:
-        try:
-            while not is_listening(port):
-                if demo.poll() is not None or time.monotonic() - started > GIVE_UP_SECONDS:
-                    sys.exit("The installed demo did not start.")
-                time.sleep(0.1)
-            for page in PAGES:
-                fetch(page)
-            if not json.loads(fetch("/api/v1/public/quotes")):
-                sys.exit("The installed demo has no quotes.")
-        finally:
-            demo.terminate()
-
-
-def is_listening(port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+    with chdir(folder), serving([str(bex), "demo", "--port", str(port)], port):
+        for page in PAGES:
+            fetch(page)
+        if not json.loads(fetch("/api/v1/public/quotes"))["quotes"]:
+            sys.exit("The installed demo has no quotes.")
 
 
 def main() -> None:
