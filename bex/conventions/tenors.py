@@ -16,9 +16,13 @@ def month_end(day: date) -> date:
     return day.replace(day=monthrange(day.year, day.month)[1])
 
 
+def month_number(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
 def add_months(day: date, months: int) -> date:
     """The same day of a later or earlier month, or that month's last day if it is shorter."""
-    year, month_index = divmod(day.year * 12 + day.month - 1 + months, 12)
+    year, month_index = divmod(month_number(day) + months, 12)
     month = month_index + 1
     return date(year, month, day.day if day.day <= 28 else min(day.day, monthrange(year, month)[1]))
 

@@ -4,6 +4,7 @@ import math
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from bex.conventions.tenors import month_number
 from bex.files.formats import Formats
 
 _STEPS = 4
@@ -46,7 +47,7 @@ def date_axis(first: date, last: date, formats: Formats) -> Axis:
         days = [first + timedelta(offset) for offset in range(0, span_days + 1, step)]
         labels = [f"{day.day} {formats.month_name(day)}" for day in days]
     else:
-        months = range(_month_number(first - timedelta(1)) + 1, _month_number(last) + 1)
+        months = range(month_number(first - timedelta(1)) + 1, month_number(last) + 1)
         steps = (1, 2, 3, 6, 12, 24, 60, 120, 600, 12_000)
         step = next(step for step in steps if len(months) <= step * _MOST_DATE_TICKS)
         days = [date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]
@@ -55,7 +56,3 @@ def date_axis(first: date, last: date, formats: Formats) -> Axis:
         ]
     ticks = [(float(day.toordinal()), label) for day, label in zip(days, labels, strict=True)]
     return Axis(first.toordinal() - 0.5, last.toordinal() + 0.5, ticks)
-
-
-def _month_number(day: date) -> int:
-    return day.year * 12 + day.month - 1

@@ -4,12 +4,10 @@ from calendar import monthrange
 from datetime import date
 from typing import TYPE_CHECKING
 
+from bex.conventions.tenors import month_number
+
 if TYPE_CHECKING:
     from bex.instruments.bond import Bond
-
-
-def _month_number(day: date) -> int:
-    return day.year * 12 + day.month - 1
 
 
 def _is_month_end(day: date) -> bool:
@@ -29,7 +27,7 @@ class CouponDates:
         anchor, first = bond.last_coupon_date or bond.maturity_date, bond.first_coupon_date
         self._bond = bond
         self.months = bond.frequency_months or 12
-        self.anchor_month = _month_number(anchor)
+        self.anchor_month = month_number(anchor)
         self.roll_day = anchor.day
         if (bond.end_of_month or first) and _is_month_end(anchor):
             # A short month can hide the roll day: 28 February may stand for the 30th.
@@ -60,6 +58,6 @@ class CouponDates:
 
     def _step(self, day: date) -> int:
         """The last step on or before that day."""
-        step, months_past = divmod(_month_number(day) - self.anchor_month, self.months)
+        step, months_past = divmod(month_number(day) - self.anchor_month, self.months)
         is_before_roll = not months_past and day.day < self.roll_day and not _is_month_end(day)
         return step - is_before_roll

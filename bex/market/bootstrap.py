@@ -10,7 +10,7 @@ from bex.market.curve import Compounding, Curve, CurveSettings, Interpolation
 _FLAT_FORWARDS = CurveSettings(
     interpolation=Interpolation.LOG_DISCOUNT_FACTORS, compounding=Compounding.ANNUAL
 )
-_ZERO_RATE_BOUNDS = (-0.5, 1.0)
+ZERO_RATE_BOUNDS = (-0.5, 1.0)
 
 
 class Quote(NamedTuple):
@@ -39,7 +39,7 @@ def _last_rate(day: date, node_days: list[int], rates: list[float], quote: Quote
         return quote.implied(Curve(day, node_days, [*rates, rate], _FLAT_FORWARDS)) - quote.rate
 
     try:
-        return brentq(excess, *_ZERO_RATE_BOUNDS, xtol=1e-15)
+        return brentq(excess, *ZERO_RATE_BOUNDS, xtol=1e-15)
     except (ValueError, ZeroDivisionError):
         raise InputError(
             Message(

@@ -11,12 +11,11 @@ from bex.conventions.day_arrays import day_number, day_numbers
 from bex.conventions.day_counts import DayCount, counted_days
 from bex.conventions.errors import InputError, Message, MissingMarketData
 from bex.conventions.tenors import Tenor, add_months
+from bex.market.bootstrap import ZERO_RATE_BOUNDS
 from bex.market.curve import VANILLA, YEAR_DAYS, Curve
 from bex.market.data import MarketData
 
 RISK_FREE = "riskfree"
-
-_ZERO_RATE_BOUNDS = (-0.5, 1.0)
 
 
 def risk_free_curve(market: MarketData, day: date) -> Curve:
@@ -89,7 +88,7 @@ def _with_swap(curve: Curve, tenor: Tenor, rate_pct: Decimal) -> Curve:
         return float((flows * factors).sum())
 
     try:
-        rates[-1] = brentq(value, *_ZERO_RATE_BOUNDS, xtol=1e-15)
+        rates[-1] = brentq(value, *ZERO_RATE_BOUNDS, xtol=1e-15)
     except ValueError:
         raise InputError(
             Message(

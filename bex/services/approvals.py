@@ -19,7 +19,7 @@ def propose(work: Work, kind: str, payload: Mapping[str, object], reason: str) -
 
 def decide(work: Work, kind: str, proposal_id: int, *, approve: bool) -> Proposal:
     """The proposer may withdraw a proposal by declining it, but never approve it."""
-    proposal = proposals.find(work.connection, proposal_id) if 0 < proposal_id < 2**63 else None
+    proposal = proposals.find(work.connection, proposal_id)
     if proposal is None or proposal.kind != kind:
         raise NotFound(Message("There is no proposal {number}", number=proposal_id))
     if proposal.approved is not None:

@@ -16,7 +16,6 @@ from bex.services.batches import Batch, Stored
 from bex.services.day_cycle import change
 from bex.services.text import CODE_LENGTH, NAME_LENGTH, checked_reason, checked_text
 from bex.store import bonds, clients, ledger
-from bex.store.admissions import non_retail
 from bex.store.documents import fields_of
 
 SEARCH_LIMIT = 25
@@ -46,7 +45,7 @@ def non_retail_clients(bank: Bank, actor: Actor) -> list[Client]:
     """Those who trade only if admitted."""
     actor.require(Role.TREASURY)
     with bank.read() as view:
-        return non_retail(view.connection)
+        return clients.non_retail(view.connection)
 
 
 def add_client(bank: Bank, actor: Actor, client: Client) -> Client:

@@ -121,7 +121,7 @@ def open_orders(bank: Bank, actor: Actor) -> list[Order]:
 
 
 def _visible_order(view: View, actor: Actor, order_id: int) -> Order:
-    order = orders.find(view.connection, order_id) if 0 < order_id < 2**63 else None
+    order = orders.find(view.connection, order_id)
     if order is None or not actor.may_see_branch(order.branch):
         raise NotFound(Message("There is no order {number}", number=order_id))
     return order

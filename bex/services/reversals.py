@@ -84,7 +84,7 @@ def proposals_on(view: View, contract_id: int) -> list[Proposal]:
 
 def contract_of(view: View, trade_id: int) -> Contract:
     connection = view.connection
-    trade = orders.find_trade(connection, trade_id) if 0 < trade_id < 2**63 else None
+    trade = orders.find_trade(connection, trade_id)
     if trade is None:
         unknown = Message("There is no trade {number}", number=str(trade_id))
         raise NotFound(Problem(unknown, column="trade_id"))

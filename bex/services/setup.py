@@ -31,11 +31,7 @@ def create_bank(
         schema.upgrade(database)
         bank = Bank(database, clock, profile)
         with bank.write(COMMAND_LINE) as work:
-            if existing := days.profile(work.connection):
-                raise Refusal(
-                    "already_initialised",
-                    Message("This database already holds {name}", name=existing.name),
-                )
+            days.require_no_bank(work.connection)
             days.add_profile(work.connection, profile)
             work.record("bank.created", "bank", profile._asdict())
             version = rulebooks.add(

@@ -25,7 +25,14 @@ from bex.store.schema import all_tables
 from bex.store.streams import Row, stream
 from bex.store.tables.circuit import job_runs
 from bex.store.tables.market import fair_values, market_values
-from bex.store.tables.trading import holdings, ledger_entries, ledger_postings, reversals, trades
+from bex.store.tables.trading import (
+    IS_REVERSED,
+    IS_SETTLED,
+    holdings,
+    ledger_entries,
+    ledger_postings,
+    trades,
+)
 
 _TABLES = all_tables().tables
 _IDS_PER_QUERY = 5000
@@ -36,7 +43,6 @@ _WRITTEN_BY = {
     job_runs.name: (job_runs.c.day, job_runs.c.job.desc()),
     market_values.name: (market_values.c.version, market_values.c.day),
 }
-_STANDS = ~select(reversals).where(reversals.c.trade_id == trades.c.id).exists()
 
 
 class TableScan(NamedTuple):
@@ -83,11 +89,7 @@ def fair_values_known(
 
 def first_overdue_trade(connection: Connection, last_close: date) -> int | None:
     """A trade that should have settled by that close, and has not."""
-    entries = ledger_entries.c
-    settled = select(entries.id).where(
-        entries.trade_id == trades.c.id, entries.kind == EntryKind.SETTLEMENT
-    )
-    overdue = (trades.c.settlement_date <= last_close, ~settled.exists(), _STANDS)
+    overdue = (trades.c.settlement_date <= last_close, ~IS_SETTLED, ~IS_REVERSED)
     trade_id: int | None = connection.scalar(select(func.min(trades.c.id)).where(*overdue))
     return trade_id
 
@@ -110,7 +112,9 @@ def first_holding_gap(connection: Connection) -> HoldingGap | None:
             none.label("nominal"),
             none.label("opening"),
         ),
-        select(trades.c.client, trades.c.isin, none, none, case((_STANDS, traded), else_=0), none),
+        select(
+            trades.c.client, trades.c.isin, none, none, case((~IS_REVERSED, traded), else_=0), none
+        ),
         select(
             postings.client,
             postings.asset,

@@ -6,9 +6,14 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from bex.circuit.ledger import EntryKind
 from bex.circuit.orders import Order
-from bex.store.tables.trading import clients, ledger_entries, orders, reversals, trades
+from bex.store.tables.trading import (
+    IS_REVERSED,
+    IS_SETTLED,
+    clients,
+    orders,
+    trades,
+)
 
 
 class Outcome(NamedTuple):
@@ -35,10 +40,6 @@ def client_names(connection: Connection, codes: Collection[str]) -> dict[str, st
 
 def outcomes_of(connection: Connection, order_id: int) -> dict[int, Outcome]:
     """By trade."""
-    settlement = select(ledger_entries).where(
-        ledger_entries.c.trade_id == trades.c.id, ledger_entries.c.kind == EntryKind.SETTLEMENT
-    )
-    reversal = select(reversals).where(reversals.c.trade_id == trades.c.id)
-    query = select(trades.c.id, settlement.exists(), reversal.exists())
+    query = select(trades.c.id, IS_SETTLED, IS_REVERSED)
     rows = connection.execute(query.where(trades.c.order_id == order_id))
     return {trade_id: Outcome(settled, undone) for trade_id, settled, undone in rows}

@@ -15,7 +15,7 @@ from sqlalchemy import (
     update,
 )
 
-from bex.circuit.clients import Client
+from bex.circuit.clients import Category, Client
 from bex.store.documents import fields_of
 from bex.store.prepared import Prepared
 from bex.store.tables.trading import clients, holdings
@@ -62,6 +62,11 @@ def search(connection: Connection, text: str, limit: int) -> list[Client]:
     other_code = func.lower(clients.c.code) != text.strip().lower()
     query = select(*_CLIENT_COLUMNS).where(*has_words).order_by(other_code, clients.c.name)
     return [Client(*row) for row in connection.execute(query.limit(limit))]
+
+
+def non_retail(connection: Connection) -> list[Client]:
+    query = select(*_CLIENT_COLUMNS).where(clients.c.category != Category.RETAIL)
+    return [Client(*row) for row in connection.execute(query.order_by(clients.c.name))]
 
 
 def everyone(connection: Connection) -> list[Client]:

@@ -4,7 +4,6 @@ from contextlib import closing
 
 from sqlalchemy import Connection, Table, func, insert, select
 
-from bex.conventions.errors import Message, Refusal
 from bex.store import days, schema
 from bex.store.database import Database
 
@@ -15,11 +14,7 @@ def copy_bank(source: Database, target: Database) -> None:
     """One snapshot of the source, in one transaction of the target, which must hold no bank."""
     schema.upgrade(target)
     with source.reading() as reading, target.writing() as writing:
-        if existing := days.profile(writing):
-            raise Refusal(
-                "already_initialised",
-                Message("This database already holds {name}", name=existing.name),
-            )
+        days.require_no_bank(writing)
         for table in schema.all_tables().sorted_tables:
             query = select(table).execution_options(yield_per=_ROWS_AT_A_TIME)
             with closing(reading.execute(query)) as found:

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from bex.circuit.conditions import Conditions
 from bex.circuit.transparency import Notice, ReportLine
+from bex.conventions.errors import Message, Refusal
 from bex.store.prepared import Prepared
 from bex.store.tables.circuit import bank, conditions, daily_reports, job_runs, suspensions
 
@@ -69,6 +70,12 @@ _SUSPENSIONS = Prepared(
 def profile(connection: Connection) -> BankProfile | None:
     rows = _PROFILE.rows(connection)
     return BankProfile(*rows[0]) if rows else None
+
+
+def require_no_bank(connection: Connection) -> None:
+    if existing := profile(connection):
+        taken = Message("This database already holds {name}", name=existing.name)
+        raise Refusal("already_initialised", taken)
 
 
 def add_profile(connection: Connection, new: BankProfile) -> None:

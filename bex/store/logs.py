@@ -12,7 +12,7 @@ from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order, Status
 from bex.conventions.clock import rome_date
 from bex.store.tables.circuit import COMMON_KINDS, IS_UNCOMMON, journal
-from bex.store.tables.trading import IS_NOT_FILLED, orders, reversals, trades
+from bex.store.tables.trading import IS_NOT_FILLED, IS_REVERSED, orders, trades
 
 T = TypeVar("T")
 _Condition = ColumnElement[bool] | TextClause
@@ -97,13 +97,11 @@ class Log(Generic[T]):
         return conditions if repeated is None else [*conditions, repeated]
 
 
-_IS_REVERSED = select(reversals).where(reversals.c.trade_id == trades.c.id).exists()
-
 ORDERS = Log(
     select(orders), "placed_at", lambda row: Order(*row), ("client", "isin", "status", "branch")
 )
 TRADES = Log(
-    select(trades, _IS_REVERSED),
+    select(trades, IS_REVERSED),
     "executed_at",
     lambda row: LoggedTrade(Trade(*row[:-1]), row[-1]),
     ("client", "isin", "branch"),

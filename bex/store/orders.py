@@ -6,10 +6,18 @@ from datetime import date
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from bex.circuit.contracts import Trade
-from bex.circuit.ledger import EntryKind
 from bex.circuit.orders import Order, OrderChange
 from bex.store.prepared import Prepared
-from bex.store.tables.trading import IS_OPEN, bonds, ledger_entries, orders, reversals, trades
+from bex.store.tables.trading import (
+    IS_OPEN,
+    IS_REVERSED,
+    IS_SETTLED,
+    bonds,
+    orders,
+    reversals,
+    trades,
+)
+from bex.store.types import is_possible_id
 
 _ORDER = Prepared(select(orders).where(orders.c.id == bindparam("id")))
 _OPEN_ORDERS = Prepared(select(orders).where(IS_OPEN).order_by(orders.c.id))
@@ -36,22 +44,16 @@ _TRADES_OF = Prepared(
 _TRADES_ON = Prepared(
     select(trades).where(trades.c.trade_date == bindparam("day")).order_by(trades.c.id)
 )
-_IS_REVERSED = select(reversals).where(reversals.c.trade_id == trades.c.id).exists()
-_IS_SETTLED = (
-    select(ledger_entries)
-    .where(ledger_entries.c.trade_id == trades.c.id, ledger_entries.c.kind == EntryKind.SETTLEMENT)
-    .exists()
-)
 _UNSETTLED = Prepared(
     select(trades)
     .where(trades.c.settlement_date.between(bindparam("first"), bindparam("last")))
-    .where(~_IS_SETTLED, ~_IS_REVERSED)
+    .where(~IS_SETTLED, ~IS_REVERSED)
     .order_by(trades.c.settlement_date, trades.c.id)
 )
 
 
 def find(connection: Connection, order_id: int) -> Order | None:
-    rows = _ORDER.rows(connection, id=order_id)
+    rows = _ORDER.rows(connection, id=order_id) if is_possible_id(order_id) else []
     return Order(*rows[0]) if rows else None
 
 
@@ -88,7 +90,7 @@ def add_trades(connection: Connection, new: Iterable[Trade]) -> None:
 
 
 def find_trade(connection: Connection, trade_id: int) -> Trade | None:
-    rows = _TRADE.rows(connection, id=trade_id)
+    rows = _TRADE.rows(connection, id=trade_id) if is_possible_id(trade_id) else []
     return Trade(*rows[0]) if rows else None
 
 
@@ -109,7 +111,7 @@ def last_trades(connection: Connection, isins: Sequence[str]) -> dict[str, Trade
     """The last contract that stands of each of those bonds."""
     last_id = (
         select(trades.c.id)
-        .where(trades.c.isin == bonds.c.isin, ~_IS_REVERSED)
+        .where(trades.c.isin == bonds.c.isin, ~IS_REVERSED)
         .order_by(trades.c.id.desc())
         .limit(1)
         .scalar_subquery()

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, insert, select
 
 from bex.store.documents import to_json
 from bex.store.tables.circuit import decisions, proposals
+from bex.store.types import is_possible_id
 
 _WITH_DECISION = select(
     proposals, decisions.c.approved, decisions.c.decided_by, decisions.c.decided_at
@@ -34,6 +35,8 @@ def _proposal(row: Any) -> Proposal:
 
 
 def find(connection: Connection, proposal_id: int) -> Proposal | None:
+    if not is_possible_id(proposal_id):
+        return None
     row = connection.execute(_WITH_DECISION.where(proposals.c.id == proposal_id)).first()
     return _proposal(row) if row else None
 

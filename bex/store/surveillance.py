@@ -14,9 +14,7 @@ from bex.conventions.clock import rome_date
 from bex.store.streams import stream
 from bex.store.tables.circuit import suspensions
 from bex.store.tables.market import fair_values, market_imports, market_values
-from bex.store.tables.trading import orders, reversals, trades
-
-_STANDS = ~select(reversals).where(reversals.c.trade_id == trades.c.id).exists()
+from bex.store.tables.trading import IS_REVERSED, orders, reversals, trades
 
 
 class SuspensionStep(NamedTuple):
@@ -77,7 +75,7 @@ def legs(connection: Connection, first: date, last: date) -> Iterator[Leg]:
     """The trades that stand, by client and bond."""
     query = (
         select(*trades.c[Leg._fields])
-        .where(trades.c.trade_date.between(first, last), _STANDS)
+        .where(trades.c.trade_date.between(first, last), ~IS_REVERSED)
         .order_by(trades.c.client, trades.c.isin, trades.c.id)
     )
     return map(Leg._make, stream(connection, query))
@@ -109,7 +107,7 @@ def trades_before(
     query = (
         select(trades, orders.c.quantity)
         .join(orders)
-        .where(trades.c.trade_date.between(after_day, rome_date(correction.at)), _STANDS)
+        .where(trades.c.trade_date.between(after_day, rome_date(correction.at)), ~IS_REVERSED)
         .where(trades.c.market_version < correction.version)
         .order_by(trades.c.id)
     )

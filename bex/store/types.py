@@ -12,6 +12,11 @@ from bex.conventions.money import as_price
 Id = BigInteger().with_variant(Integer(), "sqlite")
 
 
+def is_possible_id(number: int) -> bool:
+    """A driver raises on a larger number, rather than find nothing."""
+    return 0 < number < 2**63
+
+
 class Scaled(TypeDecorator[Decimal]):
     """A decimal stored as a whole number: SQLAlchemy's Numeric passes through a float on SQLite."""
 

@@ -11,9 +11,10 @@ from urllib.parse import quote, unquote, urlencode
 from fastapi import Depends, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from markupsafe import Markup
-from starlette.datastructures import FormData
+from starlette.datastructures import FormData, UploadFile
 
-from bex.conventions.errors import BexError, Message, Problem
+from bex.conventions.errors import BexError, InputError, Message, Problem
+from bex.files.source import Source
 from bex.services import vitals
 from bex.services.credentials import digest_of, new_secret
 from bex.services.logins import session_actor
@@ -91,6 +92,12 @@ class Page(Call):
         if self.request.method == "GET":
             return None
         return self.current_link.path if self.current_link else "/login"
+
+    def uploaded_file(self) -> Source:
+        file = self.form.get("file")
+        if not (isinstance(file, UploadFile) and file.filename):
+            raise InputError(Problem(Message("Choose a file"), column="file"))
+        return Source.from_upload(file.file, file.filename)
 
     def form_state(self, action: str, method: str) -> FormState:
         posted = self.request.method == "POST"

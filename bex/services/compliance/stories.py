@@ -113,7 +113,7 @@ def exposure_before(trade: Trade, bond: ListedBond) -> Exposure:
 
 def _order_story(view: View, order_id: int) -> OrderStory:
     connection = view.connection
-    order = orders.find(connection, order_id) if 0 < order_id < 2**63 else None
+    order = orders.find(connection, order_id)
     if order is None:
         raise NotFound(Message("There is no order {number}", number=order_id))
     return OrderStory(

@@ -11,6 +11,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    select,
     text,
 )
 
@@ -198,4 +199,12 @@ ledger_postings = Table(
     required("amount", Scaled(2)),
     optional("iban", Text),  # on a client's cash line: the reference account at that time
     info=APPEND_ONLY,
+)
+
+# Of a row of `trades`, in a query on that table.
+IS_REVERSED = select(reversals).where(reversals.c.trade_id == trades.c.id).exists()
+IS_SETTLED = (
+    select(ledger_entries)
+    .where(ledger_entries.c.trade_id == trades.c.id, ledger_entries.c.kind == EntryKind.SETTLEMENT)
+    .exists()
 )

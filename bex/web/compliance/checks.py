@@ -3,13 +3,12 @@
 from threading import Lock
 
 from fastapi import Response
-from starlette.datastructures import UploadFile
 
-from bex.conventions.errors import InputError, Message, Problem, Refusal
+from bex.conventions.errors import InputError, Message, Refusal
 from bex.files.export import ExportFormat
 from bex.files.options import DateOrder, DecimalSign, ReadOptions
 from bex.files.outside_prices import read_outside_prices
-from bex.files.source import MEGABYTE, Source
+from bex.files.source import MEGABYTE
 from bex.services.actors import Role
 from bex.services.compliance.price_check import check_prices
 from bex.services.compliance.sheets import price_check_sheet
@@ -66,7 +65,9 @@ def price_check_form(page: ThisPage) -> Response:
 def run_price_check(page: ThisPage) -> Response:
     typed = page.typed
     try:
-        parsed = read_outside_prices(_upload(page), _options(page), day=optional_day(typed, "date"))
+        parsed = read_outside_prices(
+            page.uploaded_file(), _options(page), day=optional_day(typed, "date")
+        )
         tolerance_bp = typed.decimal("tolerance_bp") if typed.has("tolerance_bp") else None
         check = check_prices(page.bank, page.actor, parsed.records, tolerance_bp)
         if typed.has("format"):
@@ -82,13 +83,6 @@ def _choices(page: Page) -> dict[str, object]:
         "date_orders": [(code, page.say(label)) for code, label in DATE_ORDERS.items()],
         "decimal_signs": [(code, page.say(label)) for code, label in DECIMAL_SIGNS.items()],
     }
-
-
-def _upload(page: Page) -> Source:
-    file = page.form.get("file")
-    if not (isinstance(file, UploadFile) and file.filename):
-        raise InputError(Problem(Message("Choose a file"), column="file"))
-    return Source.from_upload(file.file, file.filename)
 
 
 def _options(page: Page) -> ReadOptions:

@@ -6,11 +6,10 @@ from functools import partial
 from urllib.parse import urlencode
 
 from fastapi import Response
-from starlette.datastructures import UploadFile
 
 from bex.conventions.errors import InputError, Message, Problem, Refusal
 from bex.files.options import IGNORE, DateOrder, DecimalSign, FileUnit, ReadOptions
-from bex.files.source import MAX_FILE_BYTES, MEGABYTE, Source
+from bex.files.source import MAX_FILE_BYTES, MEGABYTE
 from bex.services.actors import Role
 from bex.services.imports import inbox, uploads
 from bex.services.imports.plans import Decisions, FileKind, ImportReport
@@ -48,10 +47,7 @@ def upload(page: ThisPage) -> Response:
         kind = page.typed.choice("kind", FileKind)
         if kind not in FIELDS_OF_KIND:
             raise InputError(Problem(Message("Choose one of the options"), column="kind"))
-        file = page.form.get("file")
-        if not (isinstance(file, UploadFile) and file.filename):
-            raise InputError(Problem(Message("Choose a file"), column="file"))
-        source = Source.from_upload(file.file, file.filename)
+        source = page.uploaded_file()
     except InputError as error:
         return page.refused(error, "treasury/imports.html", **_imports_context(page))
     return page.redirect(f"/treasury/imports/{uploads.hold(page.bank, page.actor, kind, source)}")
