@@ -10,8 +10,8 @@ from typing import overload
 from bex.conventions.errors import InputError, Message
 from bex.files import bonds as bond_files
 from bex.files import terms as term_files
-from bex.files.market import read_market_history
-from bex.files.options import ReadOptions
+from bex.files.market.reader import read_market_history
+from bex.files.tabular.options import ReadOptions
 from bex.instruments.bond import Bond
 from bex.instruments.records import as_text, choice_of
 from bex.instruments.structured.fields import supported_day

@@ -1,4 +1,4 @@
-"""Run by `bex.store.schema`, inside the transaction that it has opened."""
+"""Run by `bex.store.engine.schema`, inside the transaction that it has opened."""
 
 from alembic import context
 

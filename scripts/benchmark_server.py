@@ -32,15 +32,15 @@ from bex.circuit.orders import Side
 from bex.conventions.clock import SimulatedClock, rome_instant
 from bex.files.rulebooks import read_rulebook
 from bex.market.data import Observation
-from bex.services import users
-from bex.services.actors import SIMULATOR, Role
-from bex.services.batches import Batch
-from bex.services.clients import Holding, store_clients, store_holdings
-from bex.services.day_cycle import change, run_due
-from bex.services.listing import store_listings
-from bex.services.market_data import compare_with_stored, store_market
-from bex.services.orders import OrderRequest, place_order_in
-from bex.services.setup import create_bank
+from bex.services.access import users
+from bex.services.install.setup import create_bank
+from bex.services.kernel.actors import SIMULATOR, Role
+from bex.services.kernel.batches import Batch
+from bex.services.registers.clients import Holding, store_clients, store_holdings
+from bex.services.registers.listing import store_listings
+from bex.services.trading.day_cycle import change, run_due
+from bex.services.trading.orders import OrderRequest, place_order_in
+from bex.services.valuation.market_data import compare_with_stored, store_market
 from bex.simulation.scenario_file import SyntheticBonds
 from bex.simulation.synthetic_bonds import synthetic_listings
 

@@ -16,7 +16,7 @@ from http_load import Load, free_port, press, request, serving
 from pydantic import BaseModel
 from sqlalchemy import Column, Integer, MetaData, Table, Text, insert
 
-from bex.store.database import Database
+from bex.store.engine.database import Database
 
 _BODY = b'{"client": "C1", "isin": "IT000BEX0011", "side": "sell", "quantity": 1000}'
 BASELINE_REQUEST = request("POST", "/orders", {"Content-Type": "application/json"}, _BODY)

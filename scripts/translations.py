@@ -21,7 +21,7 @@ ITALIAN = ROOT / "bex/web/locale/it"
 
 # A source belongs to the first area that has a pattern for it.
 AREAS = {
-    "treasury": ["*/treasury*", "bex/services/import*", "bex/services/inbox*", "bex/cli/import*"],
+    "treasury": ["*/treasury*", "bex/services/import*", "bex/cli/import*"],
     "files": ["bex/files/*"],
     "compliance": ["*/compliance*", "*/verif*", "*/exception*", "*/revers*", "*/export[s_]*"],
     "simulation": ["*/simul*", "*/demo*", "bex/cli/compare*"],

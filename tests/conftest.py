@@ -12,8 +12,8 @@ from sqlalchemy import make_url
 
 from bex.cli.main import main
 from bex.conventions.clock import SystemClock, rome_instant
-from bex.store import schema
-from bex.store.database import Database
+from bex.store.engine import schema
+from bex.store.engine.database import Database
 from tests.desk import MONDAY, Desk
 
 POSTGRES_URL = os.environ.get("BEX_TEST_POSTGRES_URL")

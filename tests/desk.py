@@ -15,17 +15,19 @@ from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind
 from bex.market.data import Observation
-from bex.services import orders, public
-from bex.services.actors import Actor, Role
-from bex.services.batches import Batch
-from bex.services.clients import Holding, store_clients, store_holdings
-from bex.services.day_cycle import change, run_due
-from bex.services.listing import store_listings
-from bex.services.market_data import compare_with_stored, store_market
-from bex.services.setup import create_bank
-from bex.store import clients, schema
-from bex.store.database import IN_MEMORY, Database
-from bex.store.schema import upgrade
+from bex.services import public
+from bex.services.install.setup import create_bank
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.batches import Batch
+from bex.services.registers.clients import Holding, store_clients, store_holdings
+from bex.services.registers.listing import store_listings
+from bex.services.trading import orders
+from bex.services.trading.day_cycle import change, run_due
+from bex.services.valuation.market_data import compare_with_stored, store_market
+from bex.store import clients
+from bex.store.engine import schema
+from bex.store.engine.database import IN_MEMORY, Database
+from bex.store.engine.schema import upgrade
 
 MONDAY = date(2026, 3, 9)
 FIXED, STEP, ZERO = "IT000BEX0011", "IT000BEX0029", "IT000BEX0037"
@@ -235,4 +237,4 @@ class Desk:
 
     def bank_holding(self, isin=FIXED):
         with self.bank.read() as view:
-            return view.floor.inventory.positions[isin].held_nominal
+            return view.trading.inventory.positions[isin].held_nominal

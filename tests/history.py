@@ -5,7 +5,10 @@ from decimal import Decimal
 
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind, Method, Repayment
-from bex.services import clients, controls, listing, orders, public, reversals, rulebooks
+from bex.services import public
+from bex.services.registers import clients, listing
+from bex.services.trading import orders, reversals
+from bex.services.treasury import controls, rulebooks
 from tests.desk import (
     ADMIN,
     CRISIS,

@@ -129,7 +129,7 @@ def draw_up(
             currency=CURRENCY,
             ordered_at=order.placed_at,
             executed_at=now,
-            trade_date=day.today,
+            trade_date=day.business_date,
             settlement_date=settlement_date,
             rulebook_version=order.rulebook_version,
             conditions_id=day.conditions_id,

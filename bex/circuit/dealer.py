@@ -22,7 +22,7 @@ class Dealer(NamedTuple):
 
     def quote(self, bond: ListedBond, side: Side, quantity: int) -> Quote | Reason:
         """The quote for an order placed today, or why there is none."""
-        return self._quote(self.day.rules, self.day.today, bond, side, quantity)
+        return self._quote(self.day.rules, self.day.business_date, bond, side, quantity)
 
     def offer(self, order: Order) -> Offer | Reason:
         """What the bank would fill of the order now, or why it must wait."""

@@ -20,7 +20,7 @@ Event = Trade | OrderChange
 
 
 @dataclass(slots=True)
-class Floor:
+class TradingState:
     """All that trading changes. Between calls, no order in the book can fill."""
 
     book: Book
@@ -30,17 +30,19 @@ class Floor:
 
 
 class Matcher:
-    def __init__(self, day: TradingDay, floor: Floor, prices: Prices, now: datetime) -> None:
+    def __init__(
+        self, day: TradingDay, trading: TradingState, prices: Prices, now: datetime
+    ) -> None:
         self.events: list[Event] = []
-        self.dealer = Dealer(day, floor.inventory, prices)
+        self.dealer = Dealer(day, trading.inventory, prices)
         self._day = day
-        self._floor = floor
-        self._book = floor.book
+        self._trading = trading
+        self._book = trading.book
         self._now = now
         self._closing = False
 
     def place(self, order: Order, client: Client, holding_nominal: int) -> None:
-        self._floor.last_order_id = order.id
+        self._trading.last_order_id = order.id
         sellable_nominal = self.sellable_nominal(order, holding_nominal)
         if reason := rejection(order, client, sellable_nominal, self.dealer):
             self._move(order, Status.REJECTED, reason)
@@ -112,8 +114,8 @@ class Matcher:
 
     def _first_fillable(self, lane: Lane) -> tuple[Order, Offer] | None:
         isin, side = lane
-        bond, inventory = self._day.bonds[isin], self._floor.inventory
-        if not bond.is_live(self._day.today) or self._day.is_suspended(isin):
+        bond, inventory = self._day.bonds[isin], self._trading.inventory
+        if not bond.is_live(self._day.business_date) or self._day.is_suspended(isin):
             return None
         if not any(inventory.capacity(bond, side, r.buyback) for r in self._day.rulebooks.values()):
             return None
@@ -130,7 +132,7 @@ class Matcher:
 
     def _fill_from_bank(self, order: Order, offer: Offer) -> list[Lane]:
         """Returns the lanes that the fill may have unblocked."""
-        inventory = self._floor.inventory
+        inventory = self._trading.inventory
         unblocked = [(order.isin, order.side.opposite)]
         if order.side is Side.BUY and any(
             inventory.total_may_hold_up_sales(rules.buyback)
@@ -165,11 +167,11 @@ class Matcher:
     def _trade(
         self, orders: list[Order], quantity: int, price: Decimal, quote: Quote | None
     ) -> None:
-        contract_id = self._floor.last_trade_id + 1
+        contract_id = self._trading.last_trade_id + 1
         trades = draw_up(
             self._day, self.dealer.prices, self._now, contract_id, orders, quantity, price, quote
         )
-        self._floor.last_trade_id += len(trades)
+        self._trading.last_trade_id += len(trades)
         self.events += trades
         for order in orders:
             self._book.fill(order, quantity)
@@ -186,7 +188,7 @@ class Matcher:
             self._move(order, Status.OPEN, reason)
 
     def _is_due(self, order: Order) -> bool:
-        return order.deadline is not None and order.deadline <= self._day.today
+        return order.deadline is not None and order.deadline <= self._day.business_date
 
     def _rules_of(self, order: Order) -> Rulebook:
         return self._day.rulebooks[order.rulebook_version]

@@ -31,7 +31,7 @@ class Split(NamedTuple):
     slices: list[Slice]
 
 
-class Leg(NamedTuple):
+class Deal(NamedTuple):
     """A trade, as a possible half of a round trip."""
 
     client: str
@@ -47,16 +47,16 @@ class Leg(NamedTuple):
 
 
 class RoundTrip(NamedTuple):
-    opening: Leg
-    closing: Leg
+    opening: Deal
+    closing: Deal
     quantity: int
     gain_eur: Decimal  # on the clean price, before fees
 
 
 @dataclass(slots=True, order=True)
-class _OpenLeg:
+class _OpenDeal:
     cost_per_100: Decimal  # to the client: negative for a sale
-    leg: Leg
+    deal: Deal
     last_day: date
     unmatched: int
 
@@ -80,29 +80,29 @@ def splits(slices: Sequence[Slice], rulebooks: Mapping[int, Rulebook]) -> list[S
     return found
 
 
-def round_trips(legs: Iterable[Leg], rulebooks: Mapping[int, Rulebook]) -> Iterator[RoundTrip]:
+def round_trips(deals: Iterable[Deal], rulebooks: Mapping[int, Rulebook]) -> Iterator[RoundTrip]:
     """Trades, oldest first, that undo at a gain one made with the bank at a dated fair value.
 
     The second comes within the days that such a fair value can go on pricing orders.
     """
-    cheapest_first: dict[Side, list[_OpenLeg]] = {side: [] for side in Side}
-    for leg in legs:
-        cost_per_100 = leg.price if leg.side is Side.BUY else -leg.price
-        opposite, unmatched = cheapest_first[leg.side.opposite], leg.quantity
+    cheapest_first: dict[Side, list[_OpenDeal]] = {side: [] for side in Side}
+    for deal in deals:
+        cost_per_100 = deal.price if deal.side is Side.BUY else -deal.price
+        opposite, unmatched = cheapest_first[deal.side.opposite], deal.quantity
         while unmatched and opposite and (gain := -opposite[0].cost_per_100 - cost_per_100) > 0:
             earlier = opposite[0]
-            if not earlier.unmatched or earlier.last_day < leg.trade_date:
+            if not earlier.unmatched or earlier.last_day < deal.trade_date:
                 heappop(opposite)
                 continue
             quantity = min(unmatched, earlier.unmatched)
             unmatched -= quantity
             earlier.unmatched -= quantity
-            gain_eur = to_cents(quantity * leg.outstanding_factor * gain / HUNDRED)
-            yield RoundTrip(earlier.leg, leg, quantity, gain_eur)
-        if unmatched and leg.counterparty is Counterparty.BANK:
-            rules = rulebooks[leg.rulebook_version]
-            last_day = rules.calendar.add(leg.trade_date, rules.price_reach_days)
-            heappush(cheapest_first[leg.side], _OpenLeg(cost_per_100, leg, last_day, unmatched))
+            gain_eur = to_cents(quantity * deal.outstanding_factor * gain / HUNDRED)
+            yield RoundTrip(earlier.deal, deal, quantity, gain_eur)
+        if unmatched and deal.counterparty is Counterparty.BANK:
+            rules = rulebooks[deal.rulebook_version]
+            last_day = rules.calendar.add(deal.trade_date, rules.price_reach_days)
+            heappush(cheapest_first[deal.side], _OpenDeal(cost_per_100, deal, last_day, unmatched))
 
 
 def _stays_under(order: Slice, threshold: int, rulebooks: Mapping[int, Rulebook]) -> bool:

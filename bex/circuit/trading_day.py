@@ -65,7 +65,7 @@ class TradingDay:
     suspensions: Mapping[str | None, str]  # treasury's reasons by ISIN; None is the whole circuit
 
     @cached_property
-    def today(self) -> date:
+    def business_date(self) -> date:
         return self.conditions.day
 
     @cached_property
@@ -74,17 +74,17 @@ class TradingDay:
 
     @cached_property
     def opens_at(self) -> datetime:
-        return rome_instant(self.today, self.rules.trading.opens)
+        return rome_instant(self.business_date, self.rules.trading.opens)
 
     @cached_property
     def closes_at(self) -> datetime:
-        return rome_instant(self.today, self.rules.trading.closes)
+        return rome_instant(self.business_date, self.rules.trading.closes)
 
     @cached_property
     def oldest_price_date(self) -> date:
         """The earliest day whose fair value could still price an order."""
         reach_days = max(rules.price_reach_days for rules in self.rulebooks.values())
-        return self.rules.calendar.add(self.today, -reach_days)
+        return self.rules.calendar.add(self.business_date, -reach_days)
 
     def is_open(self, now: datetime) -> bool:
         return self.in_session and self.opens_at <= now < self.closes_at
@@ -98,12 +98,12 @@ class TradingDay:
 
     def settlement_date(self, rules: Rulebook) -> date:
         """Of a trade made today for an order under those rules."""
-        return self.rules.calendar.add(self.today, rules.trading.settlement_days)
+        return self.rules.calendar.add(self.business_date, rules.trading.settlement_days)
 
     def is_tradable(self, bond: ListedBond) -> bool:
         return (
             bond.terms is not None
-            and bond.issue_date <= self.today
+            and bond.issue_date <= self.business_date
             and self.settlement_date(self.rules) < bond.maturity_date
         )
 
@@ -115,9 +115,9 @@ class TradingDay:
         """Of an order placed today. Near maturity it is the bond's last trading day."""
         calendar, trading = self.rules.calendar, self.rules.trading
         last_trading_day = calendar.add(bond.maturity_date, -1 - trading.settlement_days)
-        return min(calendar.add(self.today, trading.deadline_days), last_trading_day)
+        return min(calendar.add(self.business_date, trading.deadline_days), last_trading_day)
 
     def price_dates(self, rules: Rulebook, entry_date: date) -> list[date]:
         """The days whose fair value may price the order today, the preferred one first."""
-        anchor = entry_date if rules.fair_value.dated_from == "entry_day" else self.today
+        anchor = entry_date if rules.fair_value.dated_from == "entry_day" else self.business_date
         return [self.rules.calendar.add(anchor, -days) for days in rules.fair_value.days_back]

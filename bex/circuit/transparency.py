@@ -96,12 +96,12 @@ class Notice:
 
 
 def notices(day: TradingDay, inventory: Inventory) -> list[Notice]:
-    live = [bond for bond in day.bonds.values() if bond.is_live(day.today)]
+    live = [bond for bond in day.bonds.values() if bond.is_live(day.business_date)]
     found = [Notice(NoticeKind.CRISIS)] if day.conditions.state is State.CRISIS else []
     found += [
         Notice(NoticeKind.SUSPENSION, isin, reason)
         for isin, reason in day.suspensions.items()
-        if isin is None or day.bonds[isin].maturity_date > day.today
+        if isin is None or day.bonds[isin].maturity_date > day.business_date
     ]
     buyback = day.rules.buyback
     shares = [

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from bex.conventions.clock import ROME
-from bex.services import backups
-from bex.services.settings import Settings
-from bex.services.setup import configured_bank
+from bex.services.install import backups
+from bex.services.install.settings import Settings
+from bex.services.install.setup import configured_bank
 
 app = typer.Typer()
 

@@ -15,7 +15,7 @@ from bex.cli.pricing_inputs import (
     market_with_baskets,
 )
 from bex.cli.reading import reads_files
-from bex.files.options import ReadOptions
+from bex.files.tabular.options import ReadOptions
 from bex.market.curve import Curve
 from bex.market.data import MarketData
 from bex.market.multi_curve import MultiCurve

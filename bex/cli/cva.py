@@ -11,8 +11,8 @@ from bex.cli.output import JsonFlag, print_json, print_table
 from bex.cli.pricing_inputs import MarketFiles, Paths, Seed, ValuationDay
 from bex.cli.reading import reads_files
 from bex.conventions.errors import BexError
-from bex.files.market import read_market_history
-from bex.files.options import ReadOptions
+from bex.files.market.reader import read_market_history
+from bex.files.tabular.options import ReadOptions
 from bex.files.terms import read_terms
 from bex.pricing.structured.cva import (
     AFFILIATED_BANK_THRESHOLD,

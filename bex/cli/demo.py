@@ -13,8 +13,8 @@ import typer
 
 from bex.cli.output import print_table
 from bex.conventions.clock import SystemClock, rome_date
-from bex.services.actors import COMMAND_LINE, Role
-from bex.services.users import add_user, issue_token
+from bex.services.access.users import add_user, issue_token
+from bex.services.kernel.actors import COMMAND_LINE, Role
 from bex.simulation.demo import BANK_NAME, Demo
 from bex.simulation.flow import BRANCHES
 from bex.web.app import create_app

@@ -15,14 +15,14 @@ from bex.circuit.orders import Side, Status
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.export import ExportFormat
-from bex.files.options import ReadOptions
 from bex.files.outside_prices import read_outside_prices
-from bex.services.actors import COMMAND_LINE
+from bex.files.tabular.options import ReadOptions
 from bex.services.compliance import sheets
 from bex.services.compliance.exceptions import exceptions_report
 from bex.services.compliance.logs import JournalSearch, OrderSearch, TradeSearch
 from bex.services.compliance.price_check import Verdict, check_prices
-from bex.services.setup import configured_bank
+from bex.services.install.setup import configured_bank
+from bex.services.kernel.actors import COMMAND_LINE
 
 app = typer.Typer()
 group = typer.Typer(no_args_is_help=True, help="Write the records as CSV or xlsx.")

@@ -15,12 +15,12 @@ from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from bex.cli.output import JsonFlag, print_json, print_table
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import InputError, Message
-from bex.files.options import ReadOptions
 from bex.files.source import MEGABYTE, Source
-from bex.services.actors import COMMAND_LINE
+from bex.files.tabular.options import ReadOptions
 from bex.services.imports.plans import Decisions, FileKind, ImportReport, Progress
 from bex.services.imports.run import import_file
-from bex.services.setup import configured_bank
+from bex.services.install.setup import configured_bank
+from bex.services.kernel.actors import COMMAND_LINE
 
 app = typer.Typer()
 group = typer.Typer(no_args_is_help=True, help="Load a file into the database, all or nothing.")

@@ -8,8 +8,8 @@ import typer
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import SystemClock
 from bex.files.rulebooks import rulebook_document
-from bex.services.settings import Settings
-from bex.services.setup import create_bank
+from bex.services.install.settings import Settings
+from bex.services.install.setup import create_bank
 
 app = typer.Typer()
 

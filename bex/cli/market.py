@@ -8,9 +8,9 @@ import typer
 
 from bex.cli.output import JsonFlag, print_json
 from bex.cli.reading import reads_files, report_unread
-from bex.files.market import read_market
-from bex.files.options import ReadOptions
-from bex.files.ticks import doubtful_values
+from bex.files.market.reader import read_market
+from bex.files.market.ticks import doubtful_values
+from bex.files.tabular.options import ReadOptions
 
 app = typer.Typer()
 market = typer.Typer(no_args_is_help=True, help="Look at market data files.")

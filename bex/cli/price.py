@@ -22,8 +22,8 @@ from bex.cli.pricing_inputs import (
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import BexError, InputError, Message
 from bex.files.bonds import read_bonds, split_options
-from bex.files.market import read_market_history
-from bex.files.options import ReadOptions
+from bex.files.market.reader import read_market_history
+from bex.files.tabular.options import ReadOptions
 from bex.files.terms import is_terms_file, read_terms
 from bex.instruments.terms import Method
 from bex.pricing.day_curves import discount_curve_name

@@ -5,7 +5,7 @@ from datetime import date
 
 from bex.cli.output import print_json, print_table
 from bex.conventions.errors import BexError
-from bex.files.terms import Book
+from bex.files.terms import TermsFile
 from bex.instruments.terms import Method
 from bex.market.data import MarketData
 from bex.pricing.structured.legs import PartFlow
@@ -22,7 +22,13 @@ _FLOW_FIGURES = ["Days", "Amount", "Discount factor", "Present value"]
 
 
 def show_prices(
-    book: Book, market: MarketData, day: date, sampling: Sampling, *, explain: bool, as_json: bool
+    book: TermsFile,
+    market: MarketData,
+    day: date,
+    sampling: Sampling,
+    *,
+    explain: bool,
+    as_json: bool,
 ) -> None:
     try:
         valuations = StructuredPricer(market, day, sampling).value_all(book.products)

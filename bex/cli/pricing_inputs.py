@@ -9,8 +9,8 @@ import typer
 
 from bex.cli.reading import report_unread
 from bex.files.basket import read_basket
-from bex.files.market import read_market_history
-from bex.files.options import ReadOptions
+from bex.files.market.reader import read_market_history
+from bex.files.tabular.options import ReadOptions
 from bex.market.data import MarketHistory
 from bex.market.subordinated import BasketYield, subordinated_curves
 

@@ -13,8 +13,8 @@ from typing import Annotated, Any
 
 import typer
 
-from bex.files.options import DateOrder, DecimalSign, FileUnit, ReadOptions
-from bex.files.records import Parsed, Reading
+from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.tabular.records import Parsed, Reading
 
 _PANEL = "Reading files"
 

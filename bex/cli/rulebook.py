@@ -26,8 +26,8 @@ def show(
     source: str | None
     if rulebook is None:
         # Imported here, so that a preset shows without loading the database.
-        from bex.services.rulebooks import rulebook_history
-        from bex.services.setup import configured_bank
+        from bex.services.install.setup import configured_bank
+        from bex.services.treasury.rulebooks import rulebook_history
 
         with configured_bank() as bank:
             in_force = rulebook_history(bank).in_force

@@ -11,7 +11,7 @@ from bex.cli.output import JsonFlag, print_json, print_table
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.export import ExportFormat
 from bex.files.rulebooks import read_rulebook
-from bex.services.backups import back_up
+from bex.services.install.backups import back_up
 from bex.simulation import tables
 from bex.simulation.metrics import Figure, metrics_of
 from bex.simulation.report import run_report

@@ -16,7 +16,7 @@ from bex.cli.output import print_table
 from bex.cli.reading import report_unread
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.export import ExportFormat, export_chunks
-from bex.services.setup import configured_bank
+from bex.services.install.setup import configured_bank
 from bex.services.simulated import live_copy
 from bex.simulation.scenario import Scenario, load_scenario
 from bex.simulation.scenario_file import MAX_SEED

@@ -7,10 +7,10 @@ import typer
 
 from bex.cli.output import JsonFlag, print_json, print_table
 from bex.conventions.errors import InputError, Message
-from bex.services import users
-from bex.services.actors import COMMAND_LINE, Role
-from bex.services.credentials import LONGEST_PASSWORD
-from bex.services.setup import configured_bank
+from bex.services.access import users
+from bex.services.access.credentials import LONGEST_PASSWORD
+from bex.services.install.setup import configured_bank
+from bex.services.kernel.actors import COMMAND_LINE, Role
 
 app = typer.Typer()
 _commands = typer.Typer(no_args_is_help=True)

@@ -6,9 +6,9 @@ import typer
 
 from bex.api import checked_day
 from bex.cli.output import JsonFlag, print_json, print_table
-from bex.services.actors import COMMAND_LINE
-from bex.services.setup import configured_bank
-from bex.services.valuation_report import ValuationReport, valuation_report
+from bex.services.install.setup import configured_bank
+from bex.services.kernel.actors import COMMAND_LINE
+from bex.services.valuation.report import ValuationReport, valuation_report
 
 app = typer.Typer()
 

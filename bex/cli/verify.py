@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from bex.cli.output import JsonFlag, print_json
-from bex.services.actors import COMMAND_LINE
-from bex.services.setup import configured_bank
+from bex.services.install.setup import configured_bank
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.verification import run
 
 app = typer.Typer()

@@ -12,9 +12,9 @@ from bex.cli.pricing_inputs import MarketFiles
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.files.bonds import PricedBond, read_priced_bonds, split_options
-from bex.files.market import read_market_history
-from bex.files.numbers import parse_typed_number
-from bex.files.options import ReadOptions
+from bex.files.market.reader import read_market_history
+from bex.files.tabular.numbers import parse_typed_number
+from bex.files.tabular.options import ReadOptions
 from bex.pricing.yields import BondYield
 
 app = typer.Typer()

@@ -5,12 +5,12 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from bex.files.fields import ISIN, Choice, Day, Field, Number
-from bex.files.numbers import RATE_PCT
-from bex.files.options import AUTOMATIC, ReadOptions
-from bex.files.records import Parsed
 from bex.files.source import Source
-from bex.files.tables import read_table
+from bex.files.tabular.fields import ISIN, Choice, Day, Field, Number
+from bex.files.tabular.numbers import RATE_PCT
+from bex.files.tabular.options import AUTOMATIC, ReadOptions
+from bex.files.tabular.records import Parsed
+from bex.files.tabular.tables import read_table
 from bex.market.subordinated import Basket, BasketYield
 
 _CURVE = Choice(

@@ -9,16 +9,26 @@ from typing import Any, NamedTuple
 
 from bex.conventions.day_counts import DayCount
 from bex.conventions.errors import InputError, Message, Problem
-from bex.files import fields
-from bex.files.cells import Cell, key_of, shown, text_of
-from bex.files.dates import date_in
-from bex.files.fields import AMOUNT, ISIN, YES_OR_NO, Choice, Day, Field, Number, Style, Text
-from bex.files.numbers import PRICE, RATE_PCT, number_in, readings_of
-from bex.files.options import AUTOMATIC, IGNORE, ReadOptions
-from bex.files.records import Parsed
-from bex.files.series_names import usual_series
+from bex.files.market.series_names import usual_series
 from bex.files.source import Source
-from bex.files.tables import read_table
+from bex.files.tabular import fields
+from bex.files.tabular.cells import Cell, key_of, shown, text_of
+from bex.files.tabular.dates import date_in
+from bex.files.tabular.fields import (
+    AMOUNT,
+    ISIN,
+    YES_OR_NO,
+    Choice,
+    Day,
+    Field,
+    Number,
+    Style,
+    Text,
+)
+from bex.files.tabular.numbers import PRICE, RATE_PCT, number_in, readings_of
+from bex.files.tabular.options import AUTOMATIC, IGNORE, ReadOptions
+from bex.files.tabular.records import Parsed
+from bex.files.tabular.tables import read_table
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import (

@@ -5,14 +5,14 @@ from functools import partial
 from typing import NamedTuple
 
 from bex.conventions.errors import Message
-from bex.files.cells import Cell, cell_at, shown
-from bex.files.fields import Field
-from bex.files.grid import HEAD_ROWS, Grid, find_table
-from bex.files.market_layouts import locate_market
-from bex.files.options import ReadOptions
-from bex.files.series_names import Naming
+from bex.files.market.layouts import locate_market
+from bex.files.market.series_names import Naming
 from bex.files.source import Source
-from bex.files.tables import likeliest_header
+from bex.files.tabular.cells import Cell, cell_at, shown
+from bex.files.tabular.fields import Field
+from bex.files.tabular.grid import HEAD_ROWS, Grid, find_table
+from bex.files.tabular.options import ReadOptions
+from bex.files.tabular.tables import likeliest_header
 
 
 class Column(NamedTuple):

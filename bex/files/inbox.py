@@ -15,8 +15,8 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, ConfigDict
 
 from bex.conventions.clock import ROME
-from bex.files.toml import read_toml
-from bex.files.written_options import WrittenOptions
+from bex.files.tabular.written_options import WrittenOptions
+from bex.files.toml.document import read_toml
 
 SETTLE_SECONDS = 60
 OPTIONS_FILE = "inbox.toml"

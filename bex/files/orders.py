@@ -6,12 +6,22 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from bex.files.fields import AMOUNT, CLIENT, CODE, ISIN, Choice, Field, Instant, Number, Text
-from bex.files.numbers import PRICE
-from bex.files.options import AUTOMATIC, ReadOptions
-from bex.files.records import Parsed
 from bex.files.source import Source
-from bex.files.tables import read_table
+from bex.files.tabular.fields import (
+    AMOUNT,
+    CLIENT,
+    CODE,
+    ISIN,
+    Choice,
+    Field,
+    Instant,
+    Number,
+    Text,
+)
+from bex.files.tabular.numbers import PRICE
+from bex.files.tabular.options import AUTOMATIC, ReadOptions
+from bex.files.tabular.records import Parsed
+from bex.files.tabular.tables import read_table
 
 
 class OrderRow(NamedTuple):

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bex.conventions.errors import InputError, Message, Problem
-from bex.files.fields import ISIN, Day, Field, Number
-from bex.files.numbers import PRICE
-from bex.files.options import AUTOMATIC, ReadOptions
-from bex.files.records import Parsed
 from bex.files.source import Source
-from bex.files.tables import read_table
+from bex.files.tabular.fields import ISIN, Day, Field, Number
+from bex.files.tabular.numbers import PRICE
+from bex.files.tabular.options import AUTOMATIC, ReadOptions
+from bex.files.tabular.records import Parsed
+from bex.files.tabular.tables import read_table
 
 _DATE = Field("date", Day(), "data,day,data riferimento,data prezzo,price date")
 _PRICE = Field(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.errors import InputError, Message
-from bex.files.toml import TomlDocument
+from bex.files.toml.document import TomlDocument
 
 PRESETS = ("standard", "b-ex", "valdarno", "verona")
 

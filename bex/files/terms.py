@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.conventions.money import MAX_NOMINAL
 from bex.files.source import Source, as_source
-from bex.files.toml import TomlDocument
+from bex.files.toml.document import TomlDocument
 from bex.instruments.structured.callable_bond import CallableBond
 from bex.instruments.structured.fields import Label, Terms, as_list
 from bex.instruments.structured.products import Product, StructuredBond, Swap, Warrant
@@ -28,7 +28,7 @@ class _TermsFile(Terms):
 
 
 @dataclass(frozen=True, slots=True)
-class Book:
+class TermsFile:
     """Products in the order of their files, and the euro of collateral from each counterparty."""
 
     products: list[Product]
@@ -51,8 +51,8 @@ def is_terms_file(file: Source | Path) -> bool:
     return file.name.lower().endswith(".toml")
 
 
-def read_terms(files: Iterable[Source | Path]) -> Book:
-    book = Book([], [], {})
+def read_terms(files: Iterable[Source | Path]) -> TermsFile:
+    book = TermsFile([], [], {})
     problems: list[Problem] = []
     for file in files:
         try:
@@ -69,7 +69,7 @@ def read_terms(files: Iterable[Source | Path]) -> Book:
     return book
 
 
-def _add(document: TomlDocument, book: Book) -> None:
+def _add(document: TomlDocument, book: TermsFile) -> None:
     terms = document.validated(_TermsFile)
     kinds: list[tuple[Product, ...]] = [terms.bond, terms.callable, terms.warrant, terms.swap]
     found = [

@@ -13,16 +13,16 @@ _FLAT_FORWARDS = CurveSettings(
 ZERO_RATE_BOUNDS = (-0.5, 1.0)
 
 
-class Quote(NamedTuple):
+class QuotedRate(NamedTuple):
     series: str
     end: date
     rate: float
     implied: Callable[[Curve], float]  # the rate that a trial curve gives the contract
 
 
-def bootstrapped(day: date, quotes: Iterable[Quote]) -> Curve:
+def bootstrapped(day: date, quotes: Iterable[QuotedRate]) -> Curve:
     """Of quotes that end on one date, the first counts."""
-    by_days: dict[int, Quote] = {}
+    by_days: dict[int, QuotedRate] = {}
     for quote in quotes:
         by_days.setdefault((quote.end - day).days, quote)
     node_days = sorted(by_days)
@@ -32,7 +32,7 @@ def bootstrapped(day: date, quotes: Iterable[Quote]) -> Curve:
     return Curve(day, node_days, rates, _FLAT_FORWARDS)
 
 
-def _last_rate(day: date, node_days: list[int], rates: list[float], quote: Quote) -> float:
+def _last_rate(day: date, node_days: list[int], rates: list[float], quote: QuotedRate) -> float:
     from scipy.optimize import brentq  # slow to import, and a ready-made curve does without it
 
     def excess(rate: float) -> float:

@@ -9,7 +9,7 @@ from functools import cached_property
 from bex.conventions.calendars import TARGET
 from bex.conventions.day_counts import DayCount
 from bex.conventions.tenors import Tenor, add_months, month_end
-from bex.market.bootstrap import Quote, bootstrapped
+from bex.market.bootstrap import QuotedRate, bootstrapped
 from bex.market.curve import VANILLA, Compounding, Curve, CurveSettings, Interpolation
 from bex.market.data import MarketData
 from bex.market.lookups import no_curve
@@ -58,13 +58,13 @@ class MultiCurve:
             )
         return self._forwarding[months]
 
-    def _ois_quotes(self) -> list[Quote]:
+    def _ois_quotes(self) -> list[QuotedRate]:
         swaps = [self._ois(*quoted) for quoted in self._market.by_tenor("ois", self._day).items()]
         if not swaps:
             raise no_curve("ois", "ois.*", self._day)
         return [*self._deposit("overnight", self._day, TARGET.add(self._day, 1)), *swaps]
 
-    def _euribor_quotes(self, months: int) -> list[Quote]:
+    def _euribor_quotes(self, months: int) -> list[QuotedRate]:
         contracts = [
             *self._fras(months),
             *self._futures(months),
@@ -80,47 +80,47 @@ class MultiCurve:
                 chosen.append(quote)
         return chosen
 
-    def _deposit(self, series: str, start: date, end: date) -> list[Quote]:
+    def _deposit(self, series: str, start: date, end: date) -> list[QuotedRate]:
         rate_pct = self._market.number(series, self._day)
         return [] if rate_pct is None else [_simple_rate(series, start, end, rate_pct)]
 
-    def _ois(self, tenor: Tenor, rate_pct: Decimal) -> Quote:
+    def _ois(self, tenor: Tenor, rate_pct: Decimal) -> QuotedRate:
         leg = SwapLeg.starting(self._spot, tenor, period_months=12)
 
         def par_rate(curve: Curve) -> float:
             return leg.floating_value(curve, curve) / leg.annuity(DayCount.ACT_360, curve)
 
-        return Quote(f"ois.{tenor}", leg.end, float(rate_pct) / 100, par_rate)
+        return QuotedRate(f"ois.{tenor}", leg.end, float(rate_pct) / 100, par_rate)
 
     def _named(self, prefix: str) -> Iterator[tuple[str, str, Decimal]]:
         for series, value in sorted(self._market.on(self._day).items()):
             if series.startswith(prefix):
                 yield series, series.removeprefix(prefix), Decimal(value)
 
-    def _fras(self, months: int) -> Iterator[Quote]:
+    def _fras(self, months: int) -> Iterator[QuotedRate]:
         for series, name, rate_pct in self._named("fra."):
             to_start, to_end = map(int, name.split("x"))
             if to_end - to_start == months:
                 start = _deposit_end(self._spot, to_start)
                 yield _simple_rate(series, start, _deposit_end(start, months), rate_pct)
 
-    def _futures(self, months: int) -> Iterator[Quote]:
+    def _futures(self, months: int) -> Iterator[QuotedRate]:
         for series, name, price in self._named("future."):
             start = _third_wednesday(date.fromisoformat(f"{name}-01"))
             if months == _FUTURE_MONTHS and start >= self._spot:
                 yield _simple_rate(series, start, _deposit_end(start, months), 100 - price)
 
-    def _swaps(self, months: int) -> Iterator[Quote]:
+    def _swaps(self, months: int) -> Iterator[QuotedRate]:
         family = _SWAP_FAMILY[months]
         for tenor, rate_pct in self._market.by_tenor(family, self._day).items():
             yield self._swap(f"{family}.{tenor}", tenor, months, rate_pct)
 
-    def _swap(self, series: str, tenor: Tenor, months: int, rate_pct: Decimal) -> Quote:
+    def _swap(self, series: str, tenor: Tenor, months: int, rate_pct: Decimal) -> QuotedRate:
         swap, ois = EuriborSwap.starting(self._spot, tenor, months), self.ois
         rate = float(rate_pct) / 100
-        return Quote(series, swap.fixed.end, rate, lambda curve: swap.par_rate(curve, ois))
+        return QuotedRate(series, swap.fixed.end, rate, lambda curve: swap.par_rate(curve, ois))
 
-    def _basis_swaps(self, months: int) -> Iterator[Quote]:
+    def _basis_swaps(self, months: int) -> Iterator[QuotedRate]:
         for longer in (other for other in _SWAP_FAMILY if other > months):
             family = f"basis.{months}m{longer}m"
             for tenor, spread_bp in self._market.by_tenor(family, self._day).items():
@@ -128,7 +128,7 @@ class MultiCurve:
 
     def _basis_swap(
         self, series: str, tenor: Tenor, months: int, longer: int, spread_bp: Decimal
-    ) -> Quote:
+    ) -> QuotedRate:
         """The shorter index plus the spread, against the longer index flat."""
         leg, ois = SwapLeg.starting(self._spot, tenor, months), self.ois
         other_leg = SwapLeg.starting(self._spot, tenor, longer)
@@ -138,11 +138,13 @@ class MultiCurve:
         def fair_spread(curve: Curve) -> float:
             return (other_value - leg.floating_value(curve, ois)) / annuity
 
-        return Quote(series, leg.end, float(spread_bp) / 10_000, fair_spread)
+        return QuotedRate(series, leg.end, float(spread_bp) / 10_000, fair_spread)
 
 
-def _simple_rate(series: str, start: date, end: date, rate_pct: Decimal) -> Quote:
-    return Quote(series, end, float(rate_pct) / 100, lambda curve: curve.forward_rate(start, end))
+def _simple_rate(series: str, start: date, end: date, rate_pct: Decimal) -> QuotedRate:
+    return QuotedRate(
+        series, end, float(rate_pct) / 100, lambda curve: curve.forward_rate(start, end)
+    )
 
 
 def _deposit_end(start: date, months: int) -> date:

@@ -7,16 +7,16 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import NamedTuple
 
-from bex.circuit.conditions import Conditions
+from bex.circuit.conditions import Conditions, State
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Reason, Side
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond
 from bex.circuit.transparency import Level, Notice, ReportLine, bank_level, book_level, notices
 from bex.conventions.errors import Message, NotFound
-from bex.services.bank import Bank, View
-from bex.services.listing import bond_or_error
-from bex.store import days, fair_values, orders
+from bex.services.kernel.bank import Bank, View
+from bex.services.registers.listing import bond_or_error
+from bex.store import assessments, days, fair_values, orders
 
 _CHART_SPAN = timedelta(days=731)
 
@@ -81,6 +81,27 @@ class BondPage:
     fair_values: list[tuple[date, Decimal]]
 
 
+class Glance(NamedTuple):
+    now: datetime
+    is_open: bool
+    suspended: bool
+    state: State
+    data_missing: bool
+
+
+def glance(bank: Bank) -> Glance:
+    with bank.read() as view:
+        day, assessed = view.day, view.day.conditions
+        is_open, suspended = day.is_open(view.now), day.is_suspended()
+        return Glance(view.now, is_open, suspended, assessed.state, assessed.data_missing)
+
+
+def states_since(bank: Bank, first: date) -> list[tuple[date, State]]:
+    """Each business day's, as it stood at its end."""
+    with bank.read() as view:
+        return assessments.states_since(view.connection, first)
+
+
 def market_status(bank: Bank) -> MarketStatus:
     with bank.read() as view:
         return status_of(view)
@@ -91,26 +112,30 @@ def status_of(view: View) -> MarketStatus:
     return MarketStatus(
         now=view.now,
         is_open=day.is_open(view.now),
-        next_change_at=view.reference.next_step.due_at,
+        next_change_at=view.snapshot.next_step.due_at,
         suspended=day.is_suspended(),
         conditions=day.conditions,
         rules=day.rules,
-        notices=notices(day, view.floor.inventory),
+        notices=notices(day, view.trading.inventory),
     )
 
 
 def state_history(bank: Bank, calendar_days: int) -> list[Conditions]:
     """Oldest first."""
     with bank.read() as view:
-        today = view.day.today
-        return days.conditions_between(view.connection, today - timedelta(calendar_days), today)
+        today = view.day.business_date
+        return assessments.conditions_between(
+            view.connection, today - timedelta(calendar_days), today
+        )
 
 
 def board(bank: Bank, search: str = "", shown: slice = slice(None)) -> Board:
     """The bonds that `search` describes, by maturity."""
     with bank.read() as view:
         day = view.day
-        listed = (bond for bond in day.bonds.values() if bond.terms and bond.is_live(day.today))
+        listed = (
+            bond for bond in day.bonds.values() if bond.terms and bond.is_live(day.business_date)
+        )
         found = sorted(_described(search, listed), key=attrgetter("maturity_date", "isin"))
         last_trades = orders.last_trades(view.connection, [bond.isin for bond in found[shown]])
         lines = [_line(view, bond, last_trades) for bond in found[shown]]
@@ -121,7 +146,7 @@ def bond_page(bank: Bank, isin: str) -> BondPage:
     with bank.read() as view:
         bond = bond_or_error(view, isin)
         line = _line(view, bond, orders.last_trades(view.connection, [isin]))
-        history = fair_values.history(view.connection, isin, view.day.today - _CHART_SPAN)
+        history = fair_values.history(view.connection, isin, view.day.business_date - _CHART_SPAN)
         return BondPage(status_of(view), line, [(value.day, value.clean) for value in history])
 
 
@@ -134,7 +159,7 @@ def report_days(bank: Bank) -> list[date]:
 def day_report(bank: Bank, day: date | None = None) -> DayReport:
     """Of that day, or the latest. A day's report is published at its close."""
     with bank.read() as view:
-        day = day or days.last_run(view.connection, days.Job.CLOSE) or view.day.today
+        day = day or days.last_run(view.connection, days.Job.CLOSE) or view.day.business_date
         report = days.report_of(view.connection, day)
         if report is None:
             raise NotFound(Message("No report has been published for {day}", day=day))
@@ -173,5 +198,7 @@ def _line(view: View, bond: ListedBond, last_trades: dict[str, Trade]) -> BoardL
     unquoted = next((level for level in levels if isinstance(level, Reason)), None)
     bid, ask = bank_bid, bank_ask
     if day.rules.is_order_book:
-        bid, ask = (book_level(view.floor.book, bond.isin, side) for side in (Side.SELL, Side.BUY))
+        bid, ask = (
+            book_level(view.trading.book, bond.isin, side) for side in (Side.SELL, Side.BUY)
+        )
     return BoardLine(bond, last, bid, ask, bank_bid, bank_ask, unquoted)

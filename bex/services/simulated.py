@@ -13,10 +13,10 @@ from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import Message
 from bex.instruments.listing import Listing
 from bex.market.data import Observation
-from bex.services.bank import Bank, View
-from bex.services.clients import Holding
-from bex.store import clients, fair_values, whole_record
-from bex.store.memory_blotter import MemoryBlotter
+from bex.services.kernel.bank import Bank, View
+from bex.services.registers.clients import Holding
+from bex.store import clients, fair_values
+from bex.store.reports import whole_record
 
 
 @dataclass(frozen=True)
@@ -45,20 +45,14 @@ class LiveCopy:
     market: list[Observation]
 
 
-def trade_in_memory(bank: Bank) -> None:
-    """For a run that will not be kept, once its clients and holdings are in."""
-    with bank.read() as view:
-        bank.blotter = MemoryBlotter(view.connection)
-
-
 def sellable_nominal(view: View, client: str, isin: str) -> int:
     held = view.blotter.holding_nominal(view.connection, client, isin)
-    return held - view.floor.book.offered_nominal(client, isin)
+    return held - view.trading.book.offered_nominal(client, isin)
 
 
 def last_fair_value(view: View, isin: str) -> Decimal | None:
     day = view.day
-    found = view.prices.fair_value(isin, day.rules.calendar.add(day.today, -1))
+    found = view.prices.fair_value(isin, day.rules.calendar.add(day.business_date, -1))
     latest = found or fair_values.latest(view.connection, isin)
     return latest.clean if latest else None
 
@@ -70,14 +64,16 @@ def read_books(bank: Bank) -> Books:
             view.day.bonds,
             *view.blotter.everything(connection),
             whole_record.fair_values(connection),
-            fair_values.failures_on(connection, view.day.rules.calendar.add(view.day.today, -1)),
+            fair_values.failures_on(
+                connection, view.day.rules.calendar.add(view.day.business_date, -1)
+            ),
         )
 
 
 def live_copy(bank: Bank) -> LiveCopy:
     """One snapshot. Nothing is written, not even the day's overdue jobs."""
     with bank.read() as view:
-        connection, positions = view.connection, view.floor.inventory.positions
+        connection, positions = view.connection, view.trading.inventory.positions
         unexpired = [b for b in view.day.bonds.values() if b.maturity_date > view.calendar_date]
         listings = {
             bond.isin: Listing(

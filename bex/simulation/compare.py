@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.errors import InputError, Message, Problem
-from bex.files.toml import TomlDocument
+from bex.files.toml.document import TomlDocument
 from bex.simulation.metrics import METRICS, Figure, metrics_of
 from bex.simulation.run import DayEnd, run_scenario
 from bex.simulation.scenario import Scenario

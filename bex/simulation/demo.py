@@ -16,10 +16,10 @@ from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import LATEST_DATE, ONE_DAY, TARGET
 from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
 from bex.files.rulebooks import rulebook_document
-from bex.services.backups import back_up
-from bex.services.batches import Batch
-from bex.services.orders import OrderRequest
-from bex.services.setup import create_bank, open_bank
+from bex.services.install.backups import back_up
+from bex.services.install.setup import create_bank, open_bank
+from bex.services.kernel.batches import Batch
+from bex.services.trading.orders import OrderRequest
 from bex.simulation.driver import Driver, Timed, timed_intentions
 from bex.simulation.flow import BRANCHES, Crowd
 from bex.simulation.markets import earliest_close_needed
@@ -28,7 +28,7 @@ from bex.simulation.scenario_file import Flow, Run, Shock, SyntheticBonds
 from bex.simulation.shocks import Shocks
 from bex.simulation.synthetic_bonds import synthetic_listings
 from bex.simulation.synthetic_market import CALM_CLOSE, Close, closes_from
-from bex.store.database import IN_MEMORY
+from bex.store.engine.database import IN_MEMORY
 
 BANK_NAME = "Banca Sintetica"
 
@@ -155,7 +155,7 @@ class Demo:
     def _leave_orders_waiting(self) -> None:
         """One for each branch, for more of a bond than the bank has to sell."""
         with self._driver.bank.read() as view:
-            held = {isin: p.held_nominal for isin, p in view.floor.inventory.positions.items()}
+            held = {isin: p.held_nominal for isin, p in view.trading.inventory.positions.items()}
         scarce = sorted(held, key=held.__getitem__)
         clients = [each.code for each in self._crowd.registers.clients.records if each.may_trade]
         self._driver.play(

@@ -9,14 +9,14 @@ from typing import NamedTuple, assert_never
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import SimulatedClock, rome_instant
 from bex.conventions.errors import BexError, Message
-from bex.services import controls
-from bex.services.actors import SIMULATOR
-from bex.services.bank import Bank, Work
-from bex.services.clients import store_clients, store_holdings
-from bex.services.day_cycle import change, run_due
-from bex.services.listing import store_listings
-from bex.services.market_data import compare_with_stored, store_market
-from bex.services.orders import OrderRequest, place_order_in
+from bex.services.kernel.actors import SIMULATOR
+from bex.services.kernel.bank import Bank, Work
+from bex.services.registers.clients import store_clients, store_holdings
+from bex.services.registers.listing import store_listings
+from bex.services.trading.day_cycle import change, run_due
+from bex.services.trading.orders import OrderRequest, place_order_in
+from bex.services.treasury import controls
+from bex.services.valuation.market_data import compare_with_stored, store_market
 from bex.simulation.entry import calling_hours, order_for
 from bex.simulation.flow import Intention
 from bex.simulation.markets import observations_of
@@ -55,7 +55,7 @@ class Driver:
         self.suspended_days: set[date] = set()
         self.on_close: Callable[[Work], None] = lambda work: None
         with change(bank, SIMULATOR) as work:
-            self._next_step_at = work.reference.next_step.due_at
+            self._next_step_at = work.snapshot.next_step.due_at
 
     def stock(self, registers: Registers, history: Mapping[date, Close]) -> None:
         """The bonds count as issued already, so they skip the checks on new issues."""
@@ -74,7 +74,7 @@ class Driver:
         while self._next_step_at <= instant:
             self._clock.advance_to(self._next_step_at)
             with change(self.bank, SIMULATOR) as work:
-                self._next_step_at = work.reference.next_step.due_at
+                self._next_step_at = work.snapshot.next_step.due_at
                 self._note_suspension(work)
                 if not work.day.in_session:
                     self.on_close(work)
@@ -128,7 +128,7 @@ class Driver:
                     controls.set_correction_share(bank, SIMULATOR, action.share_pct, action.reason)
                 case Offer():
                     with bank.read() as view:
-                        held = view.floor.inventory.positions[action.isin].held_nominal
+                        held = view.trading.inventory.positions[action.isin].held_nominal
                     controls.set_for_sale(bank, SIMULATOR, action.isin, min(action.nominal, held))
                 case _:
                     assert_never(action)
@@ -139,4 +139,4 @@ class Driver:
 
     def _note_suspension(self, work: Work) -> None:
         if work.day.in_session and work.day.is_suspended():
-            self.suspended_days.add(work.day.today)
+            self.suspended_days.add(work.day.business_date)

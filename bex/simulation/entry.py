@@ -9,9 +9,9 @@ from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import rome_instant
 from bex.conventions.money import CENT, HUNDRED, to_cents
-from bex.services.bank import View
-from bex.services.orders import MAX_LIMIT_PRICE, OrderRequest
+from bex.services.kernel.bank import View
 from bex.services.simulated import last_fair_value, sellable_nominal
+from bex.services.trading.orders import MAX_LIMIT_PRICE, OrderRequest
 from bex.simulation.flow import Intention
 
 # Inside the hours of every preset, so that an order has the same time under each.

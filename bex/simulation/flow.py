@@ -17,7 +17,7 @@ from bex.circuit.rulebook import Rulebook
 from bex.conventions.money import MAX_NOMINAL
 from bex.instruments.listing import Listing
 from bex.market.data import MarketData
-from bex.services.clients import Holding
+from bex.services.registers.clients import Holding
 from bex.simulation.registers import Registers
 from bex.simulation.scenario_file import Flow, Run
 

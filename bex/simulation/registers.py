@@ -8,9 +8,9 @@ from bex.circuit.clients import Client
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.money import MAX_NOMINAL, ZERO
 from bex.instruments.listing import Listing
-from bex.services.batches import Batch
-from bex.services.clients import Holding
-from bex.services.text import CODE_LENGTH, checked_text
+from bex.services.kernel.batches import Batch
+from bex.services.kernel.text import CODE_LENGTH, checked_text
+from bex.services.registers.clients import Holding
 
 BRANCH = "Sede"
 

@@ -9,8 +9,8 @@ from markupsafe import Markup
 from bex.circuit.conditions import State
 from bex.circuit.indicators import level_bp
 from bex.circuit.rulebook import HoldingLimits
-from bex.files.charts import Band, Line, Threshold, line_chart, state_bands
-from bex.files.formats import Formats, Number
+from bex.display.charts import Band, Line, Threshold, line_chart, state_bands
+from bex.display.formats import Formats, Number
 from bex.resources import STATIC, TEMPLATES
 from bex.simulation.compare import Comparison
 from bex.simulation.metrics import Figure

@@ -17,15 +17,16 @@ from bex.conventions.calendars import trading_calendar
 from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
 from bex.conventions.errors import Message, Problem
 from bex.market.data import MarketData, MarketHistory
-from bex.services.bank import Bank, View
-from bex.services.setup import create_bank
-from bex.services.simulated import Books, read_books, trade_in_memory
+from bex.services.install.setup import create_bank
+from bex.services.kernel.bank import Bank, View
+from bex.services.simulated import Books, read_books
 from bex.simulation.driver import Driver, Timed, timed_action, timed_intentions
 from bex.simulation.flow import Crowd, run_days
 from bex.simulation.markets import earliest_close_needed, observations_of, scenario_closes
+from bex.simulation.memory_blotter import trade_in_memory
 from bex.simulation.registers import Registers
 from bex.simulation.scenario import Scenario
-from bex.store.database import IN_MEMORY
+from bex.store.engine.database import IN_MEMORY
 
 _FOLLOWED_BONDS = 4
 
@@ -149,7 +150,7 @@ def _followed(registers: Registers, start: date, end: date) -> list[str]:
 
 
 def _day_end(view: View, driver: Driver, followed: list[str]) -> DayEnd:
-    day, floor, dealer = view.day, view.floor, view.dealer
+    day, floor, dealer = view.day, view.trading, view.dealer
 
     def price(isin: str, side: Side) -> Decimal | None:
         bond = day.bonds[isin]
@@ -159,14 +160,14 @@ def _day_end(view: View, driver: Driver, followed: list[str]) -> DayEnd:
     shares = {
         bond.isin: floor.inventory.exposure(bond).one_issue
         for bond in day.bonds.values()
-        if bond.is_live(day.today)
+        if bond.is_live(day.business_date)
     }
     fullest = max(shares, key=lambda isin: shares[isin].pct, default=None)
     return DayEnd(
-        day=day.today,
+        day=day.business_date,
         state=day.conditions.state,
         data_missing=day.conditions.data_missing,
-        suspended=day.today in driver.suspended_days,
+        suspended=day.business_date in driver.suspended_days,
         waiting_orders=len(floor.book.orders),
         waiting_nominal=sum(order.remaining_quantity for order in floor.book.orders.values()),
         all_issues=floor.inventory.all_issues,

@@ -12,20 +12,20 @@ from bex.circuit.orders import Side
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import BexError, InputError, Message, Problem
-from bex.files.accounts import read_clients, read_holdings
 from bex.files.bonds import read_bonds
-from bex.files.market import read_market_history
-from bex.files.options import ReadOptions
+from bex.files.clients import read_clients, read_holdings
+from bex.files.market.reader import read_market_history
 from bex.files.orders import OrderRow, read_orders
-from bex.files.records import Parsed, Reading
 from bex.files.rulebooks import read_rulebook
-from bex.files.toml import TomlDocument
-from bex.files.toml_lines import Key
-from bex.services.batches import Batch
-from bex.services.clients import Holding
-from bex.services.orders import OrderRequest, checked_request
+from bex.files.tabular.options import ReadOptions
+from bex.files.tabular.records import Parsed, Reading
+from bex.files.toml.document import TomlDocument
+from bex.files.toml.lines import Key
+from bex.services.kernel.batches import Batch
+from bex.services.kernel.text import NAME_LENGTH
+from bex.services.registers.clients import Holding
 from bex.services.simulated import LiveCopy
-from bex.services.text import NAME_LENGTH
+from bex.services.trading.orders import OrderRequest, checked_request
 from bex.simulation.driver import Timed
 from bex.simulation.markets import Closes, by_day, starting_levels
 from bex.simulation.registers import BRANCH, Registers, completed

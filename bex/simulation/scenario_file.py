@@ -11,9 +11,9 @@ from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_isin
 from bex.conventions.ratings import checked_rating
-from bex.files.written_options import WrittenOptions
+from bex.files.tabular.written_options import WrittenOptions
 from bex.market.series import Unit, checked_series, unit_of
-from bex.services.text import NAME_LENGTH, REASON_LENGTH, checked_text
+from bex.services.kernel.text import NAME_LENGTH, REASON_LENGTH, checked_text
 
 MAX_YEARS = 30
 MAX_SEED = 2**32 - 1

@@ -7,7 +7,7 @@ from typing import Any
 
 from bex.conventions.calendars import TARGET
 from bex.conventions.errors import InputError, Message
-from bex.files.toml import TomlDocument
+from bex.files.toml.document import TomlDocument
 
 SHIPPED = ("calm-year", "sovereign-crisis", "rate-shock", "bank-run")
 

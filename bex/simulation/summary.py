@@ -5,7 +5,7 @@ from decimal import Decimal
 from statistics import median
 from typing import NamedTuple
 
-from bex.files.formats import Formats
+from bex.display.formats import Formats
 from bex.simulation.metrics import METRICS, Figure, Metric
 
 _FORMATS = Formats("en")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from bex.conventions.clock import ROME
 from bex.conventions.money import ZERO, to_cents
-from bex.services.orders import OrderRequest
+from bex.services.trading.orders import OrderRequest
 from bex.simulation.metrics import Figure
 from bex.simulation.run import Outcome
 

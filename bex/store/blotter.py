@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Protocol
 
 from sqlalchemy import Connection
 
@@ -10,11 +11,64 @@ from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Position
 from bex.circuit.orders import Order, OrderChange
-from bex.store import bonds, clients, ledger, orders, whole_record
+from bex.store import bonds, clients, ledger, orders
+from bex.store.reports import whole_record
 
 
-class Blotter:
-    """In the database's tables. Every bank uses this one, except a run that is not kept."""
+class Blotter(Protocol):
+    """Where the order path keeps its rows: placing, opening, closing and settling all use it."""
+
+    is_journalled: bool
+
+    def client(self, connection: Connection, code: str) -> Client | None: ...
+
+    def holding_nominal(self, connection: Connection, client: str, isin: str) -> int: ...
+
+    def holders_of(self, connection: Connection, isin: str) -> dict[str, int]:
+        """Nominal by client."""
+
+    def change_holdings(
+        self, connection: Connection, changes: Mapping[tuple[str, str], int]
+    ) -> None:
+        """Adds to each (client, ISIN) holding."""
+
+    def positions(self, connection: Connection) -> dict[str, Position]: ...
+
+    def save_positions(self, connection: Connection, changed: Mapping[str, Position]) -> None: ...
+
+    def add_order(self, connection: Connection, order: Order) -> None: ...
+
+    def change_orders(self, connection: Connection, changes: Iterable[OrderChange]) -> None: ...
+
+    def add_trades(self, connection: Connection, trades: Sequence[Trade]) -> None: ...
+
+    def post(
+        self, connection: Connection, entries: Sequence[ledger.LedgerEntry], at: datetime
+    ) -> int:
+        """Books the entries, and returns the id of the first."""
+
+    def before_commit(self, connection: Connection) -> None:
+        """Writes whatever has been held back."""
+
+    def open_orders(self, connection: Connection) -> list[Order]:
+        """Oldest first."""
+
+    def last_ids(self, connection: Connection) -> tuple[int, int]:
+        """The last order's id and the last trade's."""
+
+    def trades_on(self, connection: Connection, day: date) -> list[Trade]: ...
+
+    def unsettled(self, connection: Connection, first: date, last: date) -> list[Trade]:
+        """The trades that are still to settle between those days."""
+
+    def everything(
+        self, connection: Connection
+    ) -> tuple[list[Order], list[Trade], dict[str, Decimal]]:
+        """All orders, all trades, and the bank's ledger balances by asset."""
+
+
+class StoredBlotter:
+    """The blotter in the database's tables. Only a simulated run that is not kept has another."""
 
     is_journalled = True
 
@@ -47,8 +101,9 @@ class Blotter:
     def add_trades(self, connection: Connection, trades: Sequence[Trade]) -> None:
         orders.add_trades(connection, trades)
 
-    def post(self, connection: Connection, entries: Sequence[ledger.Entry], at: datetime) -> int:
-        """Returns the first entry's id."""
+    def post(
+        self, connection: Connection, entries: Sequence[ledger.LedgerEntry], at: datetime
+    ) -> int:
         return ledger.post(connection, entries, at)[0]
 
     def before_commit(self, connection: Connection) -> None:
@@ -69,7 +124,6 @@ class Blotter:
     def everything(
         self, connection: Connection
     ) -> tuple[list[Order], list[Trade], dict[str, Decimal]]:
-        """All orders, all trades, and the bank's ledger balances by asset."""
         return (
             whole_record.orders(connection),
             whole_record.trades(connection),

@@ -12,8 +12,8 @@ from bex.circuit.inventory import Position
 from bex.circuit.trading_day import ListedBond
 from bex.instruments.bond import Bond
 from bex.instruments.structured.products import Security, Warrant, security_from
-from bex.store.documents import to_json
-from bex.store.prepared import Prepared
+from bex.store.engine.documents import to_json
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.trading import bond_terms, bonds, inventory
 
 _LISTED = Prepared(

@@ -16,8 +16,8 @@ from sqlalchemy import (
 )
 
 from bex.circuit.clients import Category, Client
-from bex.store.documents import fields_of
-from bex.store.prepared import Prepared
+from bex.store.engine.documents import fields_of
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.trading import clients, holdings
 
 _CLIENT_COLUMNS = [column for column in clients.c if column.name != "search_text"]

@@ -8,8 +8,8 @@ from decimal import Decimal
 from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
 from bex.conventions.errors import Message
-from bex.store.documents import message_from_json, message_to_json
-from bex.store.prepared import Prepared
+from bex.store.engine.documents import message_from_json, message_to_json
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.market import fair_values, valuation_failures
 
 _ON_DAY = Prepared(

@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, select
 
 from bex.market.data import Observation
+from bex.store.engine.prepared import Prepared
 from bex.store.market import stored_value
-from bex.store.prepared import Prepared
 from bex.store.tables.circuit import journal
 from bex.store.tables.market import market_values
 

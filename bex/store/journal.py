@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, insert, select
 
-from bex.store.documents import to_json
-from bex.store.prepared import Prepared
+from bex.store.engine.documents import to_json
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.circuit import journal
 
 Payload = Mapping[str, object] | str  # or its JSON

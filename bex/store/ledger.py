@@ -10,7 +10,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select
 
 from bex.circuit.ledger import EntryKind, Posting
 from bex.conventions.money import CURRENCY
-from bex.store.prepared import Prepared
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.trading import clients, ledger_entries, ledger_postings
 
 _LAST_ID = Prepared(select(func.max(ledger_entries.c.id)))
@@ -27,14 +27,14 @@ _ADD_POSTING = Prepared(
 )
 
 
-class Entry(NamedTuple):
+class LedgerEntry(NamedTuple):
     kind: EntryKind
     value_date: date
     postings: Sequence[Posting]
     trade_id: int | None = None
 
 
-def post(connection: Connection, entries: Sequence[Entry], at: datetime) -> list[int]:
+def post(connection: Connection, entries: Sequence[LedgerEntry], at: datetime) -> list[int]:
     """Returns the entries' ids."""
     first_id = (_LAST_ID.rows(connection)[0][0] or 0) + 1
     entry_rows, posting_rows = [], []
@@ -73,7 +73,7 @@ def booked_at(connection: Connection, trade_id: int, kind: EntryKind) -> datetim
     return instant
 
 
-def _require_balance(entry: Entry) -> None:
+def _require_balance(entry: LedgerEntry) -> None:
     sums: dict[str, Decimal] = defaultdict(Decimal)
     for posting in entry.postings:
         sums[posting.asset] += posting.amount

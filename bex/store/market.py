@@ -11,7 +11,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select
 
 from bex.market.data import MarketData, Observation, Value
 from bex.market.series import Unit, unit_of
-from bex.store.prepared import Prepared
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.market import market_imports, market_values
 
 _BATCH_ROWS = 10_000

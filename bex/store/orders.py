@@ -1,13 +1,14 @@
-"""Orders and their trades."""
+"""Orders, their trades, and which trades have been reversed."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 
 from sqlalchemy import Connection, bindparam, func, insert, select, update
 
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order, OrderChange
-from bex.store.prepared import Prepared
+from bex.store.engine.prepared import Prepared
+from bex.store.engine.types import is_possible_id
 from bex.store.tables.trading import (
     IS_OPEN,
     IS_REVERSED,
@@ -17,7 +18,6 @@ from bex.store.tables.trading import (
     reversals,
     trades,
 )
-from bex.store.types import is_possible_id
 
 _ORDER = Prepared(select(orders).where(orders.c.id == bindparam("id")))
 _OPEN_ORDERS = Prepared(select(orders).where(IS_OPEN).order_by(orders.c.id))
@@ -124,3 +124,15 @@ def last_trades(connection: Connection, isins: Sequence[str]) -> dict[str, Trade
 def unsettled(connection: Connection, first: date, last: date) -> list[Trade]:
     """Trades to settle between those days. One that is reversed before its day never settles."""
     return [Trade(*row) for row in _UNSETTLED.rows(connection, first=first, last=last)]
+
+
+def proposal_that_reversed(connection: Connection, trade_id: int) -> int | None:
+    query = select(reversals.c.proposal_id).where(reversals.c.trade_id == trade_id)
+    proposal_id: int | None = connection.scalar(query)
+    return proposal_id
+
+
+def add_reversal(connection: Connection, trade_id: int, proposal_id: int, at: datetime) -> None:
+    connection.execute(
+        insert(reversals), {"trade_id": trade_id, "proposal_id": proposal_id, "reversed_at": at}
+    )

@@ -8,9 +8,9 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select
 
-from bex.store.documents import to_json
+from bex.store.engine.documents import to_json
+from bex.store.engine.types import is_possible_id
 from bex.store.tables.circuit import decisions, proposals
-from bex.store.types import is_possible_id
 
 _WITH_DECISION = select(
     proposals, decisions.c.approved, decisions.c.decided_by, decisions.c.decided_at

@@ -7,7 +7,7 @@ from functools import lru_cache
 from sqlalchemy import Connection, insert, select
 
 from bex.circuit.rulebook import Rulebook
-from bex.store.prepared import Prepared
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.circuit import rulebooks
 
 _ALL = Prepared(select(rulebooks).order_by(rulebooks.c.effective_date, rulebooks.c.version))

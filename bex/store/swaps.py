@@ -9,8 +9,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection, insert, select
 
 from bex.instruments.structured.products import Swap
-from bex.store.documents import to_json
-from bex.store.prepared import Prepared
+from bex.store.engine.documents import to_json
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.swaps import swap_values, swaps
 
 _BOOKED = Prepared(select(swaps.c.id, swaps.c.terms))

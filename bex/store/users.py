@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
-from bex.store.prepared import Prepared
+from bex.store.engine.prepared import Prepared
 from bex.store.tables.access import api_tokens, users
 
 

@@ -13,7 +13,7 @@ from starlette.types import ASGIApp
 import bex.web
 from bex.conventions.clock import Clock, SystemClock
 from bex.resources import STATIC
-from bex.services.bank import Bank
+from bex.services.kernel.bank import Bank
 from bex.web.errors import handle_errors
 from bex.web.middleware import Envelope
 from bex.web.order_intake import OrderIntake

@@ -8,7 +8,7 @@ from urllib.parse import quote
 from fastapi import Depends, Request
 from fastapi.responses import StreamingResponse
 
-from bex.services.actors import Actor
+from bex.services.kernel.actors import Actor
 from bex.web.i18n import LANGUAGES, Language, language, preferred_language
 from bex.web.site import Site
 

@@ -13,8 +13,8 @@ from fastapi.responses import HTMLResponse
 from starlette.exceptions import HTTPException
 
 from bex.conventions.errors import BexError, InputError, Message, Problem
-from bex.services.users import Unauthenticated
-from bex.store.database import DatabaseUnavailable
+from bex.services.access.users import Unauthenticated
+from bex.store.engine.database import DatabaseUnavailable
 from bex.web.call import Call
 from bex.web.page import Page
 from bex.web.schemas import Error, Fault

@@ -10,7 +10,7 @@ from typing import TypeVar
 from starlette.datastructures import ImmutableMultiDict
 
 from bex.conventions.errors import InputError, Message, Problem
-from bex.files.numbers import parse_typed_number
+from bex.files.tabular.numbers import parse_typed_number
 
 _T = TypeVar("_T")
 _Choice = TypeVar("_Choice", bound=StrEnum)

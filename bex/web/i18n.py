@@ -11,7 +11,7 @@ from babel.messages.pofile import read_po
 from markupsafe import Markup, escape
 
 from bex.conventions.errors import Message, Problem
-from bex.files.formats import Formats
+from bex.display.formats import Formats
 from bex.web.labels import label_of
 
 LANGUAGES = {"it": "Italiano", "en": "English"}

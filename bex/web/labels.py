@@ -12,7 +12,7 @@ from bex.circuit.quotes import SpreadReason
 from bex.circuit.rulebook import Indicator
 from bex.conventions.errors import Message
 from bex.instruments.terms import Kind, Method, Seniority
-from bex.services.actors import Role
+from bex.services.kernel.actors import Role
 
 LABELS: dict[type[Enum], dict[Any, Message]] = {
     Side: {Side.BUY: Message("Purchase"), Side.SELL: Message("Sale")},

@@ -14,12 +14,12 @@ from uvicorn.supervisors import Multiprocess
 
 from bex.conventions.clock import SystemClock
 from bex.conventions.errors import BexError
-from bex.services.bank import Bank
-from bex.services.day_cycle import run_due
 from bex.services.imports.inbox import process_inbox
-from bex.services.settings import Settings
-from bex.services.setup import configured_bank, open_bank
-from bex.services.vitals import TICK_INTERVAL
+from bex.services.install.health import TICK_INTERVAL
+from bex.services.install.settings import Settings
+from bex.services.install.setup import configured_bank, open_bank
+from bex.services.kernel.bank import Bank
+from bex.services.trading.day_cycle import run_due
 from bex.web.app import create_app
 from bex.web.logs import configure_logs
 from bex.web.server import UVICORN_OPTIONS, address_of, listen

@@ -3,9 +3,9 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
-from bex.services.bank import Bank
-from bex.services.order_batches import Arrival, place_together
-from bex.services.orders import Placed
+from bex.services.kernel.bank import Bank
+from bex.services.trading.order_batches import IncomingOrder, place_together
+from bex.services.trading.orders import Placed
 
 _MOST_IN_ONE_COMMIT = 64
 _QUIET_TURNS = 8  # of the event loop: enough for a request to get here from its socket
@@ -16,11 +16,11 @@ class OrderIntake:
 
     def __init__(self, bank: Bank) -> None:
         self._bank = bank
-        self._waiting: list[tuple[Arrival, asyncio.Future[Placed]]] = []
+        self._waiting: list[tuple[IncomingOrder, asyncio.Future[Placed]]] = []
         self._writing: asyncio.Task[None] | None = None
         self._thread = ThreadPoolExecutor(1, "orders")  # slow pages cannot take it
 
-    async def place(self, arrival: Arrival) -> Placed:
+    async def place(self, arrival: IncomingOrder) -> Placed:
         answer: asyncio.Future[Placed] = asyncio.get_running_loop().create_future()
         self._waiting.append((arrival, answer))
         if self._writing is None or self._writing.done():

@@ -15,9 +15,9 @@ from starlette.datastructures import FormData, UploadFile
 
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.files.source import Source
-from bex.services import vitals
-from bex.services.credentials import digest_of, new_secret
-from bex.services.logins import session_actor
+from bex.services import public
+from bex.services.access.credentials import digest_of, new_secret
+from bex.services.access.logins import session_actor
 from bex.web.call import LANGUAGE_COOKIE, Call, current_call
 from bex.web.forms import FormState, Typed
 from bex.web.site import Link
@@ -59,7 +59,7 @@ class Page(Call):
         return self.language.say(what)
 
     def render(self, template: str, /, **context: object) -> HTMLResponse:
-        glance = vitals.glance(self.bank)
+        glance = public.glance(self.bank)
         banners = [area.banner(self) for area in self.site.areas if area.banner]
         return HTMLResponse(self.fragment(template, glance=glance, banners=banners, **context))
 

@@ -13,9 +13,9 @@ from starlette.exceptions import HTTPException
 from starlette.types import Message as AsgiMessage
 
 from bex.conventions.errors import InputError, Message
-from bex.services.actors import Forbidden, Role
-from bex.services.credentials import digest_of
-from bex.services.users import Unauthenticated, token_actor
+from bex.services.access.credentials import digest_of
+from bex.services.access.users import Unauthenticated, token_actor
+from bex.services.kernel.actors import Forbidden, Role
 from bex.web.call import Call
 from bex.web.page import SESSION_COOKIE, Page
 from bex.web.schemas import Error

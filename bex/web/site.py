@@ -9,8 +9,8 @@ from markupsafe import Markup
 
 from bex.conventions.clock import Clock
 from bex.conventions.errors import Message
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank
 from bex.web.order_intake import OrderIntake
 
 if TYPE_CHECKING:

@@ -1,10 +1,10 @@
 """The HTTP status of each kind of error."""
 
 from bex.conventions.errors import BexError, InputError, NotFound
-from bex.services.actors import Forbidden
-from bex.services.logins import Throttled
-from bex.services.users import Unauthenticated
-from bex.store.database import DatabaseUnavailable
+from bex.services.access.logins import Throttled
+from bex.services.access.users import Unauthenticated
+from bex.services.kernel.actors import Forbidden
+from bex.store.engine.database import DatabaseUnavailable
 
 _STATUSES = {
     Unauthenticated: 401,

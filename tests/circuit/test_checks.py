@@ -9,7 +9,8 @@ from bex.circuit.orders import Reason, Status
 from bex.conventions.clock import rome_instant
 from bex.files.rulebooks import PRESETS
 from bex.instruments.listing import Listing
-from bex.services import clients, public
+from bex.services import public
+from bex.services.registers import clients
 from tests.desk import CRISIS, FIXED, STEP, TREASURER, ZERO, Desk, bond
 
 

@@ -10,7 +10,8 @@ from bex.conventions.errors import InputError
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind
 from bex.market.data import MarketHistory, Observation
-from bex.services import listing, public
+from bex.services import public
+from bex.services.registers import listing
 from tests.desk import MONDAY, TREASURER, Desk, bond, closes, rulebook
 
 NEW = "IT000BEX0045"

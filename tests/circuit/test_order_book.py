@@ -7,7 +7,8 @@ import pytest
 
 from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.transparency import Level
-from bex.services import controls, public
+from bex.services import public
+from bex.services.treasury import controls
 from tests.desk import FIXED, TREASURER, Desk
 
 

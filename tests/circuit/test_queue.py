@@ -8,8 +8,10 @@ import pytest
 from bex.circuit.orders import Reason, Status
 from bex.circuit.transparency import NoticeKind
 from bex.instruments.listing import Listing
-from bex.services import controls, orders, public
-from bex.services.clients import Holding
+from bex.services import public
+from bex.services.registers.clients import Holding
+from bex.services.trading import orders
+from bex.services.treasury import controls
 from tests.desk import CRISIS, FIXED, STEP, STRESS, TELLER, TREASURER, Desk, bond, closes
 
 WAITS_FOR_ROOM = (Status.OPEN, Reason.BUYBACK_LIMIT)

@@ -8,7 +8,7 @@ import pytest
 from bex.conventions.clock import SimulatedClock, rome_instant
 from bex.files.inbox import InboxFolder
 from bex.files.rulebooks import read_rulebook
-from bex.services.setup import create_bank
+from bex.services.install.setup import create_bank
 
 TEMPLATES = Path(__file__).parents[2] / "examples" / "templates"
 MARKET = TEMPLATES / "market-wide.csv"

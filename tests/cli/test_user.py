@@ -3,8 +3,8 @@ import json
 
 import pytest
 
-from bex.services import logins, users
-from bex.services.users import Unauthenticated
+from bex.services.access import logins, users
+from bex.services.access.users import Unauthenticated
 from tests.desk import TELLER, Desk
 
 ADD_TELLER = ("user", "add", "teller", "--role", "branch", "--branch", "Centro")

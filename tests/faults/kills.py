@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import httpx
 
-from bex.services.actors import COMMAND_LINE
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.verification.run import verify
 from tests.desk import Desk
 from tests.faults.served import Served, place
@@ -66,7 +66,7 @@ def kill_at_random(url, folder, kills, seed):
             for teller in busy:
                 teller.result()
             with desk.bank.read() as view:
-                unturned += view.day.today < desk.today
+                unturned += view.day.business_date < desk.today
         _, client = served.start()
         for teller in tellers:
             teller.send(client)

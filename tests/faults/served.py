@@ -11,8 +11,8 @@ from pathlib import Path
 import httpx
 
 from bex.conventions.clock import SystemClock, rome_instant
-from bex.services import users
-from bex.services.actors import COMMAND_LINE
+from bex.services.access import users
+from bex.services.kernel.actors import COMMAND_LINE
 from tests.desk import FIXED, TELLER, closes
 from tests.postgres import free_port
 from tests.web.harness import Visitor

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from bex.services.actors import COMMAND_LINE
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.verification.run import verify
 from tests.desk import Desk
 from tests.faults.kills import kill_at_random

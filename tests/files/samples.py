@@ -6,9 +6,9 @@ import pytest
 import xlsxwriter
 
 from bex.conventions.errors import InputError
-from bex.files.market import read_market
-from bex.files.options import ReadOptions
+from bex.files.market.reader import read_market
 from bex.files.source import Source
+from bex.files.tabular.options import ReadOptions
 
 ISIN, OTHER_ISIN = "IT000BEX0011", "IT000BEX0029"
 

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from bex.conventions.day_counts import DayCount
-from bex.files.accounts import ClientRow, read_clients, read_holdings
 from bex.files.basket import read_basket
 from bex.files.bonds import read_bonds, read_priced_bonds, split_options
-from bex.files.options import ReadOptions
+from bex.files.clients import ClientRow, read_clients, read_holdings
 from bex.files.orders import OrderRow, read_orders
-from bex.files.records import MAX_PROBLEMS
+from bex.files.tabular.options import ReadOptions
+from bex.files.tabular.records import MAX_PROBLEMS
 from tests.files.samples import ISIN, OTHER_ISIN, file, places, refusal, workbook
 
 TERMS = "isin,kind,issue_date,maturity_date,coupon_pct,frequency_months"

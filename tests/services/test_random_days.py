@@ -16,9 +16,11 @@ from bex.circuit.orders import Status
 from bex.conventions.errors import Refusal
 from bex.files.rulebooks import PRESETS
 from bex.instruments.listing import Listing
-from bex.services import controls, orders, public
-from bex.services.bank import Bank
-from bex.services.clients import Holding
+from bex.services import public
+from bex.services.kernel.bank import Bank
+from bex.services.registers.clients import Holding
+from bex.services.trading import orders
+from bex.services.treasury import controls
 from tests.desk import CRISIS, FIXED, STEP, STRESS, TELLER, TREASURER, ZERO, Desk, bond
 from tests.services import invariants
 

@@ -10,9 +10,9 @@ import pytest
 
 from bex.conventions.clock import SimulatedClock, SystemClock, rome_date
 from bex.files.rulebooks import PRESETS
-from bex.services import setup
-from bex.services.day_cycle import run_due
+from bex.services.install import setup
 from bex.services.simulated import live_copy
+from bex.services.trading.day_cycle import run_due
 from bex.simulation.scenario import load_scenario
 from tests.desk import FIXED, Desk
 from tests.simulation.stage import BONDS, SYNTHETIC, TWO_WEEKS
@@ -55,7 +55,7 @@ def test_the_real_clock_does_not_move_a_kept_run(stage):
     with closing(setup.open_bank(f"sqlite:///{database}", SystemClock())) as bank:
         run_due(bank)
         with bank.read() as view:
-            assert (rome_date(view.now), len(view.floor.book.orders)) == (date(2026, 3, 20), 1)
+            assert (rome_date(view.now), len(view.trading.book.orders)) == (date(2026, 3, 20), 1)
 
 
 def test_a_database_is_never_overwritten(stage):

@@ -14,9 +14,10 @@ import pytest
 
 from bex.circuit.orders import Side, Status
 from bex.conventions.clock import SimulatedClock, rome_instant
-from bex.services import backups, orders
-from bex.services.day_cycle import run_due
-from bex.services.setup import open_bank
+from bex.services.install import backups
+from bex.services.install.setup import open_bank
+from bex.services.trading import orders
+from bex.services.trading.day_cycle import run_due
 from bex.services.verification.run import verify
 from tests.desk import COMPLIANCE, STEP, TELLER
 

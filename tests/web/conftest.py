@@ -6,7 +6,7 @@ import pytest
 from argon2 import PasswordHasher, profiles
 from playwright.sync_api import sync_playwright
 
-from bex.services import credentials
+from bex.services.access import credentials
 from tests.desk import Desk
 from tests.web.browsing import Browsing
 from tests.web.harness import Server, Web

@@ -9,8 +9,8 @@ import httpx
 import uvicorn
 
 from bex.conventions.clock import SimulatedClock
-from bex.services import users
-from bex.services.actors import COMMAND_LINE
+from bex.services.access import users
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.web.app import create_app
 from bex.web.server import UVICORN_OPTIONS, address_of, listen
 

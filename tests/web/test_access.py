@@ -5,7 +5,7 @@ import re
 import pytest
 from fastapi import APIRouter
 
-from bex.services.actors import Role
+from bex.services.kernel.actors import Role
 from bex.web.app import create_app
 from bex.web.routers import GuardedRoute
 from bex.web.site import Area

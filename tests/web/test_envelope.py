@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from bex.conventions.errors import Message
-from bex.store.database import DatabaseUnavailable
+from bex.store.engine.database import DatabaseUnavailable
 from bex.web.i18n import preferred_language
 from bex.web.routers import MAX_BODY_BYTES, public_api
 from bex.web.site import Area

@@ -8,10 +8,10 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from bex.circuit.clients import Client
-from bex.services import controls
-from bex.services.actors import COMMAND_LINE
-from bex.services.clients import add_client
-from bex.services.users import issue_token
+from bex.services.access.users import issue_token
+from bex.services.kernel.actors import COMMAND_LINE
+from bex.services.registers.clients import add_client
+from bex.services.treasury import controls
 from tests.desk import (
     ADMIN,
     COMPLIANCE,

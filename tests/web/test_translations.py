@@ -24,7 +24,7 @@ def test_no_message_lacks_its_italian(in_use, area):
 
 
 def test_sentences_are_found_in_both_code_and_templates(in_use):
-    assert "bex/services/actors.py" in in_use["Your role does not allow this"]
+    assert "bex/services/kernel/actors.py" in in_use["Your role does not allow this"]
     assert "templates/base.html" in in_use["Log out"]
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from bex.conventions.errors import Message, Refusal
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank, View
-from bex.store import days, postings
-from bex.store.postings import CashPosting, CashTotals
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, View
+from bex.store import days
+from bex.store.reports import postings
+from bex.store.reports.postings import CashPosting, CashTotals
 
 _READERS = (Role.COMPLIANCE, Role.TREASURY)
 _ENTRIES_SHOWN = 100
@@ -48,8 +49,8 @@ def final_postings(
 
 
 def _chosen(view: View, day: date | None) -> tuple[date, bool]:
-    day = day or days.last_run(view.connection, days.Job.CLOSE) or view.day.today
-    return day, day < view.reference.next_step.day
+    day = day or days.last_run(view.connection, days.Job.CLOSE) or view.day.business_date
+    return day, day < view.snapshot.next_step.day
 
 
 def _batches(bank: Bank, day: date) -> Iterator[CashPosting]:

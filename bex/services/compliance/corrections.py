@@ -15,12 +15,13 @@ from bex.circuit.trading_day import FairValue
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message
 from bex.pricing.accrued import accrued_at_settlement
-from bex.services.bank import View
 from bex.services.compliance.findings import Finding, FindingKind, Period
 from bex.services.compliance.stories import exposure_before
-from bex.store import bonds, days, surveillance
+from bex.services.kernel.bank import View
+from bex.store import assessments, bonds
 from bex.store.market import StoredMarket, stored_value
-from bex.store.surveillance import Correction
+from bex.store.reports import surveillance
+from bex.store.reports.surveillance import DataCorrection
 
 
 class _Outcome(NamedTuple):
@@ -64,12 +65,12 @@ def priced_before_corrections(
                 yield _finding(trade, correction, outcome)
 
 
-def _corrections(view: View, period: Period) -> list[Correction]:
+def _corrections(view: View, period: Period) -> list[DataCorrection]:
     every = surveillance.corrections(view.connection)
     return [each for each in every if period.covers(rome_date(each.at))]
 
 
-def _finding(trade: Trade, correction: Correction, outcome: _Outcome | None) -> Finding:
+def _finding(trade: Trade, correction: DataCorrection, outcome: _Outcome | None) -> Finding:
     gain_eur = None
     if outcome is None:
         detail = Message(
@@ -139,7 +140,7 @@ class _Repricer:
         return _Outcome(price, amounts.total)
 
     def _reassess(self, conditions_id: int) -> Conditions:
-        stored = days.assessment_by_id(self._connection, conditions_id)
+        stored = assessments.assessment_by_id(self._connection, conditions_id)
         rules, was = self._rulebooks[stored.rulebook_version], stored.conditions
         return assess(rules, self._market, was.day, was.carried)
 

@@ -14,13 +14,14 @@ from bex.circuit.surveillance import RoundTrip, Split, round_trips, splits
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import InputError, Message, Problem
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank, View
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period
 from bex.services.compliance.logs import require_in_order
-from bex.services.reversals import all_reversals
-from bex.store import logs, rulebooks, surveillance
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, View
+from bex.services.trading.reversals import all_reversals
+from bex.store import rulebooks
+from bex.store.reports import logs, surveillance
 
 USUAL_DAYS = 31
 MAX_DAYS = 366
@@ -134,8 +135,8 @@ def _split_finding(split: Split) -> Finding:
 
 
 def _round_trips(view: View, period: Period, rules: _Rulebooks) -> Iterator[Finding]:
-    legs = surveillance.legs(view.connection, _lead_in(period, rules), period.last_day)
-    for _, group in groupby(legs, key=attrgetter("client", "isin")):
+    deals = surveillance.deals(view.connection, _lead_in(period, rules), period.last_day)
+    for _, group in groupby(deals, key=attrgetter("client", "isin")):
         if len(same_bond := list(group)) > 1:
             found = map(_round_trip_finding, round_trips(same_bond, rules))
             yield from (finding for finding in found if period.covers(finding.day))

@@ -7,12 +7,12 @@ from typing import Generic, TypeVar
 
 from bex.circuit.orders import Order, Side, Status
 from bex.conventions.errors import InputError, Message, Problem
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank, View
-from bex.services.text import NAME_LENGTH, checked_text
-from bex.store import logs
-from bex.store.documents import fields_of
-from bex.store.logs import JournalEntry, Log, LoggedTrade
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, View
+from bex.services.kernel.text import NAME_LENGTH, checked_text
+from bex.store.engine.documents import fields_of
+from bex.store.reports import logs
+from bex.store.reports.logs import JournalEntry, Log, LoggedTrade
 
 T = TypeVar("T")
 

@@ -13,8 +13,8 @@ from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.money import HUNDRED, ZERO, to_cents
 from bex.files.outside_prices import OutsidePrice
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank
 from bex.store import fair_values, rulebooks
 from bex.store.fair_values import StoredFairValue
 

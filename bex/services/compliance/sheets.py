@@ -9,16 +9,16 @@ from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order
 from bex.conventions.errors import Message
 from bex.files.export import ExportFormat, export_chunks
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank
 from bex.services.compliance import logs
 from bex.services.compliance.cash import final_postings
 from bex.services.compliance.exceptions import ExceptionsReport
 from bex.services.compliance.findings import Finding
 from bex.services.compliance.price_check import PriceCheck, PriceComparison
-from bex.store import postings
-from bex.store.logs import JournalEntry
-from bex.store.postings import CashPosting, HoldingLine
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank
+from bex.store.reports import postings
+from bex.store.reports.logs import JournalEntry
+from bex.store.reports.postings import CashPosting, HoldingLine
 
 _ORDER_COLUMNS = [name for name in Order.__slots__ if name != "idempotency_key"]
 

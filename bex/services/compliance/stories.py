@@ -16,17 +16,18 @@ from bex.instruments.bond import Bond
 from bex.pricing.day_curves import DayCurves, discount_curve_name
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.valuations import Flow
-from bex.services.actors import Actor
-from bex.services.bank import Bank, View
-from bex.services.clients import client_or_error
 from bex.services.compliance.logs import TRADES
-from bex.services.reversals import contract_of, proposals_on
-from bex.store import bonds, days, fair_values, logs, orders, postings, reversals, rulebooks
+from bex.services.kernel.actors import Actor
+from bex.services.kernel.bank import Bank, View
+from bex.services.registers.clients import client_or_error
+from bex.services.trading.reversals import contract_of, proposals_on
+from bex.store import assessments, bonds, fair_values, orders, rulebooks
 from bex.store.fair_values import StoredFairValue
-from bex.store.logs import JournalEntry, LoggedTrade
 from bex.store.market import StoredMarket
-from bex.store.postings import BookedPosting
 from bex.store.proposals import Proposal
+from bex.store.reports import logs, postings
+from bex.store.reports.logs import JournalEntry, LoggedTrade
+from bex.store.reports.postings import BookedPosting
 from bex.store.rulebooks import RulebookVersion
 
 
@@ -95,7 +96,7 @@ def trade_story(bank: Bank, actor: Actor, trade_id: int) -> TradeStory:
             client=of_order.client,
             other_side=next(iter(sides.values()), None),
             rulebook=versions[trade.rulebook_version],
-            conditions=days.assessment_by_id(connection, trade.conditions_id).conditions,
+            conditions=assessments.assessment_by_id(connection, trade.conditions_id).conditions,
             pricing=_pricing(view, trade),
             postings=postings.of_trade(connection, trade.id),
             reversal_proposals=proposals_on(view, trade.contract_id),
@@ -125,7 +126,7 @@ def _order_story(view: View, order_id: int) -> OrderStory:
 
 
 def _logged(view: View, trade: Trade) -> LoggedTrade:
-    return LoggedTrade(trade, bool(reversals.proposal_that_reversed(view.connection, trade.id)))
+    return LoggedTrade(trade, bool(orders.proposal_that_reversed(view.connection, trade.id)))
 
 
 def _pricing(view: View, trade: Trade) -> Pricing | None:

@@ -9,16 +9,16 @@ from typing import Any
 
 from bex.conventions.errors import BexError, InputError, Message, NotFound, Problem, Refusal
 from bex.files.inbox import IMPORTED, REFUSED, Claimed, InboxFolder
-from bex.files.options import ReadOptions
 from bex.files.source import Source
-from bex.services.actors import SCHEDULER, Actor, Role
-from bex.services.bank import Bank, View, Work
-from bex.services.batches import Stored
-from bex.services.day_cycle import change
+from bex.files.tabular.options import ReadOptions
 from bex.services.imports.plans import FileKind
 from bex.services.imports.run import read_file, store_file
-from bex.store.database import DatabaseUnavailable
-from bex.store.documents import message_from_json, message_to_json, to_json
+from bex.services.kernel.actors import SCHEDULER, Actor, Role
+from bex.services.kernel.bank import Bank, View, Work
+from bex.services.kernel.batches import Stored
+from bex.services.trading.day_cycle import change
+from bex.store.engine.database import DatabaseUnavailable
+from bex.store.engine.documents import message_from_json, message_to_json, to_json
 from bex.store.imports import newest_entries
 
 _log = logging.getLogger("bex.inbox")

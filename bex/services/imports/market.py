@@ -6,14 +6,14 @@ from datetime import date
 from operator import attrgetter
 
 from bex.conventions.errors import InputError, Message, Problem
-from bex.files.records import Parsed, Problems
-from bex.files.ticks import COMPARABLE_SPAN, doubtful_values
+from bex.files.market.ticks import COMPARABLE_SPAN, doubtful_values
+from bex.files.tabular.records import Parsed, Problems
 from bex.market.data import Observation
 from bex.market.subordinated import BasketYield, subordinated_curves
-from bex.services.bank import View, Work
-from bex.services.batches import Stored
 from bex.services.imports.plans import Decisions, Plan, Table
-from bex.services.market_data import MarketChanges, compare_with_stored, store_market
+from bex.services.kernel.bank import View, Work
+from bex.services.kernel.batches import Stored
+from bex.services.valuation.market_data import MarketChanges, compare_with_stored, store_market
 from bex.store.imports import series_between
 
 

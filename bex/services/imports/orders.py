@@ -7,11 +7,11 @@ from bex.circuit.orders import Side
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message
 from bex.files.orders import OrderRow
-from bex.files.records import Parsed, Problems
-from bex.services.bank import Work
-from bex.services.batches import Batch, Stored
+from bex.files.tabular.records import Parsed, Problems
 from bex.services.imports.plans import Decisions, Plan, Table
-from bex.services.orders import OrderRequest, Placed, place_order_in
+from bex.services.kernel.bank import Work
+from bex.services.kernel.batches import Batch, Stored
+from bex.services.trading.orders import OrderRequest, Placed, place_order_in
 from bex.store import orders
 
 _OUTCOME_HEADERS = (

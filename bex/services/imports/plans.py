@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from bex.circuit.conditions import State
 from bex.conventions.errors import Message, Problem, Refusal
-from bex.files.records import Reading
-from bex.services.batches import Stored
+from bex.files.tabular.records import Reading
+from bex.services.kernel.batches import Stored
 
 SAMPLE_ROWS = 20
 

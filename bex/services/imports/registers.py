@@ -4,14 +4,14 @@ from dataclasses import astuple, fields, replace
 
 from bex.circuit.clients import Category, Client
 from bex.conventions.errors import Message
-from bex.files.accounts import ClientRow, HoldingRow
-from bex.files.records import Parsed, Problems
+from bex.files.clients import ClientRow, HoldingRow
+from bex.files.tabular.records import Parsed, Problems
 from bex.instruments.listing import Listing
-from bex.services.bank import Work
-from bex.services.batches import Batch, Stored
-from bex.services.clients import Holding, store_clients, store_holdings
 from bex.services.imports.plans import SAMPLE_ROWS, Decisions, Plan, Table
-from bex.services.listing import store_listings
+from bex.services.kernel.bank import Work
+from bex.services.kernel.batches import Batch, Stored
+from bex.services.registers.clients import Holding, store_clients, store_holdings
+from bex.services.registers.listing import store_listings
 from bex.store import clients
 
 HEAD_OFFICE = "Sede"  # the branch of a new client whose row names none

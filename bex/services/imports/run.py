@@ -6,19 +6,15 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from bex.conventions.errors import InputError, Message
-from bex.files.accounts import read_clients, read_holdings
 from bex.files.basket import read_basket
 from bex.files.bonds import read_bonds
-from bex.files.market import read_market
-from bex.files.options import AUTOMATIC, ReadOptions
+from bex.files.clients import read_clients, read_holdings
+from bex.files.market.reader import read_market
 from bex.files.orders import read_orders
-from bex.files.records import Parsed
 from bex.files.source import Source
+from bex.files.tabular.options import AUTOMATIC, ReadOptions
+from bex.files.tabular.records import Parsed
 from bex.files.terms import is_terms_file
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank, Work
-from bex.services.batches import Stored
-from bex.services.day_cycle import change
 from bex.services.imports.market import plan_basket, plan_market
 from bex.services.imports.orders import plan_orders
 from bex.services.imports.plans import (
@@ -31,7 +27,11 @@ from bex.services.imports.plans import (
 )
 from bex.services.imports.registers import plan_bonds, plan_clients, plan_holdings
 from bex.services.imports.structured import plan_structured, read_structured
-from bex.services.text import checked_reason
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, Work
+from bex.services.kernel.batches import Stored
+from bex.services.kernel.text import checked_reason
+from bex.services.trading.day_cycle import change
 from bex.store.imports import newest_entries
 
 UNDECIDED = Decisions()

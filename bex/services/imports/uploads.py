@@ -6,17 +6,17 @@ from secrets import token_hex
 from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message, NotFound
-from bex.files.accounts import CLIENT_FIELDS, HOLDING_FIELDS
 from bex.files.basket import BASKET_FIELDS
 from bex.files.bonds import BOND_FIELDS
+from bex.files.clients import CLIENT_FIELDS, HOLDING_FIELDS
 from bex.files.columns import Column, market_columns, table_columns
-from bex.files.fields import Field
-from bex.files.options import ReadOptions
 from bex.files.source import Source
+from bex.files.tabular.fields import Field
+from bex.files.tabular.options import ReadOptions
 from bex.files.terms import is_terms_file
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank
 from bex.services.imports.plans import FileKind
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank
 from bex.store import uploads
 
 # What treasury uploads. Market data has series in place of fields.

@@ -6,9 +6,9 @@ from datetime import date
 
 from bex.circuit.rulebook import ANY_TENOR
 from bex.conventions.errors import Message
-from bex.services.bank import View
+from bex.services.kernel.bank import View
 from bex.store import fair_values, swaps
-from bex.store.documents import message_from_json
+from bex.store.engine.documents import message_from_json
 
 _WATCHED_BUSINESS_DAYS = 20  # a series that has been absent for longer was dropped on purpose
 _NOT_DAILY = ("rating.", "cpi")

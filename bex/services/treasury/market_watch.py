@@ -11,9 +11,9 @@ from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.market.curve import Curve
 from bex.market.risk_free import RISK_FREE
 from bex.pricing.day_curves import DayCurves
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank, View
-from bex.store import days, market
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, View
+from bex.store import assessments, market
 from bex.store.market import MarketImport
 
 _HISTORY = timedelta(days=120)
@@ -54,7 +54,11 @@ def market_watch(bank: Bank, actor: Actor, day: date | None = None) -> MarketWat
         raise InputError(Problem(Message("There is no close for that day"), column="date"))
     with bank.read() as view:
         rules, stored = view.day.rules, view.market
-        last_ruled = min(rules.calendar.add(day, 1), view.day.today) if day else view.day.today
+        last_ruled = (
+            min(rules.calendar.add(day, 1), view.day.business_date)
+            if day
+            else view.day.business_date
+        )
         first_ruled = last_ruled - _HISTORY
         day = day or _latest_close(view)
         curves, unbuilt = _curves(DayCurves(stored, day))
@@ -66,7 +70,7 @@ def market_watch(bank: Bank, actor: Actor, day: date | None = None) -> MarketWat
             each: read_indicators(rules, stored, each)
             for each in rules.calendar.business_days(first_ruled, last_ruled)
         }
-        recorded = days.conditions_between(view.connection, first_ruled, last_ruled)
+        recorded = assessments.conditions_between(view.connection, first_ruled, last_ruled)
         states = [(each.day, each.state) for each in recorded]
         imports = market.newest_imports(view.connection, _LISTED_IMPORTS)
         return MarketWatch(day, curves, unbuilt, earlier, readings, states, imports)

@@ -5,16 +5,16 @@ from decimal import Decimal
 
 from bex.circuit.conditions import State
 from bex.circuit.orders import Order
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank, View
 from bex.services.imports.inbox import Arrival, outstanding_refusals
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, View
 from bex.services.public import MarketStatus, status_of
 from bex.services.treasury.data_gaps import DataGaps, data_gaps
 from bex.services.treasury.positions import BondPosition, Ratio, positions_of, total_ratio
 
 
 @dataclass(frozen=True, slots=True)
-class Correction:
+class CorrectionInForce:
     month_end_gap_bp: Decimal | None  # None if that close is missing
     above_bp: Decimal
     share_pct: Decimal
@@ -28,7 +28,7 @@ class Correction:
 class Overview:
     status: MarketStatus
     suspension: str | None  # treasury's reason for stopping the whole circuit
-    correction: Correction | None  # None if the rulebook has none
+    correction: CorrectionInForce | None  # None if the rulebook has none
     total_ratio: Ratio
     positions: list[BondPosition]
     waiting_orders: list[Order]  # nearest deadline first
@@ -44,7 +44,7 @@ class Overview:
 def overview(bank: Bank, actor: Actor) -> Overview:
     actor.require(Role.TREASURY)
     with bank.read() as view:
-        waiting = view.floor.book.orders.values()
+        waiting = view.trading.book.orders.values()
         return Overview(
             status=status_of(view),
             suspension=view.day.suspensions.get(None),
@@ -57,9 +57,9 @@ def overview(bank: Bank, actor: Actor) -> Overview:
         )
 
 
-def _correction(view: View) -> Correction | None:
+def _correction(view: View) -> CorrectionInForce | None:
     rule, conditions = view.day.rules.sovereign_correction, view.day.conditions
     if rule is None:
         return None
     share_pct = conditions.carried.correction_share_pct
-    return Correction(conditions.month_end_gap_bp, rule.above_bp, share_pct)
+    return CorrectionInForce(conditions.month_end_gap_bp, rule.above_bp, share_pct)

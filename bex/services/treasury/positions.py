@@ -12,9 +12,9 @@ from bex.circuit.quotes import sovereign_correction
 from bex.circuit.rulebook import HoldingLimits
 from bex.circuit.trading_day import FairValue, ListedBond
 from bex.conventions.money import ZERO, per_100
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank, View
-from bex.services.listing import bond_or_error
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, View
+from bex.services.registers.listing import bond_or_error
 
 
 class Standing(StrEnum):
@@ -60,18 +60,18 @@ def bond_position(bank: Bank, actor: Actor, isin: str) -> BondPosition:
 def positions_of(view: View) -> list[BondPosition]:
     """Of the bonds that have not matured, by maturity."""
     day = view.day
-    bonds = [bond for bond in day.bonds.values() if bond.maturity_date > day.today]
+    bonds = [bond for bond in day.bonds.values() if bond.maturity_date > day.business_date]
     return _positions(view, sorted(bonds, key=lambda bond: (bond.maturity_date, bond.isin)))
 
 
 def total_ratio(view: View) -> Ratio:
     day = view.day
     lots = [
-        bond.min_lot * bond.outstanding_factor(day.today)
+        bond.min_lot * bond.outstanding_factor(day.business_date)
         for bond in day.bonds.values()
-        if bond.is_live(day.today)
+        if bond.is_live(day.business_date)
     ]
-    share = view.floor.inventory.all_issues
+    share = view.trading.inventory.all_issues
     return _ratio(share, day.rules.buyback.all_issues, min(lots, default=ZERO))
 
 
@@ -88,16 +88,16 @@ def _ratio(share: Share, limits: HoldingLimits, smallest_lot: Decimal | int) -> 
 
 
 def _positions(view: View, bonds: list[ListedBond]) -> list[BondPosition]:
-    day, inventory, prices = view.day, view.floor.inventory, view.prices
+    day, inventory, prices = view.day, view.trading.inventory, view.prices
     rules = day.rules
     waiting: Counter[tuple[str, Side]] = Counter()
-    for order in view.floor.book.orders.values():
+    for order in view.trading.book.orders.values():
         waiting[order.isin, order.side] += order.remaining_quantity
     price_days = _price_days(view)
 
     def position(bond: ListedBond) -> BondPosition:
         held, terms = inventory.positions[bond.isin], bond.terms
-        is_traded = terms is not None and bond.is_live(day.today)
+        is_traded = terms is not None and bond.is_live(day.business_date)
         values = (prices.fair_value(bond.isin, each) for each in price_days)
         correction = sovereign_correction(rules, day.conditions, terms) if terms else ZERO
         return BondPosition(
@@ -118,5 +118,5 @@ def _positions(view: View, bonds: list[ListedBond]) -> list[BondPosition]:
 
 def _price_days(view: View) -> list[date]:
     rules = view.day.rules
-    oldest = rules.calendar.add(view.day.today, -rules.fair_value.days_back[-1])
+    oldest = rules.calendar.add(view.day.business_date, -rules.fair_value.days_back[-1])
     return list(rules.calendar.business_days(oldest, view.calendar_date))[::-1]

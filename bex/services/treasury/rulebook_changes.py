@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from bex.services.rulebooks import RulebookHistory, RulebookProposal
+from bex.services.treasury.rulebooks import RulebookHistory, RulebookProposal
 from bex.store.rulebooks import in_force
 
 

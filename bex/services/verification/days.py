@@ -14,7 +14,7 @@ from bex.services.verification.past import Past
 from bex.services.verification.tables import Tables
 from bex.store import days
 from bex.store.days import Job
-from bex.store.documents import to_json
+from bex.store.engine.documents import to_json
 
 # Description, contracts, quantity, value, lowest and highest price.
 _Sums = tuple[str, int, int, Decimal, Decimal, Decimal]

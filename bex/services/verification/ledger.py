@@ -12,8 +12,8 @@ from bex.services.verification.chain import Entry
 from bex.services.verification.differences import Check, Differs
 from bex.services.verification.past import Past
 from bex.services.verification.tables import Tables
-from bex.store import audit
-from bex.store.streams import Row
+from bex.store.engine.streams import Row
+from bex.store.reports import audit
 
 
 class LedgerReplay:

@@ -9,13 +9,13 @@ from typing import Any
 
 from bex.circuit.conditions import assess
 from bex.conventions.errors import BexError, Message
-from bex.services.valuation import value_listed
+from bex.services.valuation.revaluation import value_listed
 from bex.services.verification.chain import Entry
 from bex.services.verification.differences import Check, Differs, require_recomputed
 from bex.services.verification.past import Past
 from bex.services.verification.tables import Tables
-from bex.store import days, market
-from bex.store.documents import fields_of
+from bex.store import assessments, market
+from bex.store.engine.documents import fields_of
 
 
 class MarketReplay:
@@ -74,7 +74,7 @@ class MarketReplay:
     def assessed(self, entry: Entry) -> None:
         past = self._past
         row = self._tables["conditions"].expect(entry.fields())
-        assessment = days.assessment_by_id(past.connection, row["id"])
+        assessment = assessments.assessment_by_id(past.connection, row["id"])
         rulebook = past.rulebook_on(row["day"])
         again = assess(rulebook.rules, past.market(), row["day"], assessment.conditions.carried)
         versions = {"rulebook_version": rulebook.version, "market_version": past.market_version}

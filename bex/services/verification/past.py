@@ -13,9 +13,10 @@ from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
 from bex.conventions.errors import Message
 from bex.pricing.accrued import accrued_at_settlement
 from bex.services.verification.differences import Check, Differs
-from bex.store import audit, rulebooks
-from bex.store.days import Assessment
+from bex.store import rulebooks
+from bex.store.assessments import Assessment
 from bex.store.market import StoredMarket
+from bex.store.reports import audit
 from bex.store.rulebooks import RulebookVersion
 
 
@@ -43,7 +44,7 @@ class Past:
     def dealer(self) -> Dealer:
         if self._dealer is None:
             day = self._trading_day()
-            inventory = Inventory(day.today, day.bonds, self.positions)
+            inventory = Inventory(day.business_date, day.bonds, self.positions)
             self._dealer = Dealer(day, inventory, _PastPrices(self, day))
         return self._dealer
 
@@ -77,7 +78,7 @@ class _PastPrices:
     def __init__(self, past: Past, day: TradingDay) -> None:
         self._past = past
         self._market = past.market()
-        self._last_close = day.rules.calendar.add(day.today, -1)
+        self._last_close = day.rules.calendar.add(day.business_date, -1)
         self._fair_values: dict[date, Mapping[str, FairValue]] = {}
         self._accrued: dict[tuple[str, date], Decimal] = {}
 

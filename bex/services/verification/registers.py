@@ -19,8 +19,9 @@ from bex.services.verification.differences import Check, Differs, require_recomp
 from bex.services.verification.ledger import LedgerReplay
 from bex.services.verification.past import Past
 from bex.services.verification.tables import Tables
-from bex.store import audit, clients
-from bex.store.documents import fields_of, to_json
+from bex.store import clients
+from bex.store.engine.documents import fields_of, to_json
+from bex.store.reports import audit
 from bex.store.rulebooks import RulebookVersion
 
 

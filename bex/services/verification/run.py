@@ -10,8 +10,8 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from bex.conventions.errors import BexError, InputError, Message, Problem
-from bex.services.actors import Actor, Role
-from bex.services.bank import Bank
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank
 from bex.services.verification.chain import Entry, chained_entries
 from bex.services.verification.days import DayReplay
 from bex.services.verification.differences import Check, Difference, Differs

@@ -10,8 +10,8 @@ from sqlalchemy import Connection
 
 from bex.conventions.errors import Message
 from bex.services.verification.differences import Check, Differs, differing, spelled
-from bex.store import audit
-from bex.store.streams import Row
+from bex.store.engine.streams import Row
+from bex.store.reports import audit
 
 Fields = Mapping[str, Any]
 

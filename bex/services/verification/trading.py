@@ -12,8 +12,8 @@ from bex.services.verification.chain import Entry
 from bex.services.verification.differences import Check, Differs, require_recomputed
 from bex.services.verification.past import Past
 from bex.services.verification.tables import Tables
-from bex.store.documents import fields_of
-from bex.store.streams import Row
+from bex.store.engine.documents import fields_of
+from bex.store.engine.streams import Row
 
 _read_order = TypeAdapter(Order).validator.validate_json
 _read_change = TypeAdapter(OrderChange).validator.validate_json

@@ -2,8 +2,8 @@
 
 from sqlalchemy import Boolean, Column, Index, Table, Text, UniqueConstraint
 
+from bex.store.engine.types import Id, Instant
 from bex.store.tables.base import key, metadata, optional, required
-from bex.store.types import Id, Instant
 
 users = Table(
     "users",

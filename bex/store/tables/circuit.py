@@ -3,8 +3,8 @@
 from sqlalchemy import Boolean, Column, Date, Index, Table, Text, text
 
 from bex.circuit.conditions import State
+from bex.store.engine.types import Code, Id, Instant
 from bex.store.tables.base import APPEND_ONLY, key, metadata, optional, required
-from bex.store.types import Code, Id, Instant
 
 # Most entries are of these kinds, so a search for them needs no index, and an order writes none.
 COMMON_KINDS = ("order.placed", "trade.executed", "order.filled")

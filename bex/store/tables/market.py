@@ -2,8 +2,8 @@
 
 from sqlalchemy import Column, Date, Index, Integer, Table, Text
 
+from bex.store.engine.types import Id, Instant, Scaled
 from bex.store.tables.base import APPEND_ONLY, key, metadata, optional, required
-from bex.store.types import Id, Instant, Scaled
 
 market_imports = Table(
     "market_imports",

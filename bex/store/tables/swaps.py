@@ -2,8 +2,8 @@
 
 from sqlalchemy import Column, Date, Index, Table, Text
 
+from bex.store.engine.types import Id, Instant, Scaled
 from bex.store.tables.base import APPEND_ONLY, key, metadata, optional, required
-from bex.store.types import Id, Instant, Scaled
 
 swaps = Table(
     "swaps",

@@ -20,8 +20,8 @@ from bex.circuit.contracts import Counterparty
 from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.quotes import SpreadReason
+from bex.store.engine.types import Code, ExactDecimal, Id, Instant, Price, Scaled
 from bex.store.tables.base import APPEND_ONLY, key, metadata, optional, required
-from bex.store.types import Code, ExactDecimal, Id, Instant, Price, Scaled
 
 # Written out, not bound: a database uses a partial index only if it can see the value.
 IS_OPEN = text("status = 'open'")

@@ -2,8 +2,8 @@
 
 from sqlalchemy import LargeBinary, Table, Text
 
+from bex.store.engine.types import Instant
 from bex.store.tables.base import key, metadata, required
-from bex.store.types import Instant
 
 uploads = Table(
     "uploads",

@@ -5,11 +5,11 @@ import re
 from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, Problem
-from bex.services import logins
-from bex.services.actors import Role
-from bex.services.credentials import SHORTEST_PASSWORD
-from bex.services.logins import Throttled
-from bex.services.users import Unauthenticated
+from bex.services.access import logins
+from bex.services.access.credentials import SHORTEST_PASSWORD
+from bex.services.access.logins import Throttled
+from bex.services.access.users import Unauthenticated
+from bex.services.kernel.actors import Role
 from bex.web.page import SESSION_COOKIE, Page, ThisPage
 from bex.web.routers import pages, public_pages
 

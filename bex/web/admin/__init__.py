@@ -1,7 +1,7 @@
 """Administration: users, their roles and their API tokens."""
 
 from bex.conventions.errors import Message
-from bex.services.actors import Role
+from bex.services.kernel.actors import Role
 from bex.web.admin import pages
 from bex.web.site import Area, Link
 

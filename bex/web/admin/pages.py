@@ -6,9 +6,9 @@ from urllib.parse import quote
 from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, Refusal
-from bex.services import users
-from bex.services.actors import Role
-from bex.services.credentials import SHORTEST_PASSWORD
+from bex.services.access import users
+from bex.services.access.credentials import SHORTEST_PASSWORD
+from bex.services.kernel.actors import Role
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 

@@ -1,7 +1,7 @@
 """The branch: orders and clients, on pages and in the API."""
 
 from bex.conventions.errors import Message
-from bex.services.actors import Role
+from bex.services.kernel.actors import Role
 from bex.web.branch import client_api, client_pages, order_api, order_pages, ticket_pages
 from bex.web.site import Area, Link
 

@@ -6,8 +6,9 @@ from pydantic import Field
 
 from bex.circuit.clients import Category, Client
 from bex.circuit.orders import Reason
-from bex.services import clients, statements
-from bex.services.actors import Role
+from bex.services.branch import statements
+from bex.services.kernel.actors import Role
+from bex.services.registers import clients
 from bex.web.branch.documents import OrderSummary
 from bex.web.call import ThisCall
 from bex.web.routers import api

@@ -6,8 +6,9 @@ from fastapi import Response
 
 from bex.circuit.clients import Category, Client
 from bex.conventions.errors import InputError, Message, Problem, Refusal
-from bex.services import clients, statements
-from bex.services.actors import Role
+from bex.services.branch import statements
+from bex.services.kernel.actors import Role
+from bex.services.registers import clients
 from bex.web.page import ThisPage
 from bex.web.routers import pages
 

@@ -8,7 +8,7 @@ from pydantic import Field, StrictInt
 from bex.circuit.contracts import Counterparty
 from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.quotes import SpreadReason
-from bex.services.orders import OrderRequest
+from bex.services.trading.orders import OrderRequest
 from bex.web.schemas import Body, Document, Exact
 
 

@@ -8,11 +8,13 @@ from typing import TypeVar
 from bex.circuit.clients import Client
 from bex.circuit.orders import Side
 from bex.conventions.errors import InputError, Message, Problem
-from bex.services import branch_desk, clients, public, statements
-from bex.services.branch_desk import Preview
-from bex.services.orders import OrderRequest
+from bex.services import public
+from bex.services.branch import branch_desk, statements
+from bex.services.branch.branch_desk import Preview
+from bex.services.branch.statements import Statement
 from bex.services.public import BoardLine, MarketStatus
-from bex.services.statements import Statement
+from bex.services.registers import clients
+from bex.services.trading.orders import OrderRequest
 from bex.web.page import Page
 
 _T = TypeVar("_T")

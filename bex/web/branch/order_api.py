@@ -6,10 +6,11 @@ from fastapi import Header, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
 from bex.circuit.orders import Reason, Status
-from bex.services import branch_desk, orders
-from bex.services.actors import Role
-from bex.services.branch_desk import OrderRecord
-from bex.services.order_batches import Arrival
+from bex.services.branch import branch_desk
+from bex.services.branch.branch_desk import OrderRecord
+from bex.services.kernel.actors import Role
+from bex.services.trading import orders
+from bex.services.trading.order_batches import IncomingOrder
 from bex.web.branch.documents import (
     Contract,
     NewOrder,
@@ -45,7 +46,7 @@ async def place_order(
 
     Sending the same key again returns the same order as it now stands, and places nothing.
     """
-    arrival = Arrival(call.bearer_token, order.request(), idempotency_key)
+    arrival = IncomingOrder(call.bearer_token, order.request(), idempotency_key)
     placed, trades, repeated = await call.site.order_intake.place(arrival)
     if repeated:
         status, document = 200, await run_in_threadpool(get_order, call, placed.id)

@@ -6,8 +6,9 @@ from fastapi import Query, Response
 
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message, NotFound, Refusal
-from bex.services import branch_desk, orders
-from bex.services.actors import Role
+from bex.services.branch import branch_desk
+from bex.services.kernel.actors import Role
+from bex.services.trading import orders
 from bex.web.page import ThisPage
 from bex.web.routers import pages
 

@@ -7,10 +7,10 @@ from fastapi.responses import HTMLResponse
 
 from bex.circuit.orders import Reason, Side, Status
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal
-from bex.services import orders
-from bex.services.actors import Role
-from bex.services.credentials import digest_of
-from bex.services.orders import OrderRequest
+from bex.services.access.credentials import digest_of
+from bex.services.kernel.actors import Role
+from bex.services.trading import orders
+from bex.services.trading.orders import OrderRequest
 from bex.web.branch.draft import Draft, read_draft
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages

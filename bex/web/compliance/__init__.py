@@ -1,7 +1,7 @@
 """Compliance's pages and API, which change nothing; and treasury's reversal of a trade."""
 
 from bex.conventions.errors import Message
-from bex.services.actors import Role
+from bex.services.kernel.actors import Role
 from bex.web.compliance import api, checks, logs, reports, reversals
 from bex.web.site import Area, Link
 

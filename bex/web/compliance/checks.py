@@ -6,12 +6,12 @@ from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, Refusal
 from bex.files.export import ExportFormat
-from bex.files.options import DateOrder, DecimalSign, ReadOptions
 from bex.files.outside_prices import read_outside_prices
 from bex.files.source import MEGABYTE
-from bex.services.actors import Role
+from bex.files.tabular.options import DateOrder, DecimalSign, ReadOptions
 from bex.services.compliance.price_check import check_prices
 from bex.services.compliance.sheets import price_check_sheet
+from bex.services.kernel.actors import Role
 from bex.services.verification.run import Verification, verify
 from bex.web.call import Call
 from bex.web.compliance import labels

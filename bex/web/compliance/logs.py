@@ -7,12 +7,12 @@ from fastapi import Depends, Response
 
 from bex.circuit.orders import Side, Status
 from bex.conventions.errors import InputError, Message
-from bex.files.charts import Line, line_chart
+from bex.display.charts import Line, line_chart
 from bex.files.export import ExportFormat
-from bex.services.actors import Role
 from bex.services.compliance import logs, sheets
 from bex.services.compliance.logs import Cursor, Register, Search
 from bex.services.compliance.stories import Pricing, order_story, trade_story
+from bex.services.kernel.actors import Role
 from bex.web.compliance import labels
 from bex.web.compliance.downloads import Format, sheet_download
 from bex.web.compliance.typed import journal_search, order_search, trade_search

@@ -4,10 +4,10 @@ from fastapi import Response
 
 from bex.conventions.errors import InputError
 from bex.files.export import ExportFormat
-from bex.services.actors import Role
 from bex.services.compliance import sheets
 from bex.services.compliance.cash import cash_day
 from bex.services.compliance.exceptions import exceptions_report
+from bex.services.kernel.actors import Role
 from bex.web.compliance import labels
 from bex.web.compliance.downloads import Format, sheet_download
 from bex.web.compliance.typed import optional_day, period

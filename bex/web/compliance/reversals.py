@@ -3,9 +3,9 @@
 from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, NotFound, Refusal
-from bex.services.actors import Role
-from bex.services.reversals import (
-    Contract,
+from bex.services.kernel.actors import Role
+from bex.services.trading.reversals import (
+    ContractSides,
     decide_reversal,
     list_reversals,
     preview_reversal,
@@ -42,7 +42,7 @@ def reversal_form(page: ThisPage) -> Response:
 
 @proposing.post("")
 def propose(page: ThisPage) -> Response:
-    contract: Contract | None = None
+    contract: ContractSides | None = None
     try:
         trade_id = page.typed.nominal("trade_id")
         contract = preview_reversal(page.bank, page.actor, trade_id)

@@ -4,7 +4,7 @@ from datetime import date
 
 from bex.circuit.orders import Side, Status
 from bex.services.compliance.logs import JournalSearch, OrderSearch, TradeSearch
-from bex.store.documents import fields_of
+from bex.store.engine.documents import fields_of
 from bex.web.forms import Typed
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 from fastapi import Response
 from pydantic import Field
 
-from bex.services import vitals
+from bex.services.install import health
 from bex.web.call import ThisCall
 from bex.web.routers import public_api
 from bex.web.schemas import Document
@@ -28,6 +28,6 @@ class Health(Document):
 def get_health(call: ThisCall, response: Response) -> Health:
     """200 while the database answers, and 503 when it does not."""
     response.headers["Cache-Control"] = "no-store"
-    found = vitals.health(call.bank)
+    found = health.check_health(call.bank)
     degraded = found.tick_overdue or found.market_data_stale
     return Health(status="degraded" if degraded else "ok", database="ok", **found._asdict())

@@ -6,8 +6,9 @@ from fastapi import Query, Response
 
 from bex.circuit.conditions import State
 from bex.conventions.errors import Message
-from bex.files.charts import Line, line_chart, state_bands
-from bex.services import public, rulebooks, vitals
+from bex.display.charts import Line, line_chart, state_bands
+from bex.services import public
+from bex.services.treasury import rulebooks
 from bex.web.page import ThisPage
 from bex.web.routers import public_pages
 
@@ -37,7 +38,7 @@ def bond(page: ThisPage, isin: str) -> Response:
     # A later fair value would tell anyone what the bank will quote tomorrow.
     priced_on = rules.calendar.add(today, -rules.fair_value.days_back[0])
     values = [(day, clean) for day, clean in found.fair_values if day <= priced_on]
-    states = vitals.states_since(page.bank, values[0][0]) if values else []
+    states = public.states_since(page.bank, values[0][0]) if values else []
     chart = line_chart(
         page.say(Message("Fair value, clean price")),
         [Line("", values)],

@@ -1,7 +1,7 @@
 """Treasury's pages and API: what to watch, the controls, imports and the rulebook."""
 
 from bex.conventions.errors import Message
-from bex.services.actors import Role
+from bex.services.kernel.actors import Role
 from bex.web.site import Area, Link
 from bex.web.treasury import admissions, api, bonds, imports, listing, market, overview, rulebook
 

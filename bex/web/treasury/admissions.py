@@ -3,8 +3,8 @@
 from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, NotFound, Refusal
-from bex.services.actors import Role
-from bex.services.clients import non_retail_clients, set_admission
+from bex.services.kernel.actors import Role
+from bex.services.registers.clients import non_retail_clients, set_admission
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 

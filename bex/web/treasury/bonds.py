@@ -5,11 +5,11 @@ from collections.abc import Callable
 from fastapi import Response
 
 from bex.conventions.errors import BexError, Message
-from bex.services import controls
-from bex.services.actors import Role
-from bex.services.listing import move_to_frozen_spread
+from bex.services.kernel.actors import Role
+from bex.services.registers.listing import move_to_frozen_spread
+from bex.services.treasury import controls
 from bex.services.treasury.positions import bond_position, bond_positions
-from bex.services.valuation_report import valuation_report
+from bex.services.valuation.report import valuation_report
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 from bex.web.treasury import labels

@@ -8,14 +8,14 @@ from urllib.parse import urlencode
 from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, Problem, Refusal
-from bex.files.options import IGNORE, DateOrder, DecimalSign, FileUnit, ReadOptions
 from bex.files.source import MAX_FILE_BYTES, MEGABYTE
-from bex.services.actors import Role
+from bex.files.tabular.options import IGNORE, DateOrder, DecimalSign, FileUnit, ReadOptions
 from bex.services.imports import inbox, uploads
 from bex.services.imports.plans import Decisions, FileKind, ImportReport
 from bex.services.imports.run import import_file
 from bex.services.imports.uploads import FIELDS_OF_KIND, HeldFile
-from bex.services.settings import Settings
+from bex.services.install.settings import Settings
+from bex.services.kernel.actors import Role
 from bex.web.forms import Typed
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages

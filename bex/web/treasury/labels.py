@@ -1,7 +1,7 @@
 """What treasury's pages call codes that no other page shows."""
 
 from bex.conventions.errors import Message
-from bex.files.options import DateOrder, DecimalSign, FileUnit
+from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit
 from bex.instruments.terms import Accrual, IndexFixing, PaymentConvention
 from bex.services.imports.plans import FileKind
 from bex.services.treasury.positions import Standing

@@ -5,8 +5,8 @@ from fastapi import Response
 from bex.conventions.day_counts import DayCount
 from bex.conventions.errors import InputError, Message, MissingMarketData, Refusal
 from bex.instruments.terms import Kind, Method, Seniority
-from bex.services.actors import Role
-from bex.services.listing import list_bond, preview_listing
+from bex.services.kernel.actors import Role
+from bex.services.registers.listing import list_bond, preview_listing
 from bex.web.page import ThisPage
 from bex.web.routers import pages
 from bex.web.treasury import labels

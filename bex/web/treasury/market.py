@@ -10,9 +10,9 @@ from markupsafe import Markup
 from bex.circuit.conditions import State
 from bex.circuit.rulebook import Indicator
 from bex.conventions.errors import InputError, Message
-from bex.files.charts import Line, Threshold, line_chart, state_bands
-from bex.files.formats import Number
-from bex.services.actors import Role
+from bex.display.charts import Line, Threshold, line_chart, state_bands
+from bex.display.formats import Number
+from bex.services.kernel.actors import Role
 from bex.services.treasury.market_watch import CurveNodes, MarketWatch, market_watch
 from bex.web.labels import indicator_name
 from bex.web.page import Page, ThisPage

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, Refusal
-from bex.services import controls, vitals
-from bex.services.actors import Role
-from bex.services.rulebooks import rulebook_history
+from bex.services.install import health
+from bex.services.kernel.actors import Role
+from bex.services.treasury import controls
 from bex.services.treasury.overview import overview
+from bex.services.treasury.rulebooks import rulebook_history
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 from bex.web.treasury import labels
@@ -66,6 +67,6 @@ def _context(page: Page) -> dict[str, object]:
         "overview": seen,
         "bonds": {position.bond.isin: position.bond for position in seen.positions},
         "rules_await": any(each.proposal.approved is None for each in proposals),
-        "tick_overdue": vitals.health(page.bank).tick_overdue,
+        "tick_overdue": health.check_health(page.bank).tick_overdue,
         "labels": labels,
     }

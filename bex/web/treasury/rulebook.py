@@ -5,10 +5,10 @@ from fastapi import Response
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.errors import InputError, Message, Refusal
 from bex.files.rulebooks import PRESETS, rulebook_document
-from bex.files.toml import MAX_BYTES, TomlDocument
-from bex.services.actors import Role
-from bex.services.rulebooks import decide_rulebook, propose_rulebook, rulebook_history
+from bex.files.toml.document import MAX_BYTES, TomlDocument
+from bex.services.kernel.actors import Role
 from bex.services.treasury.rulebook_changes import changes_of
+from bex.services.treasury.rulebooks import decide_rulebook, propose_rulebook, rulebook_history
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 

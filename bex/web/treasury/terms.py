@@ -10,9 +10,9 @@ from bex.conventions.day_counts import DayCount
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_isin
 from bex.conventions.ratings import checked_rating
-from bex.files.dates import date_in
-from bex.files.numbers import parse_typed_number
-from bex.files.options import DateOrder
+from bex.files.tabular.dates import date_in
+from bex.files.tabular.numbers import parse_typed_number
+from bex.files.tabular.options import DateOrder
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import (
@@ -24,7 +24,7 @@ from bex.instruments.terms import (
     Repayment,
     Seniority,
 )
-from bex.services.text import NAME_LENGTH, checked_text
+from bex.services.kernel.text import NAME_LENGTH, checked_text
 from bex.web.page import Page
 
 _REQUIRED = ("isin", "kind", "issue_date", "maturity_date", "amount_issued")

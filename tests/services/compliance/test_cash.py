@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 from bex.services.compliance import cash
 from bex.services.compliance.cash import cash_day, final_postings
-from bex.services.rulebooks import decide_rulebook, propose_rulebook
+from bex.services.treasury.rulebooks import decide_rulebook, propose_rulebook
 from tests.desk import ADMIN, COMPLIANCE, MONDAY, TREASURER, rulebook
 
 THURSDAY, FRIDAY = date(2026, 3, 12), date(2026, 3, 13)

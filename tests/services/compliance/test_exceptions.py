@@ -4,9 +4,10 @@ from decimal import Decimal
 import pytest
 
 from bex.conventions.errors import InputError
-from bex.services import controls, orders
-from bex.services.actors import Forbidden
 from bex.services.compliance.exceptions import exceptions_report
+from bex.services.kernel.actors import Forbidden
+from bex.services.trading import orders
+from bex.services.treasury import controls
 from tests.desk import (
     COMPLIANCE,
     CRISIS,

@@ -8,11 +8,11 @@ from sqlalchemy import event
 
 from bex.circuit.orders import Side, Status
 from bex.conventions.errors import InputError
-from bex.services.actors import Forbidden
 from bex.services.compliance import logs
 from bex.services.compliance.logs import Cursor, JournalSearch, OrderSearch, TradeSearch
-from bex.services.day_cycle import change
-from bex.services.orders import OrderRequest, place_order_in
+from bex.services.kernel.actors import Forbidden
+from bex.services.trading.day_cycle import change
+from bex.services.trading.orders import OrderRequest, place_order_in
 from tests.desk import COMPLIANCE, FIXED, MONDAY, OTHER_TELLER, STEP, TELLER, TREASURER, Desk
 
 TUESDAY, WEDNESDAY = date(2026, 3, 10), date(2026, 3, 11)

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import select
 
 from bex.conventions.errors import BexError
-from bex.files.options import ReadOptions
+from bex.files.tabular.options import ReadOptions
 from bex.services.imports.plans import Decisions, FileKind
 from bex.services.imports.run import import_file
 from bex.store.tables.circuit import journal

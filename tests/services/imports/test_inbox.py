@@ -8,7 +8,7 @@ import pytest
 from bex.conventions.errors import InputError
 from bex.files.inbox import InboxFolder
 from bex.services.imports.inbox import process_inbox, recent_arrivals
-from bex.services.setup import open_bank
+from bex.services.install.setup import open_bank
 from tests.desk import MONDAY, TREASURER
 from tests.services.imports.helpers import stored
 

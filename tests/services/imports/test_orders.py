@@ -1,4 +1,4 @@
-from bex.services.actors import Actor, Role
+from bex.services.kernel.actors import Actor, Role
 from bex.store import orders
 from tests.desk import FIXED, TELLER
 from tests.files.samples import places

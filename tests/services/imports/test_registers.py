@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from bex.circuit.orders import Status
-from bex.services.clients import client_or_error
+from bex.services.registers.clients import client_or_error
 from tests.desk import CLIENTS, FIXED, STEP
 from tests.files.samples import places
 from tests.services.imports.helpers import entries, head, load, refused

@@ -5,10 +5,10 @@ from contextlib import contextmanager, nullcontext
 
 from sqlalchemy import select, text, update
 
-from bex.services.actors import COMMAND_LINE
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.verification.run import verify
+from bex.store.engine.schema import all_tables
 from bex.store.journal import Head, entry_hash
-from bex.store.schema import all_tables
 
 TABLES = all_tables().tables
 

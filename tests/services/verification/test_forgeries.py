@@ -9,8 +9,8 @@ from sqlalchemy import text, update
 
 from bex.conventions.errors import InputError
 from bex.services import public
-from bex.services.actors import Forbidden
-from bex.services.setup import open_bank
+from bex.services.install.setup import open_bank
+from bex.services.kernel.actors import Forbidden
 from bex.services.verification.differences import Check
 from bex.services.verification.run import verify
 from tests.desk import COMPLIANCE, FIXED, MONDAY, STRESS, TELLER, Desk

@@ -7,11 +7,11 @@ from enum import StrEnum
 import pytest
 from sqlalchemy import delete, insert, literal_column, select, text, update
 
-from bex.services import controls
+from bex.services.treasury import controls
 from bex.services.verification.differences import Check
 from tests.desk import FIXED, TREASURER, Desk
 from tests.history import PRESETS, SETTINGS, live_ten_days, reverse
-from tests.services.test_structured import OPTIONS, TERMS, store
+from tests.services.registers.test_structured import OPTIONS, TERMS, store
 from tests.services.verification.tampering import TABLES, tampering
 
 RECORDS = (

@@ -2,10 +2,10 @@ from datetime import timedelta
 
 import pytest
 
-from bex.services import logins, users
-from bex.services.actors import COMMAND_LINE, Role
-from bex.services.logins import IDLE_TIMEOUT, LONGEST_SESSION, THROTTLE_WINDOW, Throttled
-from bex.services.users import Unauthenticated
+from bex.services.access import logins, users
+from bex.services.access.logins import IDLE_TIMEOUT, LONGEST_SESSION, THROTTLE_WINDOW, Throttled
+from bex.services.access.users import Unauthenticated
+from bex.services.kernel.actors import COMMAND_LINE, Role
 from tests.desk import TELLER
 from tests.web.harness import PASSWORD, Visitor, hidden_fields, text_of
 

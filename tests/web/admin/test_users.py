@@ -4,9 +4,9 @@ import pytest
 from playwright.sync_api import expect
 from sqlalchemy import select
 
-from bex.services.actors import COMMAND_LINE, Actor, Role
+from bex.services.kernel.actors import COMMAND_LINE, Actor, Role
 from bex.services.verification.run import verify
-from bex.store.schema import all_tables
+from bex.store.engine.schema import all_tables
 from tests.desk import ADMIN, FIXED, TELLER
 from tests.web.harness import PASSWORD, Visitor, text_of
 

@@ -3,7 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from bex.services import branch_desk, reversals
+from bex.services.branch import branch_desk
+from bex.services.trading import reversals
 from tests.desk import (
     CRISIS,
     IBAN,

@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from bex.circuit.orders import Reason
-from bex.services import branch_desk, controls
+from bex.services.branch import branch_desk
+from bex.services.treasury import controls
 from tests.desk import CRISIS, FIXED, STRESS, TELLER, TREASURER, ZERO, Desk
 from tests.web.harness import hidden_fields, text_of
 

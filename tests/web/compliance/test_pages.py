@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 from sqlalchemy import text
 
 from bex.circuit.clients import Client
-from bex.services.clients import add_client
+from bex.services.registers.clients import add_client
 from bex.web.compliance import checks
 from tests.desk import ADMIN, COMPLIANCE, FIXED, STRESS, TELLER, TREASURER, Desk, closes
 from tests.history import reverse

@@ -12,9 +12,9 @@ import pytest
 from bex.circuit.conditions import State
 from bex.instruments.terms import Kind
 from bex.services import public
-from bex.services.actors import COMMAND_LINE
-from bex.services.rulebooks import rulebook_history
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.simulated import read_books
+from bex.services.treasury.rulebooks import rulebook_history
 from bex.services.verification.run import verify
 from bex.simulation import demo as demos
 from bex.web.demo import demo_area

@@ -6,9 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from bex.conventions.clock import SimulatedClock, rome_instant
-from bex.services import controls, reversals, rulebooks
-from bex.services.setup import create_bank
-from bex.store.database import IN_MEMORY
+from bex.services.install.setup import create_bank
+from bex.services.trading import reversals
+from bex.services.treasury import controls, rulebooks
+from bex.store.engine.database import IN_MEMORY
 from tests.desk import (
     ADMIN,
     COMPLIANCE,

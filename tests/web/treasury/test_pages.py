@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from bex.files.rulebooks import PRESETS, rulebook_document
-from bex.services.setup import create_bank
-from bex.store.database import IN_MEMORY
+from bex.services.install.setup import create_bank
+from bex.store.engine.database import IN_MEMORY
 from tests.desk import ADMIN, CRISIS, FIXED, TREASURER, Desk
 from tests.web.harness import hidden_fields, text_of
 from tests.web.treasury.cases import FLAT, INVERTED, MORE_LISTINGS, NEW, WIDE_GAP

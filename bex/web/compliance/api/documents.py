@@ -8,7 +8,7 @@ from bex.circuit.conditions import State
 from bex.circuit.contracts import Trade
 from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Side
-from bex.store.documents import fields_of
+from bex.store.engine.documents import fields_of
 from bex.web.branch.documents import Fill, OrderSummary
 from bex.web.public.documents import IndicatorReading
 from bex.web.schemas import Document, Exact

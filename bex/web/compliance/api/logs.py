@@ -7,10 +7,10 @@ from fastapi import Path, Query
 from pydantic import Field
 
 from bex.circuit.orders import Side, Status
-from bex.services.actors import Role
 from bex.services.compliance import logs
 from bex.services.compliance.logs import Cursor, Page, Register, Search
 from bex.services.compliance.stories import trade_story
+from bex.services.kernel.actors import Role
 from bex.web.branch.documents import OrderSummary
 from bex.web.call import Call, ThisCall
 from bex.web.compliance.api.documents import JournalRecord, TradeDossier, TradeRecord

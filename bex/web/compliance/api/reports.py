@@ -9,16 +9,16 @@ from pydantic import Field
 
 from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Side
-from bex.files.options import DateOrder, DecimalSign, ReadOptions
 from bex.files.outside_prices import read_outside_prices
 from bex.files.source import Source
-from bex.services.actors import Role
+from bex.files.tabular.options import DateOrder, DecimalSign, ReadOptions
 from bex.services.compliance.cash import final_postings
 from bex.services.compliance.exceptions import exceptions_report
 from bex.services.compliance.findings import FindingKind
 from bex.services.compliance.price_check import Verdict, check_prices
+from bex.services.kernel.actors import Role
 from bex.services.verification.differences import Check
-from bex.store.documents import fields_of
+from bex.store.engine.documents import fields_of
 from bex.web.call import ThisCall
 from bex.web.compliance.checks import MAX_PRICE_FILE_BYTES, verify_alone
 from bex.web.routers import api

@@ -2,9 +2,14 @@
 
 from pydantic import Field, StrictInt
 
-from bex.services.actors import Role
-from bex.services.reversals import Reversal, decide_reversal, list_reversals, propose_reversal
-from bex.store.documents import fields_of
+from bex.services.kernel.actors import Role
+from bex.services.trading.reversals import (
+    Reversal,
+    decide_reversal,
+    list_reversals,
+    propose_reversal,
+)
+from bex.store.engine.documents import fields_of
 from bex.web.call import ThisCall
 from bex.web.compliance.api.documents import ReversalProposal
 from bex.web.compliance.reversals import PATH

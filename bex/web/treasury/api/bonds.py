@@ -17,8 +17,9 @@ from bex.instruments.terms import (
     Repayment,
     Seniority,
 )
-from bex.services import controls, listing
-from bex.services.actors import Role
+from bex.services.kernel.actors import Role
+from bex.services.registers import listing
+from bex.services.treasury import controls
 from bex.services.treasury.positions import BondPosition, bond_position, bond_positions
 from bex.web.call import Call, ThisCall
 from bex.web.routers import api

@@ -7,11 +7,12 @@ from pydantic import StrictBool
 from bex.circuit.clients import Category
 from bex.circuit.conditions import State
 from bex.circuit.orders import Reason, Side
-from bex.services import clients, controls
-from bex.services.actors import Role
+from bex.services.kernel.actors import Role
+from bex.services.registers import clients
+from bex.services.treasury import controls
 from bex.services.treasury.market_watch import CurveNodes, market_watch
 from bex.services.treasury.overview import overview
-from bex.services.valuation_report import valuation_report
+from bex.services.valuation.report import valuation_report
 from bex.web.call import ThisCall
 from bex.web.public.documents import IndicatorReading, indicator_reading
 from bex.web.routers import api

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from bex.circuit.conditions import State
 from bex.files.source import Source
-from bex.files.written_options import WrittenOptions
-from bex.services.actors import Role
+from bex.files.tabular.written_options import WrittenOptions
 from bex.services.imports.inbox import recent_arrivals
 from bex.services.imports.plans import Decisions, FileKind
 from bex.services.imports.run import import_file
+from bex.services.kernel.actors import Role
 from bex.web.call import ThisCall
 from bex.web.routers import api
 from bex.web.schemas import Document, Fault

@@ -3,16 +3,16 @@
 from datetime import date, datetime
 
 from bex.circuit.rulebook import Rulebook
-from bex.files.toml import MAX_BYTES, TomlDocument
-from bex.services.actors import Role
-from bex.services.rulebooks import (
+from bex.files.toml.document import MAX_BYTES, TomlDocument
+from bex.services.kernel.actors import Role
+from bex.services.treasury.rulebook_changes import changes_of
+from bex.services.treasury.rulebooks import (
     RulebookHistory,
     RulebookProposal,
     decide_rulebook,
     propose_rulebook,
     rulebook_history,
 )
-from bex.services.treasury.rulebook_changes import changes_of
 from bex.web.call import ThisCall
 from bex.web.routers import api
 from bex.web.schemas import Document

@@ -1,0 +1,255 @@
+"""Market data files, in our own formats and the vendors'."""
+
+import re
+from calendar import monthrange
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import cache, partial
+from pathlib import Path
+
+from bex.conventions.errors import InputError, Message, Problem
+from bex.files.market.layouts import locate_market
+from bex.files.market.observations import Observations
+from bex.files.market.series_names import Naming
+from bex.files.market.strands import Layout, Strand
+from bex.files.market.ticks import doubtful_values
+from bex.files.source import MAX_ROWS, Source, as_source
+from bex.files.tabular.cells import Cell, shown, text_of
+from bex.files.tabular.dates import date_in, proven_order
+from bex.files.tabular.fields import rating_in
+from bex.files.tabular.grid import find_table
+from bex.files.tabular.numbers import (
+    Measure,
+    column_sign,
+    is_number,
+    number_in,
+    only_sign,
+    readings_of,
+)
+from bex.files.tabular.options import (
+    AUTOMATIC,
+    IGNORE,
+    DateOrder,
+    DecimalSign,
+    FileUnit,
+    ReadOptions,
+)
+from bex.files.tabular.records import MAX_PROBLEMS, Parsed
+from bex.market.data import MarketHistory, Observation, Value
+from bex.market.series import Unit, unit_of
+
+File = Source | Path
+
+_NO_VALUE = re.compile(r"|[.\-\u2013\u2014]|--|#n/[ad]\b.*|n[/.]?[ad]\.?|null", re.I)
+_SDMX_MONTH = re.compile(r"\d{4}-(0[1-9]|1[0-2])")
+_BP_PER = {
+    FileUnit.PERCENT: Decimal(100),
+    FileUnit.BASIS_POINTS: Decimal(1),
+    FileUnit.FRACTION: Decimal(10_000),
+}
+_BELOW = {Unit.PERCENT: Decimal(1000), Unit.BASIS_POINTS: Decimal(20_000)}
+_LEVEL = Measure(Decimal(10**9), {"": Decimal(1), "€": Decimal(1)})
+_LABELS_IN_A_MESSAGE = 12
+
+
+def _measure(unit: Unit, written_in: FileUnit | None) -> Measure:
+    if unit not in _BELOW:
+        return _LEVEL
+    own = FileUnit(unit.value)
+    units = {"": written_in or own, "%": FileUnit.PERCENT, "bp": FileUnit.BASIS_POINTS}
+    return Measure(_BELOW[unit], {mark: _BP_PER[u] / _BP_PER[own] for mark, u in units.items()})
+
+
+def _day(order: DateOrder | None, is_sdmx: bool, cell: Cell) -> date | None:
+    if not cell:
+        return None
+    if is_sdmx and _SDMX_MONTH.fullmatch(text_of(cell)):  # dated as the ECB's portal dates it
+        first = date_in(f"{cell}-01", order)
+        return first.replace(day=monthrange(first.year, first.month)[1])
+    if re.fullmatch(r"\d{4}-?(\d\d|[A-Za-z]{3}|Q\d)", text_of(cell)):
+        raise InputError(
+            Message("{text!r} is a period, not a day: export the daily series", text=shown(cell))
+        )
+    return date_in(cell, order)
+
+
+def _days(
+    layout: Layout, strands: Sequence[Strand], options: ReadOptions
+) -> dict[Cell, date | None]:
+    runs = list({id(strand.dates): strand.dates for strand in strands}.values())
+    order = options.date_order or proven_order({cell: None for run in runs for cell in run.cells})
+    days: dict[Cell, date | None] = {}
+    for run in runs:
+        layout.problems.parse_column(
+            run.cells, partial(_day, order, layout.is_sdmx), run.place, days
+        )
+    return days
+
+
+def _values(
+    layout: Layout,
+    strand: Strand,
+    options: ReadOptions,
+    file_sign: Callable[[], DecimalSign | None],
+) -> dict[Cell, Value | None]:
+    """The value of each distinct cell; None where the cell says that there is none."""
+    assert strand.named
+    unit = unit_of(strand.named.series)
+    measure = _measure(unit, strand.named.unit or options.unit or strand.unit)
+    readings = {cell: readings_of(cell) for cell in dict.fromkeys(strand.values.cells)}
+    sign = options.decimal or column_sign(readings.values(), measure, file_sign)
+
+    def parse(cell: Cell) -> Value | None:
+        if isinstance(cell, str) and (
+            _NO_VALUE.fullmatch(cell) or (layout.is_sdmx and cell == "NaN")
+        ):
+            return None
+        if unit is Unit.RATING:
+            return rating_in(text_of(cell))
+        return number_in(cell, readings[cell], sign, measure)
+
+    return layout.problems.parse_column(strand.values.cells, parse, strand.values.place)
+
+
+def _with_sole_series(layout: Layout, naming: Naming) -> list[Strand]:
+    """`--map SERIES` names the only column of values, or the close among several."""
+    if naming.sole is None:
+        return layout.strands
+    unmapped = [strand for strand in layout.strands if not naming.mapped([strand.label])]
+    valued = [s for s in unmapped if any(map(is_number, s.values.cells))] or unmapped
+    chosen = valued if len(valued) == 1 else [strand for strand in valued if strand.is_close]
+    if len(chosen) != 1:
+        layout.problems.add(
+            Message(
+                "--map {series} needs a file of one series: give --map 'COLUMN={series}' "
+                "with one of {columns}",
+                series=naming.sole.series,
+                columns=_listed(valued),
+            )
+        )
+        layout.problems.raise_any()
+    return [replace(s, named=naming.sole) if s is chosen[0] else s for s in layout.strands]
+
+
+def _listed(strands: Sequence[Strand]) -> str:
+    labels = [repr(shown(strand.label)) for strand in strands[:_LABELS_IN_A_MESSAGE]]
+    return ", ".join(labels + ["..."] * (len(strands) > _LABELS_IN_A_MESSAGE))
+
+
+def _refuse_unnamed(layout: Layout, options: ReadOptions) -> None:
+    """Also says what else is wrong, so that nobody maps a file only to have it refused."""
+    problems = layout.problems
+    if not layout.strands:
+        problems.add(Message("the file has no values"))
+        problems.raise_any()
+    problems.add(
+        Message(
+            "no series is recognised in {columns}: name each with --map 'COLUMN=SERIES', "
+            "or the only one with --map SERIES",
+            columns=_listed(layout.strands),
+        )
+    )
+    found = Observations(_days(layout, layout.strands, options), problems)
+    for strand in layout.strands:
+        found.add(strand.label, [(strand, {c: text_of(c) or None for c in strand.values.cells})])
+    problems.raise_any()
+
+
+def _by_series(layout: Layout, strands: Sequence[Strand]) -> dict[str, list[Strand]]:
+    found: dict[str, list[Strand]] = defaultdict(list)
+    for strand in strands:
+        if strand.named and strand.named.series != IGNORE:
+            found[strand.named.series].append(strand)
+        elif not strand.named and layout.series_column and not strand.label:
+            for row in strand.values.rows:
+                layout.problems.add(Message("a value is needed here"), row, layout.series_column)
+        elif not strand.named and layout.series_column:
+            message = Message(
+                "{name!r} is not a known series, such as euribor.3m or irs.5y: correct it, or "
+                "give --map '{name}=SERIES' or --map '{name}=ignore'",
+                name=shown(strand.label),
+            )
+            layout.problems.add(message, strand.values.rows[0], layout.series_column)
+    return found
+
+
+def _read(source: Source, options: ReadOptions, naming: Naming) -> Parsed[Observation]:
+    layout = find_table(source, options, partial(locate_market, naming))
+    strands = _with_sole_series(layout, naming)
+    by_series = _by_series(layout, strands)
+    if not by_series:
+        layout.problems.raise_any()
+        _refuse_unnamed(layout, options)
+    used = [strand for group in by_series.values() for strand in group]
+    if sum(len(strand.values.cells) for strand in used) > MAX_ROWS:
+        raise source.error(Message("there are more than {limit} values", limit=MAX_ROWS))
+
+    @cache
+    def file_sign() -> DecimalSign | None:
+        proven = only_sign(cell for strand in strands for cell in strand.values.cells)
+        return proven or (DecimalSign.POINT if layout.grid.is_plain else None)
+
+    found = Observations(_days(layout, used, options), layout.problems)
+    for series, group in by_series.items():
+        found.add(series, ((s, _values(layout, s, options, file_sign)) for s in group))
+    ignored = [s.label for s in strands if not s.named or s.named.series == IGNORE]
+    parsed = Parsed(
+        source.name,
+        found.observations,
+        found.rows,
+        {series: group[0].label for series, group in by_series.items()},
+        tuple(dict.fromkeys(ignored + layout.other_columns)),
+        layout.body.footnote_rows,
+    )
+    if found.has_clashes:  # such a file needs mending by hand: say all that is wrong with it
+        raise InputError(*layout.problems.listed(), *doubtful_values(parsed))
+    layout.problems.raise_any()
+    if not parsed.records:
+        raise source.error(Message("the file has no values"))
+    return parsed
+
+
+def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observation]:
+    """Series by series, in each series' unit. A value that the file repeats counts once."""
+    source, naming = as_source(file), Naming(options.mapping)
+    parsed = _read(source, options, naming)
+    InputError.raise_any(Problem(message, source.name) for message in naming.unmatched())
+    return parsed
+
+
+def read_market_history(
+    files: Iterable[File | tuple[File, ReadOptions]], options: ReadOptions = AUTOMATIC
+) -> MarketHistory:
+    """Several files as one history. They may overlap, but not disagree."""
+    problems: list[Problem | Message] = []
+    shared = Naming(options.mapping)  # each entry need match only one of the files
+    seen: dict[tuple[date, str], tuple[Value, str, int]] = {}
+    for file in files:
+        try:
+            parsed = (
+                read_market(*file)
+                if isinstance(file, tuple)
+                else _read(as_source(file), options, shared)
+            )
+        except InputError as error:
+            problems += error.problems
+            continue
+        for row, (day, series, value) in parsed.numbered():
+            other, other_file, other_row = seen.setdefault((day, series), (value, parsed.file, row))
+            if other != value and len(problems) < MAX_PROBLEMS:
+                message = Message(
+                    "two values of {series} for {day}: {value} here, and {other} in {file}, "
+                    "row {row}",
+                    series=series,
+                    day=day,
+                    value=value,
+                    other=other,
+                    file=other_file,
+                    row=other_row,
+                )
+                problems.append(parsed.problem(row, message, series))
+    InputError.raise_any(problems or shared.unmatched())
+    return MarketHistory(Observation(*key, value) for key, (value, _, _) in seen.items())

@@ -1,0 +1,1 @@
+"""The generic reader of CSV files and workbooks, which each kind of file builds on."""

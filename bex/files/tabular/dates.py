@@ -1,0 +1,169 @@
+"""Dates and times as people and spreadsheets write them, and the order of day and month."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
+
+from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
+from bex.conventions.clock import ROME
+from bex.conventions.errors import InputError, Message
+from bex.files.tabular.cells import Ambiguous, Cell, shown, text_of
+from bex.files.tabular.options import DateOrder
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+)
+_MONTHS = {
+    spelling: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(names.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun|lun|mart|mer|gio|ven|sab|dom)[^\W\d]*\.?,? )?"
+_CLOCK = (
+    r"(?:(?:t|,? |,? ore )(?P<hour>\d\d?)[:.](?P<minute>\d\d)"
+    r"(?:[:.](?P<second>\d\d)(?:[.,](?P<fraction>\d{1,9}))?)?"
+    r" ?(?P<half>am|pm)? ?(?P<offset>z|utc|[-+]\d\d(?::?\d\d)?)?)?"
+)
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|°|o)?"
+_FORMS = [
+    re.compile(_WEEKDAY + form + _CLOCK)
+    for form in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        rf"(?P<first>\d\d?)[-/.](?P<middle>\d\d?)[-/.]{_YEAR}",
+        rf"{_DAY}[-/. ]*(?P<month>[a-z]{{3,9}})[-/., ]*{_YEAR}",
+        rf"(?P<month>[a-z]{{3,9}})\.? {_DAY},? {_YEAR}",
+        r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+    )
+]
+_SERIAL = re.compile(r"[0-9]{5}(?:[.,][0-9]+)?")
+_SERIAL_EPOCH = date(1899, 12, 30)
+_CENTURY_PIVOT = 80  # two-digit years run from 1980 to 2079
+_LONGEST_DATE = 64
+
+
+class Moment(NamedTuple):
+    day: date
+    clock: time | None  # None where only a day was written
+
+
+def _parts(cell: Cell) -> dict[str, str] | None:
+    if not isinstance(cell, str) or len(cell) > _LONGEST_DATE:
+        return None
+    text = unicodedata.normalize("NFKC", cell).lower()
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            return match.groupdict("")
+    return None
+
+
+def looks_like_date(cell: Cell, *, serial: bool = False) -> bool:
+    """By its shape alone: 31/02/2026 looks like a date, and is refused when it is read."""
+    if isinstance(cell, datetime) or _parts(cell):
+        return True
+    return serial and bool(_SERIAL.fullmatch(text_of(cell)))
+
+
+def proven_order(cells: Iterable[Cell]) -> DateOrder | None:
+    """The order that most of the telling cells have: those with a day above 12."""
+    votes: Counter[DateOrder] = Counter()
+    for parts in map(_parts, cells):
+        if parts and "first" in parts:
+            first, middle = int(parts["first"]), int(parts["middle"])
+            if min(first, middle) <= 12 < max(first, middle) <= 31:
+                votes[DateOrder.DAY_FIRST if first > 12 else DateOrder.MONTH_FIRST] += 1
+    return votes.most_common(1)[0][0] if votes else None
+
+
+def _day_and_month(cell: Cell, parts: dict[str, str], order: DateOrder | None) -> tuple[int, int]:
+    if "first" not in parts:
+        return int(parts["day"]), _MONTHS.get(parts["month"]) or int(parts["month"])
+    first, middle = int(parts["first"]), int(parts["middle"])
+    if order is None and first != middle and 1 <= min(first, middle) <= max(first, middle) <= 12:
+        raise Ambiguous(
+            Message(
+                "{text!r} is ambiguous: give --date-order dmy if the day comes first, "
+                "or --date-order mdy if the month does",
+                text=shown(cell),
+            )
+        )
+    day, month = (middle, first) if order is DateOrder.MONTH_FIRST else (first, middle)
+    if day <= 12 < month <= 31:
+        raise InputError(
+            Message(
+                "{text!r} does not follow the file's date order, {order}",
+                text=shown(cell),
+                order=order,
+            )
+        )
+    return day, month
+
+
+def _clock(parts: dict[str, str]) -> time | None:
+    if not parts["hour"]:
+        return None
+    hour = int(parts["hour"])
+    if parts["half"] and hour <= 12:
+        hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
+    offset = "Z" if parts["offset"] in ("z", "utc") else parts["offset"]
+    seconds = f"{parts['second'] or '00'}.{parts['fraction'] or '0'}"
+    return time.fromisoformat(f"{hour:02}:{parts['minute']}:{seconds}{offset}")
+
+
+def _moment(cell: Cell, order: DateOrder | None) -> Moment:
+    if isinstance(cell, datetime):
+        return Moment(cell.date(), cell.time() if cell.time() != time() else None)
+    text = text_of(cell)
+    if _SERIAL.fullmatch(text):
+        seconds = round(float(text.replace(",", ".")) * 86_400)
+        return _moment(datetime.combine(_SERIAL_EPOCH, time()) + timedelta(seconds=seconds), order)
+    parts = _parts(text)
+    if parts is None:
+        raise ValueError(text)
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 2000 if year < _CENTURY_PIVOT else 1900
+    day, month = _day_and_month(cell, parts, order)
+    return Moment(date(year, month, day), _clock(parts))
+
+
+def _checked_moment(cell: Cell, order: DateOrder | None) -> Moment:
+    try:
+        moment = _moment(cell, order)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(
+            Message("{text!r} is not a date such as 2026-03-31 or 31/03/2026", text=shown(cell))
+        ) from None
+    if not EARLIEST_DATE <= moment.day <= LATEST_DATE:
+        raise InputError(
+            Message(
+                "{text!r} is not a date between {first} and {last}",
+                text=shown(cell),
+                first=EARLIEST_DATE.year,
+                last=LATEST_DATE.year,
+            )
+        )
+    return moment
+
+
+def date_in(cell: Cell, order: DateOrder | None) -> date:
+    """The day in Rome, where the cell also has a time and an offset."""
+    day, clock = _checked_moment(cell, order)
+    return datetime.combine(day, clock).astimezone(ROME).date() if clock and clock.tzinfo else day
+
+
+def instant_in(cell: Cell, order: DateOrder | None) -> datetime:
+    """In UTC. A time without an offset is Rome's."""
+    day, clock = _checked_moment(cell, order)
+    if clock is None:
+        raise InputError(
+            Message("{text!r} has no time of day, as in 2026-03-31 09:30", text=shown(cell))
+        )
+    return datetime.combine(day, clock, clock.tzinfo or ROME).astimezone(UTC)

@@ -1,0 +1,1 @@
+"""TOML files, with each fault reported at its line."""

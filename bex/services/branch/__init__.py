@@ -1,0 +1,1 @@
+"""What branch staff see with a client across the desk."""

@@ -1,0 +1,115 @@
+"""An order as the person at the desk needs to see it: before it is placed, and after."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from bex.circuit.clients import Client
+from bex.circuit.contracts import Trade
+from bex.circuit.orders import Order
+from bex.circuit.tickets import Ticket
+from bex.conventions.errors import BexError
+from bex.conventions.money import HUNDRED, as_price, per_100, to_cents
+from bex.pricing.yields import bond_yield
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, View
+from bex.services.registers.clients import client_or_error
+from bex.services.trading.orders import OrderRequest, open_orders, order_with_trades, preview_order
+from bex.store.reports import branch_records
+from bex.store.reports.branch_records import TradeFate
+
+PAGE_SIZE = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Preview:
+    ticket: Ticket
+    price: Decimal | None  # the mean over its fills and the part that would wait
+    yield_pct: float | None  # gross, at that price
+
+
+@dataclass(frozen=True, slots=True)
+class OrderRecord:
+    order: Order
+    trades: list[Trade]
+    outcomes: dict[int, TradeFate]  # by trade
+    client: Client
+    description: str
+
+
+@dataclass(frozen=True, slots=True)
+class OrderLine:
+    order: Order
+    client_name: str
+    description: str
+
+
+@dataclass(frozen=True, slots=True)
+class OrderPage:
+    lines: list[OrderLine]
+    next_cursor: int | None  # None on the last page
+
+
+def preview(bank: Bank, actor: Actor, request: OrderRequest) -> Preview:
+    ticket = preview_order(bank, actor, request)
+    price = _mean_price(ticket)
+    terms = ticket.bond.terms if ticket.bond else None
+    if price is None or terms is None:
+        return Preview(ticket, price, None)
+    with bank.read() as view:
+        last_close = view.day.rules.calendar.add(view.day.business_date, -1)
+        known_through = ticket.quote.fair_value.day if ticket.quote else last_close
+        try:
+            found = bond_yield(terms, price, ticket.settlement_date, view.market, known_through)
+        except BexError:
+            return Preview(ticket, price, None)  # an order does not depend on its yield
+    return Preview(ticket, price, found.yield_pct)
+
+
+def order_record(bank: Bank, actor: Actor, order_id: int) -> OrderRecord:
+    order, trades, _ = order_with_trades(bank, actor, order_id)
+    with bank.read() as view:
+        outcomes = branch_records.outcomes_of(view.connection, order_id)
+        client = client_or_error(view, order.client)
+        return OrderRecord(order, trades, outcomes, client, _description(view, order))
+
+
+def waiting_orders(bank: Bank, actor: Actor, skip: int = 0) -> OrderPage:
+    """Nearest deadline first. The cursor is how many to skip."""
+    rest = open_orders(bank, actor)[skip:]
+    with bank.read() as view:
+        return OrderPage(_lines(view, rest), skip + PAGE_SIZE if rest[PAGE_SIZE:] else None)
+
+
+def orders_of_day(bank: Bank, actor: Actor, day: date, before_id: int | None = None) -> OrderPage:
+    """The branch's, newest first. The cursor is the id to go on below."""
+    actor.require(Role.BRANCH)
+    with bank.read() as view:
+        found = branch_records.orders_entered(
+            view.connection, actor.branch, day, before_id, PAGE_SIZE + 1
+        )
+        return OrderPage(_lines(view, found), found[-2].id if found[PAGE_SIZE:] else None)
+
+
+def _mean_price(ticket: Ticket) -> Decimal | None:
+    order = ticket.order
+    parts = [(trade.quantity, trade.price) for trade in ticket.trades]
+    if ticket.bond and ticket.waiting_amounts:
+        factor = ticket.bond.outstanding_factor(ticket.settlement_date)
+        quoted = ticket.waiting_amounts.principal * HUNDRED / (order.remaining_quantity * factor)
+        parts.append((order.remaining_quantity, order.limit_price or to_cents(quoted)))
+    if not parts:
+        return None
+    quantity = sum(quantity for quantity, _ in parts)
+    return as_price(per_100(sum(quantity * price for quantity, price in parts) / quantity))
+
+
+def _lines(view: View, found: list[Order]) -> list[OrderLine]:
+    shown = found[:PAGE_SIZE]
+    names = branch_records.client_names(view.connection, {order.client for order in shown})
+    return [OrderLine(order, names[order.client], _description(view, order)) for order in shown]
+
+
+def _description(view: View, order: Order) -> str:
+    bond = view.day.bonds.get(order.isin)
+    return bond.description if bond else ""

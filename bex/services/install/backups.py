@@ -1,0 +1,84 @@
+"""Backing up a live bank, and restoring it. A backup is a SQLite database, whatever its source."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from bex.conventions.errors import InputError, Message, Problem, Refusal
+from bex.services.kernel.bank import Bank
+from bex.store import bank as bank_row
+from bex.store.engine import schema
+from bex.store.engine.copying import copy_bank
+from bex.store.engine.database import Database, DatabaseUnavailable
+from bex.store.journal import Head, read_head
+
+
+def back_up(bank: Bank, path: Path) -> Head:
+    """The file appears whole or not at all. Returns the last journal entry that it holds."""
+    with _file_faults_named(path):
+        if path.exists():
+            raise Refusal("file_exists", Problem(Message("This file exists already"), str(path)))
+        with TemporaryDirectory(dir=path.parent, prefix=".bex-backup-") as folder:
+            draft = Path(folder) / "backup.db"
+            draft.touch(mode=0o600)  # it holds clients' data
+            with closing(Database.in_file(draft)) as copy:
+                if bank.database.url.get_backend_name() == "sqlite":
+                    bank.database.copy_to(draft)
+                else:
+                    copy_bank(bank.database, copy)
+                head = _head(copy)
+            draft.rename(path)
+        _flush_folder(path.parent)
+    return head
+
+
+def restore(path: Path, url: str) -> Head:
+    """Into a database that holds no bank. The backup itself is only read."""
+    with TemporaryDirectory() as folder:
+        # Opening a database writes to it, and upgrades an older format.
+        with _file_faults_named(path):
+            scratch = Path(shutil.copyfile(path, Path(folder) / "backup.db"))
+        with closing(Database.in_file(scratch)) as source, closing(Database(url)) as target:
+            if not _holds_a_bank(source):
+                raise InputError(Problem(Message("This is not a whole backup of bex"), str(path)))
+            schema.upgrade(source)
+            copy_bank(source, target)
+            return _head(target)
+
+
+def _holds_a_bank(database: Database) -> bool:
+    try:
+        with database.reading() as connection:
+            intact = connection.exec_driver_sql("PRAGMA quick_check").scalar() == "ok"
+        if not (intact and schema.has_schema(database)):
+            return False
+        with database.reading() as connection:
+            return bank_row.profile(connection) is not None
+    except DatabaseUnavailable:
+        return False
+
+
+def _head(database: Database) -> Head:
+    with database.reading() as connection:
+        return read_head(connection)
+
+
+def _flush_folder(folder: Path) -> None:
+    """Until then, a power cut could undo the renaming."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def _file_faults_named(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = Message("This file cannot be used: {cause}", cause=error.strerror)
+        raise InputError(Problem(cause, str(path))) from None

@@ -1,0 +1,83 @@
+"""Creating a bank, and opening one."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from bex.circuit.rulebook import Rulebook
+from bex.conventions.clock import Clock, SimulatedClock, SystemClock, rome_date
+from bex.conventions.errors import Message, Refusal
+from bex.services.install.settings import Settings
+from bex.services.kernel.actors import COMMAND_LINE
+from bex.services.kernel.bank import Bank
+from bex.services.kernel.text import NAME_LENGTH, checked_text
+from bex.store import bank as bank_row
+from bex.store import rulebooks
+from bex.store.engine import schema
+from bex.store.engine.database import Database
+from bex.store.engine.documents import fields_of
+
+
+def create_bank(
+    url: str,
+    clock: Clock,
+    name: str,
+    rules: Rulebook,
+    *,
+    rulebook_source: str | None = None,
+    simulated: bool = False,
+) -> Bank:
+    profile = bank_row.BankProfile(
+        checked_text(name, "name", NAME_LENGTH), rome_date(clock.now()), simulated
+    )
+    with _closed_on_error(Database(url)) as database:
+        schema.upgrade(database)
+        bank = Bank(database, clock, profile)
+        with bank.write(COMMAND_LINE) as work:
+            bank_row.require_no_bank(work.connection)
+            bank_row.add_profile(work.connection, profile)
+            work.record("bank.created", "bank", profile._asdict())
+            version = rulebooks.add(
+                work.connection,
+                rules,
+                rulebook_source,
+                profile.first_day,
+                work.actor.name,
+                None,
+                work.now,
+            )
+            work.record("rulebook.adopted", f"rulebook:{version.version}", fields_of(version))
+        return bank
+
+
+def open_bank(url: str, clock: Clock) -> Bank:
+    """Upgrades an older schema. A simulated bank stays at the instant where its run ended."""
+    with _closed_on_error(Database(url)) as database:
+        profile = None
+        if (database.file is None or database.file.exists()) and schema.has_schema(database):
+            schema.upgrade(database)
+            with database.reading() as connection:
+                profile = bank_row.profile(connection)
+        if profile is None:
+            raise Refusal(
+                "not_initialised",
+                Message("There is no bank in {url}: run `bex init` first", url=str(database.url)),
+            )
+        if profile.simulated and profile.last_tick_at and isinstance(clock, SystemClock):
+            clock = SimulatedClock(profile.last_tick_at)
+        return Bank(database, clock, profile)
+
+
+@contextmanager
+def configured_bank() -> Iterator[Bank]:
+    """The bank that the environment names, on the real clock."""
+    with closing(open_bank(Settings.from_environment().database_url, SystemClock())) as bank:
+        yield bank
+
+
+@contextmanager
+def _closed_on_error(database: Database) -> Iterator[Database]:
+    try:
+        yield database
+    except BaseException:
+        database.close()
+        raise

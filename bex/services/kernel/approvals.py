@@ -1,0 +1,32 @@
+"""Four eyes: one person proposes a change, and another approves or declines it."""
+
+from collections.abc import Mapping
+
+from bex.conventions.errors import Message, NotFound, Refusal
+from bex.services.kernel.bank import Work
+from bex.services.kernel.text import checked_reason
+from bex.store import proposals
+from bex.store.proposals import Proposal
+
+
+def propose(work: Work, kind: str, payload: Mapping[str, object], reason: str) -> Proposal:
+    reason = checked_reason(reason)
+    proposal = proposals.add(work.connection, kind, payload, reason, work.actor.name, work.now)
+    entry = {"id": proposal.id, "kind": kind, "payload": proposal.payload, "reason": reason}
+    work.record("proposal.made", f"proposal:{proposal.id}", entry)
+    return proposal
+
+
+def decide(work: Work, kind: str, proposal_id: int, *, approve: bool) -> Proposal:
+    """The proposer may withdraw a proposal by declining it, but never approve it."""
+    proposal = proposals.find(work.connection, proposal_id)
+    if proposal is None or proposal.kind != kind:
+        raise NotFound(Message("There is no proposal {number}", number=proposal_id))
+    if proposal.approved is not None:
+        raise Refusal("already_decided", Message("This proposal has been decided already"))
+    if approve and proposal.proposed_by == work.actor.name:
+        raise Refusal("second_person_needed", Message("Another person must approve your proposal"))
+    proposals.decide(work.connection, proposal_id, approve, work.actor.name, work.now)
+    outcome = "proposal.approved" if approve else "proposal.declined"
+    work.record(outcome, f"proposal:{proposal_id}", {"id": proposal_id})
+    return proposal

@@ -1,0 +1,135 @@
+"""A database and a clock: all that differs between the live circuit and a simulated one."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from threading import Lock
+
+from sqlalchemy import Connection
+
+from bex.circuit.dealer import Dealer
+from bex.circuit.matching import TradingState
+from bex.circuit.trading_day import TradingDay
+from bex.conventions.clock import Clock, rome_date
+from bex.services.kernel.actors import Actor
+from bex.services.kernel.snapshot import (
+    DaySnapshot,
+    StoredPrices,
+    load_snapshot,
+    load_trading_state,
+)
+from bex.store.bank import BankProfile
+from bex.store.blotter import Blotter, StoredBlotter
+from bex.store.engine.database import Database
+from bex.store.journal import Head, JournalWriter, Payload, read_head
+from bex.store.market import StoredMarket
+
+
+class View:
+    """The bank as one transaction sees it."""
+
+    def __init__(self, bank: "Bank", connection: Connection) -> None:
+        self.profile = bank.profile
+        self.connection = connection
+        self.blotter = bank.blotter
+        self.now: datetime = bank.clock.now()
+        self._journal = JournalWriter(read_head(connection))
+        self._snapshots = bank._snapshots
+        self._trading: TradingState | None = None
+
+    @property
+    def head(self) -> Head:
+        return self._journal.head
+
+    @property
+    def calendar_date(self) -> date:
+        """Today in Rome. `day.business_date` is the business day that opened last."""
+        return rome_date(self.now)
+
+    @property
+    def snapshot(self) -> DaySnapshot:
+        seq = self._journal.head.reference_seq
+        if seq not in self._snapshots:
+            earlier = next(iter(self._snapshots.values()), None)
+            fresh = load_snapshot(self.connection, self.profile.first_day, earlier)
+            self._snapshots = {seq: fresh}
+        return self._snapshots[seq]
+
+    @property
+    def day(self) -> TradingDay:
+        return self.snapshot.day
+
+    @property
+    def trading(self) -> TradingState:
+        if self._trading is None:
+            self._trading = load_trading_state(self.connection, self.blotter, self.day)
+        return self._trading
+
+    @property
+    def prices(self) -> StoredPrices:
+        return StoredPrices(self.connection, self.snapshot)
+
+    @property
+    def dealer(self) -> Dealer:
+        return Dealer(self.day, self.trading.inventory, self.prices)
+
+    @property
+    def market(self) -> StoredMarket:
+        return StoredMarket(self.connection, self.day.market_version)
+
+
+class Work(View):
+    """A transaction that changes the bank. Write the rows first, then `record` them."""
+
+    actor: Actor
+
+    def record(self, kind: str, subject: str, payload: Payload) -> None:
+        """Journals a change. Unless it is plain trading, the bank is then read afresh."""
+        head = self._journal.append(self.now, self.actor.name, kind, subject, payload)
+        if head.reference_seq == head.seq:
+            self._trading = None
+
+
+class Bank:
+    """Keeps the circuit's picture in memory between transactions.
+
+    The database still decides: the picture is used only while the journal's head is the one it
+    was read at, so a write by any other process or host makes this one read it again.
+    """
+
+    def __init__(self, database: Database, clock: Clock, profile: BankProfile) -> None:
+        self.database = database
+        self.clock = clock
+        self.profile = profile
+        self.blotter: Blotter = StoredBlotter()
+        self._snapshots: dict[int, DaySnapshot] = {}
+        self._trading_at: dict[str, TradingState] = {}
+        self._writing = Lock()
+
+    @contextmanager
+    def read(self) -> Iterator[View]:
+        with self.database.reading() as connection:
+            view = View(self, connection)
+            inherited = view._snapshots
+            yield view
+            if view._snapshots is not inherited:
+                self._snapshots = view._snapshots
+
+    @contextmanager
+    def write(self, actor: Actor) -> Iterator[Work]:
+        """Rows and journal commit together or not at all. Use cases enter through `change`."""
+        with self._writing:
+            # Handed back only after a commit: a failed transaction may have half-changed it.
+            trading_at, self._trading_at = self._trading_at, {}
+            with self.database.writing() as connection:
+                work = Work(self, connection)
+                work.actor = actor
+                work._trading = trading_at.get(work.head.hash)
+                yield work
+                self.blotter.before_commit(connection)
+                work._journal.flush(connection)
+            self._snapshots = work._snapshots
+            self._trading_at = {work.head.hash: work._trading} if work._trading else {}
+
+    def close(self) -> None:
+        self.database.close()

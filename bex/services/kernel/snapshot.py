@@ -1,0 +1,146 @@
+"""Builds the circuit's in-memory picture from the database."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from bex.circuit.book import Book
+from bex.circuit.conditions import Carried, assess
+from bex.circuit.inventory import Inventory
+from bex.circuit.matching import TradingState
+from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
+from bex.conventions.calendars import ONE_DAY
+from bex.conventions.clock import rome_instant
+from bex.conventions.errors import MissingMarketData
+from bex.pricing.accrued import accrued_at_settlement
+from bex.store import assessments, bonds, days, fair_values, market, orders, rulebooks, suspensions
+from bex.store.blotter import Blotter
+from bex.store.days import Job
+from bex.store.rulebooks import RulebookVersion
+
+
+class Step(NamedTuple):
+    job: Job
+    day: date
+    due_at: datetime
+
+
+@dataclass(frozen=True)
+class DaySnapshot:
+    """What trading reads and never changes, with the prices that have been looked up so far."""
+
+    day: TradingDay
+    next_step: Step
+    terms_version: int  # the last
+    last_fair_value_id: int
+    fair_values: dict[date, dict[str, FairValue]]
+    unvalued: set[tuple[date, str]]  # a value stored before a correction no longer counts
+    accrued: dict[tuple[str, date], Decimal | None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class StoredPrices:
+    connection: Connection
+    snapshot: DaySnapshot
+
+    def fair_value(self, isin: str, day: date) -> FairValue | None:
+        if (day, isin) in self.snapshot.unvalued:
+            return None
+        known = self.snapshot.fair_values
+        if day not in known:
+            known[day] = {
+                value.isin: FairValue(value.id, value.day, value.clean)
+                for value in fair_values.on_day(self.connection, day).values()
+            }
+        return known[day].get(isin)
+
+    def accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
+        known, key = self.snapshot.accrued, (bond.isin, settlement_date)
+        if key not in known:
+            known[key] = self._accrued_per_100(bond, settlement_date)
+        return known[key]
+
+    def _accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
+        if bond.terms is None:
+            return None
+        day = self.snapshot.day
+        known_market = market.StoredMarket(self.connection, day.market_version)
+        last_close = day.rules.calendar.add(day.business_date, -1)
+        try:
+            return accrued_at_settlement(bond.terms, settlement_date, known_market, last_close)
+        except MissingMarketData:
+            return None
+
+
+def load_snapshot(
+    connection: Connection, first_day: date, earlier: DaySnapshot | None = None
+) -> DaySnapshot:
+    """What has not changed since `earlier` is taken from it."""
+    history = rulebooks.versions(connection)
+    market_version = market.latest_version(connection)
+    assessment = assessments.last_assessment(connection)
+    if assessment is None:
+        next_step = _next_opening(history, first_day)
+        current = rulebooks.in_force(history, next_step.day)
+        known_market = market.StoredMarket(connection, market_version)
+        conditions = assess(current.rules, known_market, next_step.day, Carried())
+    else:
+        conditions = assessment.conditions
+        current = rulebooks.in_force(history, conditions.day)
+        if days.last_run(connection, Job.CLOSE) == conditions.day:
+            next_step = _next_opening(history, conditions.day + ONE_DAY)
+        else:
+            next_step = _step(Job.CLOSE, conditions.day, current.rules.trading.closes)
+    in_use = orders.rulebook_versions_in_use(connection) | {current.version}
+    # Terms are only ever added, so the same last version means the same bonds.
+    terms_version = bonds.last_terms_version(connection)
+    same_bonds = earlier and earlier.terms_version == terms_version
+    day = TradingDay(
+        conditions=conditions,
+        conditions_id=assessment.id if assessment else 0,
+        in_session=next_step.job is Job.CLOSE,
+        rulebook_version=current.version,
+        rulebooks={each.version: each.rules for each in history if each.version in in_use},
+        market_version=market_version,
+        bonds=earlier.day.bonds if earlier and same_bonds else bonds.listed(connection),
+        suspensions=suspensions.in_force(connection),
+    )
+    last_id = fair_values.last_id(connection)
+    known = (
+        _still_true(connection, earlier, day)
+        if earlier and earlier.last_fair_value_id <= last_id
+        else {}
+    )
+    unvalued = fair_values.failed_since(connection, day.oldest_price_date)
+    return DaySnapshot(day, next_step, terms_version, last_id, known, unvalued)
+
+
+def _still_true(
+    connection: Connection, earlier: DaySnapshot, day: TradingDay
+) -> dict[date, dict[str, FairValue]]:
+    """The fair values read before, of the days that are recent and have not been valued again."""
+    revalued = fair_values.days_valued_after(connection, earlier.last_fair_value_id)
+    oldest = day.oldest_price_date
+    read = dict(earlier.fair_values)  # other threads go on adding to it
+    return {on: values for on, values in read.items() if on >= oldest and on not in revalued}
+
+
+def load_trading_state(connection: Connection, blotter: Blotter, day: TradingDay) -> TradingState:
+    inventory = Inventory(day.business_date, day.bonds, blotter.positions(connection))
+    return TradingState(
+        Book(blotter.open_orders(connection)), inventory, *blotter.last_ids(connection)
+    )
+
+
+def _next_opening(history: list[RulebookVersion], earliest: date) -> Step:
+    day = earliest
+    while not (rules := rulebooks.in_force(history, day).rules).calendar.is_business_day(day):
+        day += ONE_DAY
+    return _step(Job.OPEN, day, rules.trading.opens)
+
+
+def _step(job: Job, day: date, wall_time: time) -> Step:
+    return Step(job, day, rome_instant(day, wall_time))

@@ -1,0 +1,1 @@
+"""The registers of clients, their holdings, and the bonds on the list."""

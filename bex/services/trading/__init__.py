@@ -1,0 +1,1 @@
+"""Orders, the business day, settlement and reversals."""

@@ -1,0 +1,66 @@
+"""Runs the matching engine inside a transaction, and stores what it did."""
+
+from bex.circuit.contracts import Counterparty, Trade
+from bex.circuit.matching import Event, Matcher
+from bex.circuit.orders import Order, OrderChange, Side, Status
+from bex.services.kernel.bank import View, Work
+from bex.store.engine.documents import event_json
+
+# An order's first entry is what the client asked for; the rest of its row follows from later ones.
+_CHANGING_FIELDS = set(OrderChange.__slots__)
+
+
+def new_matcher(view: View) -> Matcher:
+    return Matcher(view.day, view.trading, view.prices, view.now)
+
+
+def retry_waiting_orders(work: Work) -> None:
+    """Call after anything that could unblock an order."""
+    if work.day.is_open(work.now):
+        matcher = new_matcher(work)
+        matcher.retry()
+        store_events(work, matcher.events)
+
+
+def store_events(work: Work, events: list[Event], placed: Order | None = None) -> None:
+    connection, blotter = work.connection, work.blotter
+    trades, last_changes = [], {}
+    for event in events:
+        if isinstance(event, Trade):
+            trades.append(event)
+        else:
+            last_changes[event.order_id] = event
+    if placed:
+        blotter.add_order(connection, placed)
+        del last_changes[placed.id]
+    blotter.change_orders(connection, last_changes.values())
+    if trades:
+        blotter.add_trades(connection, trades)
+        _move_positions(work, trades)
+    if blotter.is_journalled:
+        _journal(work, events, placed)
+
+
+def _move_positions(work: Work, trades: list[Trade]) -> None:
+    positions = work.trading.inventory.positions
+    bought: dict[tuple[str, str], int] = {}
+    moved = {}
+    for trade in trades:
+        holding = (trade.client, trade.isin)
+        change = trade.quantity if trade.side is Side.BUY else -trade.quantity
+        bought[holding] = bought.get(holding, 0) + change
+        if trade.counterparty is Counterparty.BANK:
+            moved[trade.isin] = positions[trade.isin]
+    work.blotter.change_holdings(work.connection, bought)
+    work.blotter.save_positions(work.connection, moved)
+
+
+def _journal(work: Work, events: list[Event], placed: Order | None) -> None:
+    if placed:
+        work.record("order.placed", f"order:{placed.id}", event_json(placed, _CHANGING_FIELDS))
+    for event in events:
+        if isinstance(event, Trade):
+            kind = "trade.executed"
+        else:
+            kind = "order.waiting" if event.status is Status.OPEN else f"order.{event.status}"
+        work.record(kind, f"order:{event.order_id}", event_json(event))

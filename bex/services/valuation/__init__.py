@@ -1,0 +1,1 @@
+"""Market data, and the fair values and market states that follow from it."""

@@ -1,0 +1,39 @@
+"""Assesses and stores the day's market state."""
+
+from dataclasses import replace
+from datetime import date
+
+from bex.circuit.conditions import Carried, Conditions, assess, carried_into
+from bex.conventions.calendars import ONE_DAY
+from bex.services.kernel.bank import Work
+from bex.store import assessments, market, rulebooks
+
+
+def assess_new_day(work: Work, day: date) -> None:
+    previous = assessments.last_assessment(work.connection)
+    _assess(work, day, carried_into(day, previous.conditions if previous else None), None)
+
+
+def reassess_today(work: Work, decided: Carried | None = None) -> None:
+    """After late or corrected data, or after a decision of treasury's."""
+    current = work.day.conditions
+    carried = decided or current.carried
+    if decided is None:
+        # A day that opened without its data has dropped the count of a crisis; pick it up again.
+        yesterday = assessments.last_assessment(work.connection, current.day - ONE_DAY)
+        inherited = yesterday.conditions.carried if yesterday else Carried()
+        if carried.crisis_since is None:
+            carried = replace(inherited, correction_share_pct=carried.correction_share_pct)
+    _assess(work, current.day, carried, current)
+
+
+def _assess(work: Work, day: date, carried: Carried, current: Conditions | None) -> None:
+    connection = work.connection
+    rulebook = rulebooks.in_force(rulebooks.versions(connection), day)
+    known = market.StoredMarket(connection, market.latest_version(connection))
+    conditions = assess(rulebook.rules, known, day, carried)
+    if conditions != current:
+        row = assessments.add_assessment(
+            connection, conditions, rulebook.version, known.version, work.now
+        )
+        work.record("state.assessed", f"day:{day}", row)

@@ -1,0 +1,59 @@
+"""What the nightly valuation found on one day."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from bex.circuit.trading_day import ListedBond
+from bex.conventions.errors import Message
+from bex.instruments.structured.products import Swap
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank
+from bex.store import fair_values, market, swaps
+from bex.store.engine.documents import message_from_json
+from bex.store.fair_values import StoredFairValue
+from bex.store.swaps import SwapFigures
+
+
+class BondLine(NamedTuple):
+    bond: ListedBond
+    fair_value: StoredFairValue | None
+    failure: Message | None
+
+
+class SwapLine(NamedTuple):
+    swap: Swap
+    value: Decimal | None  # euro, to the bank
+    failure: Message | None
+
+
+@dataclass(frozen=True, slots=True)
+class ValuationReport:
+    day: date
+    bonds: list[BondLine]
+    swaps: list[SwapLine]
+
+
+def valuation_report(bank: Bank, actor: Actor, day: date | None = None) -> ValuationReport:
+    """By default, of the last day that has market data."""
+    actor.require(Role.TREASURY, Role.COMPLIANCE)
+    with bank.read() as view:
+        connection = view.connection
+        day = day or market.latest_day(connection) or view.calendar_date
+        values = fair_values.on_day(connection, day)
+        failures = fair_values.failures_on(connection, day)
+        bond_lines = [
+            BondLine(bond, values.get(isin), failures.get(isin))
+            for isin, bond in view.day.bonds.items()
+            if isin in values or isin in failures
+        ]
+        booked, valued = swaps.booked(connection), sorted(swaps.values_on(connection, day).items())
+        swap_lines = [_swap_line(booked[name], figures) for name, figures in valued]
+        return ValuationReport(day, bond_lines, swap_lines)
+
+
+def _swap_line(swap: Swap, figures: SwapFigures) -> SwapLine:
+    received, paid, failure = figures
+    value = None if received is None or paid is None else received - paid
+    return SwapLine(swap, value, message_from_json(failure) if failure else None)

@@ -1,0 +1,158 @@
+"""Keeps each day's fair values in step with the market data and the terms."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import lru_cache
+from itertools import count
+
+from sqlalchemy import Connection
+
+from bex.circuit.trading_day import ListedBond
+from bex.conventions.calendars import EARLIEST_DATE
+from bex.conventions.errors import BexError
+from bex.instruments.bond import Bond
+from bex.market.data import MarketData
+from bex.pricing.portfolio import Portfolio
+from bex.pricing.spreads import solve_frozen_spread
+from bex.pricing.structured.valuation import SecurityValuation, StructuredPricer
+from bex.pricing.valuations import Valuation
+from bex.services.kernel.bank import Work
+from bex.store import bonds, fair_values, swaps
+from bex.store.engine.documents import message_to_json
+from bex.store.fair_values import StoredFairValue
+from bex.store.swaps import SwapFigures
+
+
+def revalue_from(work: Work, first: date) -> None:
+    """Values each business day from `first` that has market data. Only differences are stored."""
+    if _solve_pending_spreads(work):
+        first = min(first, work.day.oldest_price_date)
+    rules, market = work.day.rules, work.market
+    before_the_bank = rules.calendar.add(work.profile.first_day, -rules.price_reach_days)
+    for day in rules.calendar.business_days(max(first, before_the_bank), work.calendar_date):
+        if market.on(day):
+            _value_day(work, day, market, market.version)
+
+
+def value_at_opening(work: Work) -> None:
+    """Data is valued as it arrives. This puts on record the bonds that a missing close has left."""
+    if _solve_pending_spreads(work):
+        revalue_from(work, work.day.oldest_price_date)
+    close = work.day.rules.calendar.add(work.day.business_date, -1)
+    if not fair_values.on_day(work.connection, close):
+        _value_day(work, close, work.market, work.day.market_version)
+
+
+def store_terms(work: Work, bond: Bond, effective_date: date, kind: str, **why: object) -> None:
+    """A new version of a bond's terms, which values it from that day."""
+    terms = bond.to_record()
+    version = bonds.add_terms(work.connection, bond.isin, terms, effective_date)
+    entry = {
+        "isin": bond.isin,
+        "version": version,
+        "effective_date": effective_date,
+        "terms": terms,
+    }
+    work.record(kind, f"bond:{bond.isin}", {**entry, **why})
+
+
+def _solve_pending_spreads(work: Work) -> bool:
+    """A bond listed ahead of its issue gets its frozen spread once that day's close is in."""
+    solved_any = False
+    for listed in list(work.day.bonds.values()):
+        bond = listed.terms
+        if bond and bond.needs_spread and bond.issue_date <= work.calendar_date:
+            try:
+                spread_pct = solve_frozen_spread(bond, work.market)
+            except BexError:
+                continue  # each valuation reports the bond until it can be solved
+            store_terms(
+                work, replace(bond, spread_pct=spread_pct), EARLIEST_DATE, "bond.spread_frozen"
+            )
+            solved_any = True
+    return solved_any
+
+
+@lru_cache(maxsize=4)
+def _portfolio(terms: tuple[Bond, ...]) -> Portfolio:
+    return Portfolio(terms)
+
+
+def value_listed(
+    connection: Connection, listed: Sequence[ListedBond], market: MarketData, day: date
+) -> Iterator[Valuation | SecurityValuation | BexError]:
+    """Each listing's value in turn, or the reason why it has none."""
+    vanilla = _portfolio(tuple(bond.terms for bond in listed if bond.terms)).value(market, day)
+    positions, structured = count(), StructuredPricer(market, day)
+    for bond in listed:
+        try:
+            if bond.terms:
+                yield vanilla[next(positions)]
+            else:
+                yield structured.value(bonds.security_at(connection, bond.terms_version))
+        except BexError as error:
+            yield error
+
+
+def _value_day(work: Work, day: date, market: MarketData, market_version: int) -> None:
+    _value_bonds(work, day, market, market_version)
+    _value_swaps(work, day, market, market_version)
+
+
+def _value_swaps(work: Work, day: date, market: MarketData, market_version: int) -> None:
+    live = [swap for swap in swaps.booked(work.connection).values() if day < swap.last_payment_date]
+    if not live:
+        return
+    known, pricer, new = swaps.values_on(work.connection, day), StructuredPricer(market, day), {}
+    for swap in live:
+        try:
+            value = pricer.value(swap)
+            figures = SwapFigures(value.receive_leg, value.pay_leg, None)
+        except BexError as error:
+            figures = SwapFigures(None, None, message_to_json(error.message))
+        if figures != known.get(swap.id):
+            new[swap.id] = figures
+    if new:
+        swaps.add_values(work.connection, day, new, market_version)
+        values = {name: figures._asdict() for name, figures in new.items()}
+        valued = {"day": day, "market_version": market_version, "values": values}
+        work.record("swaps.valued", f"day:{day}", valued)
+
+
+def _value_bonds(work: Work, day: date, market: MarketData, market_version: int) -> None:
+    # An order on the issue date is priced from the days before it.
+    rules = work.day.rules
+    issued_by = rules.calendar.add(day, rules.fair_value.days_back[-1])
+    listed = [
+        bond
+        for bond in bonds.listed(work.connection, day).values()
+        if bond.issue_date <= issued_by and day < bond.maturity_date
+    ]
+    if not listed:
+        return
+    known = fair_values.on_day(work.connection, day)
+    first_id = fair_values.last_id(work.connection) + 1
+    new: list[StoredFairValue] = []
+    failures = {}
+    for bond, value in zip(listed, value_listed(work.connection, listed, market, day), strict=True):
+        if isinstance(value, BexError):
+            failures[bond.isin] = value.message
+            continue
+        old = known.get(bond.isin)
+        figures = (value.clean, value.accrued, bond.terms_version)
+        if old is None or (old.clean, old.accrued, old.terms_version) != figures:
+            new.append(
+                StoredFairValue(first_id + len(new), bond.isin, day, *figures, market_version)
+            )
+    fair_values.add(work.connection, new)
+    failures_changed = fair_values.replace_failures(work.connection, day, failures)
+    if new or failures_changed:
+        valued = {
+            "day": day,
+            "market_version": market_version,
+            "first_id": first_id,
+            "clean": {value.isin: value.clean for value in new},
+            "failed": {isin: str(message) for isin, message in failures.items()},
+        }
+        work.record("bonds.valued", f"day:{day}", valued)

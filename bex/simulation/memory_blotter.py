@@ -1,0 +1,114 @@
+"""The blotter of a simulated run that is not kept: plain lists, and no journal of its orders.
+
+It takes over from the tables before the first order. It cannot roll back, and knows nothing of
+later changes to clients, of reversals or of a second rulebook: a scenario has none of these.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+
+from bex.circuit.clients import Client
+from bex.circuit.contracts import Trade
+from bex.circuit.inventory import Position
+from bex.circuit.orders import Order, OrderChange, Status
+from bex.services.kernel.bank import Bank
+from bex.store import bonds, clients, ledger
+from bex.store.engine.database import Connection
+from bex.store.reports import whole_record
+
+
+class MemoryBlotter:
+    is_journalled = False
+
+    def __init__(self, connection: Connection) -> None:
+        self._clients = {client.code: client for client in clients.everyone(connection)}
+        self._holders: dict[str, dict[str, int]] = defaultdict(dict)
+        for client, isin, nominal in whole_record.holdings(connection):
+            self._holders[isin][client] = nominal
+        self._unsaved_positions: dict[str, Position] = {}
+        self._orders: list[Order] = []
+        self._maybe_open: list[Order] = []
+        self._trades: list[Trade] = []
+        self._by_trade_date: dict[date, list[Trade]] = defaultdict(list)
+        self._unsettled: dict[int, Trade] = {}
+        self._entry_count = 0
+        self._balances = defaultdict(Decimal, whole_record.bank_balances(connection))
+
+    def client(self, connection: Connection, code: str) -> Client | None:
+        return self._clients.get(code)
+
+    def holding_nominal(self, connection: Connection, client: str, isin: str) -> int:
+        return self._holders[isin].get(client, 0)
+
+    def holders_of(self, connection: Connection, isin: str) -> dict[str, int]:
+        return {client: held for client, held in sorted(self._holders[isin].items()) if held}
+
+    def change_holdings(
+        self, connection: Connection, changes: Mapping[tuple[str, str], int]
+    ) -> None:
+        for (client, isin), change in changes.items():
+            holders = self._holders[isin]
+            holders[client] = holders.get(client, 0) + change
+
+    def positions(self, connection: Connection) -> dict[str, Position]:
+        self.before_commit(connection)
+        return bonds.positions(connection)
+
+    def save_positions(self, connection: Connection, changed: Mapping[str, Position]) -> None:
+        self._unsaved_positions |= changed
+
+    def add_order(self, connection: Connection, order: Order) -> None:
+        self._orders.append(order)
+        self._maybe_open.append(order)
+
+    def change_orders(self, connection: Connection, changes: Iterable[OrderChange]) -> None:
+        """The orders here are the book's own, which the engine has changed already."""
+
+    def add_trades(self, connection: Connection, trades: Sequence[Trade]) -> None:
+        self._trades += trades
+        for trade in trades:
+            self._by_trade_date[trade.trade_date].append(trade)
+            self._unsettled[trade.id] = trade
+
+    def post(
+        self, connection: Connection, entries: Sequence[ledger.LedgerEntry], at: datetime
+    ) -> int:
+        for entry in entries:
+            if entry.trade_id is not None:
+                del self._unsettled[entry.trade_id]
+            for account, _, asset, amount in entry.postings:
+                if account in whole_record.BANK_ACCOUNTS:
+                    self._balances[asset] += amount
+        self._entry_count += len(entries)
+        return self._entry_count - len(entries) + 1
+
+    def before_commit(self, connection: Connection) -> None:
+        """The bank's positions stay in their table, where treasury and maturities change them."""
+        bonds.save_positions(connection, sorted(self._unsaved_positions.items()))
+        self._unsaved_positions = {}
+
+    def open_orders(self, connection: Connection) -> list[Order]:
+        self._maybe_open = [order for order in self._maybe_open if order.status is Status.OPEN]
+        return list(self._maybe_open)
+
+    def last_ids(self, connection: Connection) -> tuple[int, int]:
+        return len(self._orders), len(self._trades)
+
+    def trades_on(self, connection: Connection, day: date) -> list[Trade]:
+        return self._by_trade_date[day]
+
+    def unsettled(self, connection: Connection, first: date, last: date) -> list[Trade]:
+        return [each for each in self._unsettled.values() if first <= each.settlement_date <= last]
+
+    def everything(
+        self, connection: Connection
+    ) -> tuple[list[Order], list[Trade], dict[str, Decimal]]:
+        return self._orders, self._trades, dict(self._balances)
+
+
+def trade_in_memory(bank: Bank) -> None:
+    """For a run that will not be kept, once its clients and holdings are in."""
+    with bank.read() as view:
+        bank.blotter = MemoryBlotter(view.connection)

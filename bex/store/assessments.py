@@ -1,0 +1,85 @@
+"""Each day's market state, as assessed. Of several rows for a day, the last is in force."""
+
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
+from sqlalchemy import Connection, bindparam, insert, select
+
+from bex.circuit.conditions import Conditions, State
+from bex.store.engine.prepared import Prepared
+from bex.store.tables.circuit import conditions
+
+
+class Assessment(NamedTuple):
+    id: int
+    rulebook_version: int
+    market_version: int
+    conditions: Conditions
+
+
+_CONDITIONS = TypeAdapter(Conditions)
+
+_ASSESSMENTS = select(
+    conditions.c.id, conditions.c.rulebook_version, conditions.c.market_version, conditions.c.detail
+)
+
+_LAST_ASSESSMENT = Prepared(
+    _ASSESSMENTS.where(conditions.c.day <= bindparam("day"))
+    .order_by(conditions.c.day.desc(), conditions.c.id.desc())
+    .limit(1)
+)
+
+
+@lru_cache(maxsize=16)
+def _conditions(detail: str) -> Conditions:
+    return _CONDITIONS.validate_json(detail)
+
+
+def _assessment(row: Any) -> Assessment:
+    assessment_id, rulebook_version, market_version, detail = row
+    return Assessment(assessment_id, rulebook_version, market_version, _conditions(detail))
+
+
+def last_assessment(connection: Connection, up_to: date = date.max) -> Assessment | None:
+    rows = _LAST_ASSESSMENT.rows(connection, day=up_to)
+    return _assessment(rows[0]) if rows else None
+
+
+def assessment_by_id(connection: Connection, assessment_id: int) -> Assessment:
+    return _assessment(
+        connection.execute(_ASSESSMENTS.where(conditions.c.id == assessment_id)).one()
+    )
+
+
+def conditions_between(connection: Connection, first: date, last: date) -> list[Conditions]:
+    """Each business day's, as they stood at its end."""
+    query = _ASSESSMENTS.where(conditions.c.day.between(first, last)).order_by(conditions.c.id)
+    found = (_assessment(row).conditions for row in connection.execute(query))
+    return list({each.day: each for each in found}.values())
+
+
+def add_assessment(
+    connection: Connection,
+    assessed: Conditions,
+    rulebook_version: int,
+    market_version: int,
+    at: datetime,
+) -> dict[str, Any]:
+    """Returns the row, for the journal."""
+    row = {
+        "day": assessed.day,
+        "state": assessed.state,
+        "rulebook_version": rulebook_version,
+        "market_version": market_version,
+        "detail": _CONDITIONS.dump_json(assessed).decode(),
+        "assessed_at": at,
+    }
+    return {"id": connection.scalar(insert(conditions).returning(conditions.c.id), row), **row}
+
+
+def states_since(connection: Connection, first: date) -> list[tuple[date, State]]:
+    """Each day's state, without the cost of reading its indicators."""
+    query = select(conditions.c.day, conditions.c.state).where(conditions.c.day >= first)
+    return list(dict(connection.execute(query.order_by(conditions.c.id)).all()).items())

@@ -1,0 +1,1 @@
+"""Connections, transactions, column types and stored JSON: nothing here knows of bonds."""

@@ -1,0 +1,1 @@
+"""Queries that read across tables, for compliance, branches and the simulator."""

@@ -1,0 +1,45 @@
+"""What a branch looks up: its orders of a day, its clients' names, and how a contract ended."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import Connection, select
+
+from bex.circuit.orders import Order
+from bex.store.tables.trading import (
+    IS_REVERSED,
+    IS_SETTLED,
+    clients,
+    orders,
+    trades,
+)
+
+
+class TradeFate(NamedTuple):
+    settled: bool = False
+    reversed: bool = False
+
+
+def orders_entered(
+    connection: Connection, branch: str | None, day: date, before_id: int | None, limit: int
+) -> list[Order]:
+    """Newest first."""
+    query = select(orders).where(orders.c.entry_date == day).order_by(orders.c.id.desc())
+    if branch is not None:
+        query = query.where(orders.c.branch == branch)
+    if before_id is not None:
+        query = query.where(orders.c.id < before_id)
+    return [Order(*row) for row in connection.execute(query.limit(limit))]
+
+
+def client_names(connection: Connection, codes: Collection[str]) -> dict[str, str]:
+    query = select(clients.c.code, clients.c.name).where(clients.c.code.in_(codes))
+    return dict(connection.execute(query).all())
+
+
+def outcomes_of(connection: Connection, order_id: int) -> dict[int, TradeFate]:
+    """By trade."""
+    query = select(trades.c.id, IS_SETTLED, IS_REVERSED)
+    rows = connection.execute(query.where(trades.c.order_id == order_id))
+    return {trade_id: TradeFate(settled, undone) for trade_id, settled, undone in rows}
