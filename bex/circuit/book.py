@@ -9,6 +9,8 @@ Lane = tuple[str, Side]
 
 
 class Book:
+    """Every open order, by id and in a lane for each bond and side, in order of arrival."""
+
     def __init__(self, oldest_first: Iterable[Order] = ()) -> None:
         self.orders: dict[int, Order] = {}
         self.lanes: dict[Lane, dict[int, Order]] = {}
@@ -17,11 +19,11 @@ class Book:
             self.add(order)
 
     def lane(self, lane: Lane) -> Collection[Order]:
-        """Oldest first."""
+        """The open orders on one side of one bond, oldest first."""
         return self.lanes.get(lane, {}).values()
 
     def offered_nominal(self, client: str, isin: str) -> int:
-        """What is left of the client's open sales of that bond."""
+        """The nominal that the client's open sales of that bond have still to fill."""
         return self._offered[client, isin]
 
     def add(self, order: Order) -> None:

@@ -6,7 +6,10 @@ from bex.circuit.orders import Order, Reason, Side
 
 
 def rejection(order: Order, client: Client, sellable_nominal: int, dealer: Dealer) -> Reason | None:
-    """`sellable_nominal` is the client's holding, unsettled trades counted, less open sales."""
+    """Why the order is rejected, or None if it is accepted.
+
+    `sellable_nominal` is the client's holding, unsettled trades counted, less open sales.
+    """
     day = dealer.day
     rules = day.rules
     if not day.is_open(order.placed_at):

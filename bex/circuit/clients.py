@@ -1,4 +1,4 @@
-"""Who may trade."""
+"""The bank's clients, and which of them may trade."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -12,6 +12,8 @@ class Category(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Client:
+    """A person or firm that holds the bank's bonds, or may buy them."""
+
     code: str
     name: str
     branch: str

@@ -1,4 +1,4 @@
-"""The market state of one business day, and what else the market does to its quotes."""
+"""Judges the market for one business day: normal, stress or crisis."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -17,6 +17,8 @@ _BILL_MONTHS = 6
 
 
 class State(StrEnum):
+    """Stress widens the bank's spreads, and a crisis suspends trading."""
+
     NORMAL = "normal"
     STRESS = "stress"
     CRISIS = "crisis"
@@ -33,12 +35,16 @@ class Carried:
 
 @dataclass(frozen=True, slots=True)
 class GovernmentGap:
+    """How far the government's yield is above the interbank rate, at one tenor."""
+
     months: int
     gap_bp: Decimal
 
 
 @dataclass(frozen=True, slots=True)
 class Conditions:
+    """The market state of one business day, with the readings that set it and move its quotes."""
+
     day: date
     state: State
     readings: tuple[Reading, ...]
@@ -55,7 +61,7 @@ class Conditions:
         return _groups_breached(self.readings)
 
     def government_gap_bp(self, days_to_maturity: int) -> Fraction | None:
-        """Linear between the tenors that have data, and flat outside them."""
+        """The gap at a bond's residual life: linear between the tenors, and flat outside them."""
         points = [
             (Fraction(each.months, 12), Fraction(each.gap_bp)) for each in self.government_gaps
         ]
@@ -69,7 +75,10 @@ class Conditions:
 
 
 def carried_into(day: date, previous: Conditions | None) -> Carried:
-    """A crisis runs on from day to day; a lowered correction lasts to the end of its month."""
+    """What the day inherits from the one before.
+
+    A crisis runs on from day to day; a lowered correction lasts to the end of its month.
+    """
     if previous is None:
         return Carried()
     if previous.day.replace(day=1) == day.replace(day=1):
@@ -78,6 +87,7 @@ def carried_into(day: date, previous: Conditions | None) -> Carried:
 
 
 def assess(rules: Rulebook, market: MarketData, day: date, carried: Carried) -> Conditions:
+    """The day's conditions, from the closes before it and from what it inherits."""
     readings = read_indicators(rules, market, day)
     state = _signalled_state(rules.state, readings)
     if state is State.CRISIS:

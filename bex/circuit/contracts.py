@@ -1,4 +1,4 @@
-"""A contract: one client's side of a fill, with its amounts and all that went into its price."""
+"""Turns a fill into trades, with their amounts and all that went into their price."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -18,6 +18,8 @@ class Counterparty(StrEnum):
 
 
 class Amounts(NamedTuple):
+    """The money side of a trade, in euro."""
+
     principal: Decimal
     accrued_amount: Decimal
     fee: Decimal
@@ -43,6 +45,11 @@ def contract_amounts(
 
 @dataclass(slots=True)
 class Trade:
+    """One client's side of a fill: the permanent record of what was agreed, and on which figures.
+
+    A fill against the bank is one trade. A cross between two clients is two, of one contract.
+    """
+
     id: int
     contract_id: int  # both sides of a cross carry the id of the incoming order's trade
     order_id: int
@@ -94,7 +101,11 @@ def draw_up(
     price: Decimal,
     quote: Quote | None,
 ) -> list[Trade]:
-    """One order at the bank's quote; or, with no quote, the incoming and the resting order."""
+    """The trades of one fill.
+
+    With a quote, `orders` is the one order that the bank fills. With none it is the incoming
+    order and the resting order that it crosses.
+    """
     bond = day.bonds[orders[0].isin]
     settlement_date = day.settlement_date(day.rulebooks[orders[0].rulebook_version])
     factor = bond.outstanding_factor(settlement_date)

@@ -11,11 +11,18 @@ from bex.circuit.trading_day import ListedBond, Prices, TradingDay
 
 
 class Offer(NamedTuple):
+    """The nominal of an order that the bank would fill now, and at which quote."""
+
     quote: Quote
     quantity: int
 
 
 class Dealer(NamedTuple):
+    """The bank's side of the market. It quotes from fair values, and trades within its limits.
+
+    It only answers questions: the `Matcher` makes the fills.
+    """
+
     day: TradingDay
     inventory: Inventory
     prices: Prices

@@ -15,6 +15,8 @@ from bex.market.series import Unit, checked_series, unit_of
 
 @dataclass(frozen=True, slots=True)
 class Reading:
+    """What one indicator showed, and whether that passes its thresholds."""
+
     indicator: Indicator
     series: str  # of a family such as `irs.*`, the member that read highest
     value_bp: Decimal | None = None
@@ -41,6 +43,7 @@ def read_indicators(rules: Rulebook, market: MarketData, day: date) -> tuple[Rea
 
 
 def level_bp(market: MarketData, day: date, series: str, minus: str | None) -> Decimal | None:
+    """A series' close in basis points, less another's if given. None if either is missing."""
     value = market.number(series, day)
     if value is None:
         return None
@@ -93,7 +96,7 @@ def _members(indicator: Indicator, market: MarketData, close: date) -> list[str]
 
 
 def _without_data(indicator: Indicator, rules: Rulebook) -> Reading:
-    """Where missing data counts as a breach, it is one of the indicator's lowest threshold."""
+    """The reading of an indicator with no data: calm, or past its lowest threshold, by rule."""
     if rules.state.missing_data == "not_breached":
         return Reading(indicator, indicator.series)
     only_crisis = indicator.breached_above_bp is None

@@ -13,7 +13,7 @@ from bex.conventions.money import HUNDRED, ZERO
 
 
 class Share(NamedTuple):
-    """Held over outstanding. Kept as a pair, so that comparing it with a limit is exact."""
+    """What the bank holds of what is outstanding. A pair compares exactly with a limit."""
 
     held: Decimal | int
     outstanding: Decimal | int
@@ -35,12 +35,16 @@ class Share(NamedTuple):
 
 
 class Exposure(NamedTuple):
+    """The share that the bank holds of one issue, and of all its issues together."""
+
     one_issue: Share
     all_issues: Share
 
 
 @dataclass(slots=True)
 class Position:
+    """The bank's own holding of one bond, in nominal at issue."""
+
     held_nominal: int  # unsettled trades included
     withheld_nominal: int = 0  # what treasury keeps off sale
 
@@ -50,6 +54,8 @@ class Position:
 
 
 class Inventory:
+    """The bank's positions on one day: what it can sell, and how much more it may buy back."""
+
     def __init__(
         self, day: date, bonds: Mapping[str, ListedBond], positions: Mapping[str, Position]
     ) -> None:
@@ -90,6 +96,7 @@ class Inventory:
         )
 
     def trade(self, bond: ListedBond, side: Side, quantity: int) -> None:
+        """Moves the bank's position for a fill on the client's `side`."""
         change = quantity if side is Side.SELL else -quantity
         self.positions[bond.isin].held_nominal += change
         held, outstanding = self.all_issues

@@ -25,6 +25,8 @@ class EntryKind(StrEnum):
 
 
 class Posting(NamedTuple):
+    """One line of a ledger entry: an amount of one asset, into or out of one account."""
+
     account: Account
     client: str | None
     asset: str  # a currency, or an ISIN counted in nominal
@@ -32,7 +34,7 @@ class Posting(NamedTuple):
 
 
 def settlement_postings(trade: Trade) -> list[Posting]:
-    """Delivery against payment."""
+    """The postings that settle a trade: the bonds go one way and the cash the other."""
     other = Account.BANK if trade.counterparty is Counterparty.BANK else Account.CROSSING
     to_client = 1 if trade.side is Side.BUY else -1
     nominal = Decimal(to_client * trade.quantity)
@@ -48,7 +50,7 @@ def settlement_postings(trade: Trade) -> list[Posting]:
 
 
 def issuer_postings(isin: str, changes: Iterable[tuple[str | None, int]]) -> list[Posting]:
-    """Bonds that enter or leave the circuit, by client code; None is the bank."""
+    """The postings for bonds that enter or leave the circuit. A client of None is the bank."""
     postings = [
         Posting(Account.BANK if client is None else Account.CLIENT, client, isin, Decimal(nominal))
         for client, nominal in changes

@@ -30,6 +30,12 @@ class TradingState:
 
 
 class Matcher:
+    """Accepts, fills, queues and expires orders at one instant, by the rules of the day.
+
+    It changes the `TradingState` in place and stores nothing. `events` lists what it did, in
+    order, for the caller to record.
+    """
+
     def __init__(
         self, day: TradingDay, trading: TradingState, prices: Prices, now: datetime
     ) -> None:
@@ -42,6 +48,7 @@ class Matcher:
         self._closing = False
 
     def place(self, order: Order, client: Client, holding_nominal: int) -> None:
+        """Checks a new order, fills what can fill at once, and queues the rest."""
         self._trading.last_order_id = order.id
         sellable_nominal = self.sellable_nominal(order, holding_nominal)
         if reason := rejection(order, client, sellable_nominal, self.dealer):
@@ -68,13 +75,13 @@ class Matcher:
         self._end(order, Status.CANCELLED, None)
 
     def retry(self) -> None:
-        """After an opening, or anything else that could unblock an order."""
+        """Fills the orders that can now fill, after an opening or any other change in the day."""
         self._serve(self._book.lanes)
         for order in self._book.orders.values():
             self._explain_wait(order)
 
     def close(self, *, may_trade: bool) -> None:
-        """The bank takes what it can of the orders that are due; the rest of them expire."""
+        """Ends the day. The bank fills what it can of the orders that are due; the rest expire."""
         self._closing = True
         if may_trade:
             self._serve(self._book.lanes)
@@ -131,7 +138,7 @@ class Matcher:
         return self.dealer.offer(order)
 
     def _fill_from_bank(self, order: Order, offer: Offer) -> list[Lane]:
-        """Returns the lanes that the fill may have unblocked."""
+        """Makes the fill, and returns the lanes that it may have unblocked."""
         inventory = self._trading.inventory
         unblocked = [(order.isin, order.side.opposite)]
         if order.side is Side.BUY and any(
@@ -144,7 +151,7 @@ class Matcher:
         return unblocked
 
     def _cross(self, incoming: Order) -> None:
-        """By price, then time, at the resting order's price."""
+        """Fills the order against other clients': best price first, then oldest, at their price."""
         bond = self._day.bonds[incoming.isin]
         settlement_date = self._day.settlement_date(self._day.rules)
         if self.dealer.prices.accrued_per_100(bond, settlement_date) is None:

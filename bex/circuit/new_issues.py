@@ -27,6 +27,8 @@ class IssueRule(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class IssueCheck:
+    """The outcome of one rule for a new issue, with a sentence that gives its figures."""
+
     rule: IssueRule
     passed: bool
     finding: Message
@@ -35,7 +37,10 @@ class IssueCheck:
 def check_issue(
     rules: NewIssues, bond: Bond, market: MarketData, *, for_retail: bool
 ) -> list[IssueCheck]:
-    """`market` has the issue date's curves. Spreads are compared to 0.01 bp."""
+    """Applies each rule that is set. `market` must have the issue date's curves.
+
+    Spreads are compared to 0.01 bp.
+    """
     checks = []
     if rules.issue_price is not None:
         finding = Message(
@@ -62,7 +67,7 @@ def check_issue(
 
 
 def _retail_spread(bond: Bond, market: MarketData, within_bp: Decimal) -> IssueCheck:
-    """Both the spread that the issue price implies, and one that the terms state."""
+    """Checks the larger of two spreads: that implied by the issue price, and any stated one."""
     implied_pct = solve_frozen_spread(replace(bond, method=Method.FROZEN_SPREAD), market)
     stated_pct = bond.spread_pct if bond.method is Method.FROZEN_SPREAD else None
     spread_bp = to_cents(max(implied_pct, stated_pct or ZERO, key=abs) * HUNDRED)

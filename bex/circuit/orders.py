@@ -1,4 +1,4 @@
-"""An order, and the one table of what may happen to it."""
+"""An order, its statuses, and the moves allowed between them."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -8,7 +8,7 @@ from operator import attrgetter
 
 
 class Side(StrEnum):
-    """Always the client's."""
+    """Whether the client buys or sells. A side is never the bank's."""
 
     BUY = "buy"
     SELL = "sell"
@@ -27,6 +27,8 @@ class Status(StrEnum):
 
 
 class Reason(StrEnum):
+    """Why an order was rejected, is waiting, or has expired."""
+
     # Why an order is rejected, in the order checked.
     MARKET_CLOSED = "market_closed"
     UNKNOWN_BOND = "unknown_bond"
@@ -54,6 +56,11 @@ _TRANSITIONS: dict[Status | None, set[Status]] = {
 
 @dataclass(slots=True)
 class Order:
+    """A client's instruction to buy or sell a nominal of one bond, and how far it has got.
+
+    It is judged to its end by the version of the rulebook under which it was placed.
+    """
+
     id: int  # rises with time, so it is also the place in the queue
     ref: str
     client: str

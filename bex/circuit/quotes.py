@@ -18,6 +18,8 @@ _NO_CORRECTION = per_100(ZERO)
 
 
 class SpreadReason(StrEnum):
+    """The rule that set a quote's spread."""
+
     NORMAL = "normal"
     STRESS = "stress"
     GOVERNMENT_GAP = "government_gap"
@@ -27,6 +29,8 @@ class SpreadReason(StrEnum):
 
 
 class Quote(NamedTuple):
+    """The bank's clean price to a client, per 100 outstanding, with the parts that make it up."""
+
     price: Decimal
     fair_value: FairValue
     spread_bp: Decimal
@@ -44,6 +48,7 @@ def make_quote(
     fair_value: FairValue,
     exposure: Exposure,
 ) -> Quote:
+    """The fair value, less any sovereign correction, with the spread against the client."""
     days_left = (bond.maturity_date - conditions.day).days
     spread_bp, reason = _state_spread(rules.spreads, conditions, bond, days_left)
     wide_bp = rules.spreads.wide_bp

@@ -1,4 +1,4 @@
-"""What undoing a trade moves."""
+"""The bonds and cash that go back when a trade is reversed."""
 
 from bex.circuit.contracts import Trade
 from bex.circuit.ledger import Posting, settlement_postings
@@ -6,10 +6,10 @@ from bex.circuit.orders import Side
 
 
 def nominal_returned(trade: Trade) -> int:
-    """What the client gets back; negative if the client gives the bonds back."""
+    """The nominal that the client gets back. It is negative if the client gives bonds back."""
     return trade.quantity if trade.side is Side.SELL else -trade.quantity
 
 
 def reversal_postings(trade: Trade) -> list[Posting]:
-    """The settlement with its signs changed, fee included."""
+    """The postings of the trade's settlement with their signs changed, fee included."""
     return [posting._replace(amount=-posting.amount) for posting in settlement_postings(trade)]

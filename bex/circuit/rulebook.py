@@ -86,6 +86,8 @@ class Trading(_Section):
 
 
 class FairValueDating(_Section):
+    """Which earlier day's fair value prices an order, and which days stand in for it."""
+
     dated_from: Literal["entry_day", "trade_day"]
     days_back: tuple[Annotated[Days, Field(ge=1)], ...] = Field(min_length=1)
 
@@ -190,6 +192,8 @@ class Indicator(_Section):
 
 
 class StateRules(_Section):
+    """The indicators that are watched, and how many breaches make stress or a crisis."""
+
     stress_groups: Count = 1
     crisis_groups: Count | None = None
     missing_data: Literal["not_breached", "breached"] = "not_breached"
@@ -211,6 +215,8 @@ class StateRules(_Section):
 
 
 class SovereignCorrection(_Section):
+    """Lowers both quotes while a government yield is far above the swap rate."""
+
     series: Series
     minus: Series
     above_bp: ThresholdBp
@@ -230,6 +236,8 @@ class NewIssues(_Section):
 
 
 class Rulebook(_Section):
+    """One bank's trading policy, as data. Each section is a table of its TOML file."""
+
     name: Line = Field(min_length=1, max_length=60)
     description: Line = Field(default="", max_length=500)
     trading: Trading

@@ -14,7 +14,7 @@ from bex.conventions.money import HUNDRED, to_cents
 
 
 class Slice(NamedTuple):
-    """An order, as a possible part of a larger one."""
+    """An order, with the fields that show whether it is part of a larger one, split up."""
 
     client: str
     isin: str
@@ -32,7 +32,7 @@ class Split(NamedTuple):
 
 
 class Deal(NamedTuple):
-    """A trade, as a possible half of a round trip."""
+    """A trade, with the fields that show whether it is half of a round trip."""
 
     client: str
     isin: str
@@ -62,9 +62,10 @@ class _OpenDeal:
 
 
 def splits(slices: Sequence[Slice], rulebooks: Mapping[int, Rulebook]) -> list[Split]:
-    """Orders on one side, oldest first, that are each within a size threshold but not together.
+    """Finds orders that are each within a size threshold, but together above it.
 
-    They count together if they are placed within the days that a single order would have lasted.
+    `slices` are one client's, on one side of one bond, oldest first. They count together if they
+    are placed within the days that a single order would have lasted.
     """
     sizes = {rulebooks[each.rulebook_version].order_size for each in slices}
     thresholds = {n for s in sizes for n in (s.refused_above_nominal, s.wide_above_nominal) if n}
@@ -81,9 +82,10 @@ def splits(slices: Sequence[Slice], rulebooks: Mapping[int, Rulebook]) -> list[S
 
 
 def round_trips(deals: Iterable[Deal], rulebooks: Mapping[int, Rulebook]) -> Iterator[RoundTrip]:
-    """Trades, oldest first, that undo at a gain one made with the bank at a dated fair value.
+    """Finds trades that undo, at a gain, one made with the bank at a dated fair value.
 
-    The second comes within the days that such a fair value can go on pricing orders.
+    `deals` are one client's in one bond, oldest first. The second trade must come within the days
+    that such a fair value can go on pricing orders.
     """
     cheapest_first: dict[Side, list[_OpenDeal]] = {side: [] for side in Side}
     for deal in deals:
@@ -114,7 +116,7 @@ def _stays_under(order: Slice, threshold: int, rulebooks: Mapping[int, Rulebook]
 def _runs_above(
     slices: list[Slice], threshold: int, rulebooks: Mapping[int, Rulebook]
 ) -> list[list[Slice]]:
-    """Slides a window over them. Windows above the threshold that overlap make one run."""
+    """The runs of orders that pass the threshold within one deadline. Overlapping runs merge."""
     runs: list[slice] = []
     start = total = 0
     for stop, order in enumerate(slices, start=1):

@@ -16,6 +16,8 @@ from bex.conventions.money import ZERO
 
 @dataclass(frozen=True, slots=True)
 class Ticket:
+    """What would happen to an order if it were placed now, as the real engine works it out."""
+
     order: Order  # as it would stand: filled, waiting or rejected, and why
     client: Client
     sellable_nominal: int
@@ -28,7 +30,7 @@ class Ticket:
 
     @property
     def amounts(self) -> Amounts | None:
-        """Of the whole order. Exact if it fills at once, and an estimate for a part that waits."""
+        """The whole order's amounts: exact for what fills at once, estimated for what waits."""
         parts = [Amounts(t.principal, t.accrued_amount, t.fee, t.total) for t in self.trades]
         if self.waiting_amounts:
             parts.append(self.waiting_amounts)
@@ -38,7 +40,7 @@ class Ticket:
 
     @property
     def fingerprint(self) -> str:
-        """Differs between two tickets if anything that the client agreed to does."""
+        """A hash of all that the client agrees to, which shows whether any of it has changed."""
         order = self.order
         request = (order.client, order.isin, order.side, order.quantity, order.limit_price)
         outcome = (order.status, order.reason, order.deadline, self.settlement_date)

@@ -18,6 +18,8 @@ _outstanding_factor = lru_cache(maxsize=1024)(Bond.outstanding_factor)
 
 @dataclass(frozen=True, slots=True)
 class ListedBond:
+    """A bond as the circuit knows it: the size of the issue, its lot and its current terms."""
+
     isin: str
     description: str
     issue_date: date
@@ -39,21 +41,28 @@ class ListedBond:
 
 @dataclass(frozen=True, slots=True)
 class FairValue:
+    """A bond's stored clean value at one day's close, per 100 outstanding."""
+
     id: int
     day: date
     clean: Decimal
 
 
 class Prices(Protocol):
+    """Where the circuit gets fair values and accrued interest, so that it does no I/O itself."""
+
     def fair_value(self, isin: str, day: date) -> FairValue | None: ...
 
     def accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
-        """None if it rests on a fixing that is missing."""
+        """The interest accrued at settlement, or None if it rests on a fixing that is missing."""
 
 
 @dataclass(frozen=True)
 class TradingDay:
-    """The business day that opened last, or the first one while the circuit waits for it."""
+    """The rules, bonds, market state and suspensions of one business day.
+
+    It is the day that opened last, or the first one while the circuit waits for it to open.
+    """
 
     conditions: Conditions
     conditions_id: int
@@ -97,7 +106,7 @@ class TradingDay:
         )
 
     def settlement_date(self, rules: Rulebook) -> date:
-        """Of a trade made today for an order under those rules."""
+        """When a trade made today settles, for an order placed under those rules."""
         return self.rules.calendar.add(self.business_date, rules.trading.settlement_days)
 
     def is_tradable(self, bond: ListedBond) -> bool:
@@ -112,7 +121,7 @@ class TradingDay:
         return self.rules.calendar.add(self.settlement_date(rules), 1) >= bond.maturity_date
 
     def deadline(self, bond: ListedBond) -> date:
-        """Of an order placed today. Near maturity it is the bond's last trading day."""
+        """The last day of an order placed today. It is never after the bond's last trading day."""
         calendar, trading = self.rules.calendar, self.rules.trading
         last_trading_day = calendar.add(bond.maturity_date, -1 - trading.settlement_days)
         return min(calendar.add(self.business_date, trading.deadline_days), last_trading_day)

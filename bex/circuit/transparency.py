@@ -18,6 +18,8 @@ from bex.conventions.money import ZERO, to_cents
 
 
 class Level(NamedTuple):
+    """A price on the public board, and the nominal that is available at it."""
+
     price: Decimal
     quantity: int
 
@@ -49,6 +51,8 @@ def book_level(book: Book, isin: str, side: Side) -> Level | None:
 
 @dataclass(frozen=True, slots=True)
 class ReportLine:
+    """The contracts on one side of one bond, added up for the public report."""
+
     isin: str
     description: str
     side: Side
@@ -60,7 +64,7 @@ class ReportLine:
 
 
 def report_lines(trades: Iterable[Trade]) -> list[ReportLine]:
-    """A cross is one contract, on the side of the incoming order."""
+    """Adds trades up by bond and side. A cross counts once, on the incoming order's side."""
     contracts: dict[tuple[str, Side], list[Trade]] = defaultdict(list)
     for trade in trades:
         if trade.id == trade.contract_id:
@@ -88,6 +92,8 @@ class NoticeKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Notice:
+    """Something that the policy requires the bank to tell the public."""
+
     kind: NoticeKind
     isin: str | None = None  # None is the whole circuit, or all issues together
     reason: str | None = None  # treasury's words

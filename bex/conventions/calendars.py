@@ -22,6 +22,11 @@ def _holidays(year: int, with_italy: bool) -> frozenset[date]:
 
 
 class Calendar:
+    """Says which days are business days, and counts in them.
+
+    Weekends and TARGET's holidays are always closed. Italy's and the bank's own can be added.
+    """
+
     def __init__(self, *, with_italy: bool, closing_days: Iterable[date] = ()) -> None:
         self._with_italy = with_italy
         self._closing_days = frozenset(closing_days)
@@ -60,7 +65,7 @@ class Calendar:
         return later if later.month == day.month else self.preceding(day)
 
     def business_days(self, first: date, last: date) -> Iterator[date]:
-        """Both ends included."""
+        """Every business day from `first` to `last`, both included."""
         day = self.following(first)
         while day <= last:
             yield day

@@ -17,7 +17,7 @@ class SystemClock:
 
 
 class SimulatedClock:
-    """Stands still until it is moved, and never moves back."""
+    """A clock that stands still until it is moved, and never moves back."""
 
     def __init__(self, start: datetime) -> None:
         self._now = start.astimezone(UTC)

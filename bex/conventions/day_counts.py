@@ -35,6 +35,6 @@ def counted_days(day_count: DayCount, start: Ints, end: Ints) -> Ints:
 
 
 def year_fraction(day_count: DayCount, start: date, end: date) -> float:
-    """For the day counts in `DAYS_IN_YEAR`."""
+    """The years between two dates, under any day count but ACT/ACT ICMA."""
     days = counted_days(day_count, day_numbers([start]), day_numbers([end]))
     return int(days[0]) / DAYS_IN_YEAR[day_count]

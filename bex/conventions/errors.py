@@ -47,7 +47,10 @@ class Problem:
 
 
 class BexError(Exception):
-    """The command line shows its problems and exits 2; the web answers 4xx with its code."""
+    """An error with one or more problems that a user can put right.
+
+    The command line shows the problems and exits 2; the web answers 4xx with the `code`.
+    """
 
     code = "bad_input"
 

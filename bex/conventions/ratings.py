@@ -25,5 +25,5 @@ def checked_rating(text: str) -> str:
 
 
 def rating_notch(rating: str) -> int:
-    """0 for AAA; 9 for BBB- or Baa3, the lowest investment grade."""
+    """The steps down from AAA: 9 for BBB- or Baa3, the lowest investment grade."""
     return _NOTCHES[checked_rating(rating)]

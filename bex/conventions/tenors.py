@@ -29,7 +29,7 @@ def add_months(day: date, months: int) -> date:
 
 @dataclass(frozen=True, slots=True)
 class Tenor:
-    """Whole months or whole days, so that 12m and 1y are equal."""
+    """A length of time, kept in whole months or whole days so that 12m and 1y are equal."""
 
     months: int = 0
     days: int = 0
@@ -52,7 +52,7 @@ class Tenor:
         return self.months / 12 + self.days / 365
 
     def after(self, day: date) -> date:
-        """Unadjusted."""
+        """The date that long after the day, whether or not it is a business day."""
         return add_months(day, self.months) + timedelta(days=self.days)
 
     def __str__(self) -> str:

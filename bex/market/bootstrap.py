@@ -14,6 +14,8 @@ ZERO_RATE_BOUNDS = (-0.5, 1.0)
 
 
 class QuotedRate(NamedTuple):
+    """A contract that the market quotes, and that a curve must reprice."""
+
     series: str
     end: date
     rate: float
@@ -21,7 +23,7 @@ class QuotedRate(NamedTuple):
 
 
 def bootstrapped(day: date, quotes: Iterable[QuotedRate]) -> Curve:
-    """Of quotes that end on one date, the first counts."""
+    """The curve that reprices every quote. If several end on one date, the first is used."""
     by_days: dict[int, QuotedRate] = {}
     for quote in quotes:
         by_days.setdefault((quote.end - day).days, quote)

@@ -31,7 +31,7 @@ class Compounding(StrEnum):
     ANNUAL = "annual"
 
     def discount_factors(self, rates: Floats, days: ArrayLike) -> Floats:
-        """Not finite where a rate takes away more than the whole sum."""
+        """The factor for each rate and term. It is not finite for a loss of over 100%."""
         years = np.asarray(days) / YEAR_DAYS
         with np.errstate(all="ignore"):
             if self == Compounding.ANNUAL:
@@ -52,7 +52,7 @@ class Compounding(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class CurveSettings:
-    """The defaults are those of the plain-vanilla policy."""
+    """How a curve's nodes are dated and joined. The defaults are the plain-vanilla policy's."""
 
     spot_lag_days: int = 2
     adjust_nodes: bool = True  # modified following, on TARGET
@@ -71,7 +71,10 @@ VANILLA = CurveSettings()
 
 
 class Curve:
-    """Rates are fractions (0.03 is 3%) on ACT/360, and flat outside the nodes."""
+    """Zero rates at some nodes, from which it gives a rate or discount factor for any day.
+
+    Rates are fractions (0.03 is 3%) on ACT/360, and flat outside the nodes.
+    """
 
     def __init__(
         self, day: date, node_days: ArrayLike, rates: ArrayLike, settings: CurveSettings = VANILLA
@@ -116,7 +119,7 @@ class Curve:
         return self.settings.compounding.zero_rates(factors, at)
 
     def discount_factors(self, days: ArrayLike, spread: ArrayLike = 0.0) -> Floats:
-        """`spread` is a fraction, added to the zero rate."""
+        """The factors for those days ahead. `spread` is a fraction, added to the zero rate."""
         rates = self.zero_rates(days) + np.asarray(spread)
         return self.settings.compounding.discount_factors(rates, days)
 
@@ -124,7 +127,7 @@ class Curve:
         return float(self.discount_factors((day - self.day).days))
 
     def forward_rate(self, start: date, end: date) -> float:
-        """Simple, ACT/360."""
+        """The simple ACT/360 rate between two dates, as a fraction."""
         growth = self.discount_factor(start) / self.discount_factor(end)
         return (growth - 1) * YEAR_DAYS / (end - start).days
 

@@ -15,6 +15,8 @@ Value = Decimal | str  # a number in the series' unit, or a rating's letters
 
 
 class Observation(NamedTuple):
+    """The closing value of one series on one day."""
+
     day: date
     series: str
     value: Value

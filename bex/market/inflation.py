@@ -17,7 +17,10 @@ _MAX_SWAP_RATE_PCT = 50
 
 
 class InflationIndex:
-    """A month's reading is dated within that month, and named here by the month's last day."""
+    """The price index as known on one day, for past and future months.
+
+    A month's reading is dated within that month, and named here by the month's last day.
+    """
 
     def __init__(self, market: MarketData, day: date) -> None:
         self._market = market
@@ -26,7 +29,7 @@ class InflationIndex:
         self._base_month = month_end(add_months(day, -_SWAP_LAG_MONTHS))
 
     def growth(self, first: date, last: date) -> float:
-        """From the month of one date to that of the other, as a fraction."""
+        """The index's rise from the month of one date to that of the other, as a fraction."""
         first, last = month_end(first), month_end(last)
         if first > self._base_month and not (self._published(first) or self._published(last)):
             return self._forecast_rise(last) / self._forecast_rise(first) - 1
@@ -53,7 +56,7 @@ class InflationIndex:
 
     @cached_property
     def _curve(self) -> Curve:
-        """Its discount factors fall as the index rises."""
+        """The expected inflation, as a curve whose discount factors fall as the index rises."""
         if rates_pct := self._market.by_tenor("zero.inflation", self._day):
             return Curve.from_tenors(self._day, rates_pct, STRUCTURED)
         factors = self._swap_factors()
@@ -62,7 +65,7 @@ class InflationIndex:
         )
 
     def _swap_factors(self) -> dict[int, float]:
-        """By days from the base month. A zero-coupon swap's rate compounds to the index's rise."""
+        """The factors that zero-coupon inflation swaps imply, by days from the base month."""
         factors = {}
         for tenor, quote_pct in self._market.by_tenor("inflation", self._day).items():
             if tenor.months:

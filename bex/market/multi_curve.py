@@ -31,7 +31,7 @@ _LEAST_NODE_GAP_DAYS = 7
 
 
 class MultiCurve:
-    """Each curve is built at most once, and only if it is asked for."""
+    """One day's curves for structured products. Each is built once, when first asked for."""
 
     def __init__(self, market: MarketData, day: date) -> None:
         self._market = market
@@ -129,7 +129,7 @@ class MultiCurve:
     def _basis_swap(
         self, series: str, tenor: Tenor, months: int, longer: int, spread_bp: Decimal
     ) -> QuotedRate:
-        """The shorter index plus the spread, against the longer index flat."""
+        """A swap of the shorter index plus the spread, against the longer index flat."""
         leg, ois = SwapLeg.starting(self._spot, tenor, months), self.ois
         other_leg = SwapLeg.starting(self._spot, tenor, longer)
         other_value = other_leg.floating_value(self.euribor(longer), ois)
@@ -148,7 +148,7 @@ def _simple_rate(series: str, start: date, end: date, rate_pct: Decimal) -> Quot
 
 
 def _deposit_end(start: date, months: int) -> date:
-    """Euribor's rule: modified following, and from a month's last business day to another's."""
+    """When a Euribor deposit ends: modified following, and from month end to month end."""
     end = add_months(start, months)
     from_month_end = start == TARGET.preceding(month_end(start))
     return TARGET.modified_following(month_end(end) if from_month_end else end)

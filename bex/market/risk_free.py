@@ -42,7 +42,7 @@ def has_risk_free_curve(market: MarketData, day: date) -> bool:
 
 
 def _quotes_pct(market: MarketData, day: date) -> tuple[dict[Tenor, Decimal], dict[Tenor, Decimal]]:
-    """The deposits and the swaps."""
+    """The day's deposit rates up to a year, and its swap rates from two years."""
     deposits = {t: pct for t, pct in market.by_tenor("euribor", day).items() if t.years <= 1}
     swaps = {t: pct for t, pct in market.by_tenor("irs", day).items() if t.months >= 24}
     return deposits, swaps

@@ -97,7 +97,7 @@ def _senior_curve(market: MarketData, day: date, senior_class: int | None) -> Cu
 
 
 def _points(day: date, basket: Basket, quotes: list[BasketYield]) -> tuple[Floats, Floats]:
-    """Days and yields, shortest first, so that the order of the rows cannot change the fit."""
+    """The basket's days to maturity and yields, sorted so that row order cannot change the fit."""
     if len(quotes) not in _BASKET_SIZES:
         raise InputError(
             Message(

@@ -20,6 +20,8 @@ _USUAL_WEIGHT_PCT = 3.0
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Svensson:
+    """A fitted curve. Called with maturities in years, it gives their yields."""
+
     weights: Floats  # level, slope, first hump, second hump
     decays_years: Floats
 
@@ -69,7 +71,7 @@ def _fit(years: Floats, yields_pct: Floats, penalty: float) -> Svensson:
 
 
 def _loadings(years: Floats, decays: Floats) -> Floats:
-    """For decays of shape (..., 2), an array of shape (..., maturities, 4)."""
+    """What each weight adds to each yield: shape (..., maturities, 4) for decays of (..., 2)."""
     scaled = years / decays[..., None]
     slopes = -np.expm1(-scaled) / scaled
     humps = slopes - np.exp(-scaled)
@@ -80,7 +82,7 @@ def _loadings(years: Floats, decays: Floats) -> Floats:
 def _best_weights(
     years: Floats, yields_pct: Floats, decays: Floats, penalty: float
 ) -> tuple[Floats, Floats]:
-    """The weights, and the misses followed by the penalties."""
+    """The best weights for these decays, and their residuals: the misses, then the penalties."""
     loadings = _loadings(years, decays)
     costs = np.broadcast_to(penalty * np.eye(4)[1:], (*decays.shape[:-1], 3, 4))
     design, target = np.concatenate([loadings, costs], axis=-2), np.append(yields_pct, [0, 0, 0])

@@ -12,7 +12,7 @@ from bex.market.curve import Curve
 
 @dataclass(frozen=True, slots=True)
 class SwapLeg:
-    """Rolls back from its end, modified following on TARGET."""
+    """The dates of one leg, rolled back from its end, modified following on TARGET."""
 
     dates: Ints  # the start, then each payment
 
@@ -40,7 +40,7 @@ class SwapLeg:
 
 @dataclass(frozen=True, slots=True)
 class EuriborSwap:
-    """Euribor against a yearly fixed rate on 30E/360."""
+    """A swap of Euribor against a yearly fixed rate on 30E/360."""
 
     fixed: SwapLeg
     floating: SwapLeg

@@ -21,11 +21,13 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True, slots=True)
 class Underlying:
+    """A share, share index or exchange rate on which a payoff depends."""
+
     family: Literal["spot", "fx"]
     name: str
 
     def close(self, market: MarketData, day: date) -> float:
-        """A closing day with no value of its own takes that of the business day before."""
+        """Its level on that day. A holiday with no value takes the business day before's."""
         series = f"{self.family}.{self.name}"
         traded = day if series in market.on(day) else TARGET.preceding(day)
         return required_level(market, series, traded)
@@ -41,7 +43,7 @@ class Underlying:
 
 
 def covariance(assets: Sequence[Underlying], market: MarketData, day: date) -> Floats:
-    """Of a year's logarithmic returns."""
+    """The covariance matrix of the assets' logarithmic returns over a year."""
     volatilities = [asset.volatility(market, day) for asset in assets]
     correlations = np.eye(len(assets))
     for row, column in combinations(range(len(assets)), 2):

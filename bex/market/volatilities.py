@@ -16,7 +16,7 @@ _MAX_SHIFT_PCT = 100
 
 
 class _Surface:
-    """Each expiry has its own columns, so a quote that is absent leaves no hole."""
+    """Volatilities by expiry and column. Each expiry has its own columns, so there are no holes."""
 
     def __init__(self, rows: dict[date, dict[float, float]]) -> None:
         self._days = [expiry.toordinal() for expiry in sorted(rows)]
@@ -28,7 +28,7 @@ class _Surface:
 
 
 class RateVolatilities:
-    """One day's quotes, as fractions. A surface is read when it is first needed."""
+    """One day's cap and swaption volatilities, as fractions. Each surface is read when needed."""
 
     def __init__(self, market: MarketData, day: date) -> None:
         self._market = market

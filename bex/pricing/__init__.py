@@ -1,1 +1,1 @@
-"""Instrument + market + method -> a valuation with its flows."""
+"""Values bonds from their terms and a market, and lists the flows behind each value."""

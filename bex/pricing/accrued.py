@@ -26,7 +26,7 @@ _DAYS_AT_ONCE = 64  # NumPy takes no longer over these than over one
 
 
 class Payment(NamedTuple):
-    """Per 100 of the nominal at issue."""
+    """A coupon and any repayment that goes with it, per 100 of the nominal at issue."""
 
     day: date  # when it leaves the price, with its accrued interest
     coupon: Decimal
@@ -36,9 +36,10 @@ class Payment(NamedTuple):
 def accrued_at_settlement(
     bond: Bond, settlement: date, market: MarketData, known_through: date
 ) -> Decimal:
-    """Per 100 outstanding, half up to five decimals; zero outside the bond's life.
+    """The accrued interest per 100 outstanding, half up to five decimals.
 
-    If the period is fixed after `known_through`, the latest fixing known by then stands in.
+    It is zero outside the bond's life. If the period is fixed after `known_through`, the latest
+    fixing known by then stands in.
     """
     periods, day = _periods(bond), day_number(settlement)
     period = periods.accruing_on(day)
@@ -54,7 +55,7 @@ def accrued_at_settlement(
 
 
 def accrued_days(bond: Bond, settlement: date) -> int:
-    """As the bond's day count counts them."""
+    """The days of interest accrued at settlement, as the bond's day count counts them."""
     periods, day = _periods(bond), day_number(settlement)
     period = periods.accruing_on(day)
     return 0 if period is None else int(periods.schedule.accrued_days(np.array([period]), day)[0])
@@ -94,7 +95,7 @@ class _Periods:
         return period if period < len(self.leaves) and self._bond.kind != Kind.ZERO else None
 
     def years_accrued(self, period: int, day: int) -> tuple[int, int]:
-        """As numerator and denominator."""
+        """The part of a year that has accrued by that day, as numerator and denominator."""
         block, offset = divmod(day, _DAYS_AT_ONCE)
         key, ratios = self._recent
         if key != (period, block):

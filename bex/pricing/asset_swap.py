@@ -29,7 +29,10 @@ _LEG_MONTHS = 6
 
 
 class SpreadLegs:
-    """Each repayment of an amortising bond has its own leg, rolled back from its date."""
+    """The spread payments of the bonds that are valued by asset swap.
+
+    Each repayment of an amortising bond has its own leg, rolled back from its date.
+    """
 
     def __init__(self, bonds: Sequence[Bond]) -> None:
         legs = [

@@ -23,7 +23,7 @@ _NO_FIXING = Decimal("NaN")
 
 
 def preset_rates_pct(bonds: Sequence[Bond], schedule: Schedule) -> Floats:
-    """By row, with each bond's last rate repeated."""
+    """The stated rate of each of the schedule's rows. A bond's last stated rate repeats."""
     presets = [bond.coupon_pct or (ZERO,) for bond in bonds]
     counts = np.fromiter(map(len, presets), np.int64)
     rates_pct = np.fromiter(map(float, chain.from_iterable(presets)), np.float64)
@@ -32,7 +32,10 @@ def preset_rates_pct(bonds: Sequence[Bond], schedule: Schedule) -> Floats:
 
 
 class FloatingCoupons:
-    """The schedule's `rows` whose rate follows an index. Every array here has one entry a row."""
+    """Works out the rates of the coupons that follow an index.
+
+    `rows` are those coupons' rows in the schedule. Every array here has one entry for each.
+    """
 
     def __init__(self, bonds: Sequence[Bond], schedule: Schedule) -> None:
         positions = [position for position, bond in enumerate(bonds) if bond.index]
@@ -61,9 +64,10 @@ class FloatingCoupons:
     def rates_pct(
         self, after: int, last_rows: Ints, curves: DayCurves, failures: Failures
     ) -> Floats:
-        """As known at the close of the curves' day.
+        """Each coupon's rate as known at the close of the curves' day: fixed, or else forecast.
 
-        Only the coupons that leave after that day, up to each bond's last row, need a rate.
+        Only the coupons that leave the price after day `after`, up to each bond's last row, need
+        a rate.
         """
         if not len(self.rows):
             return np.empty(0)
@@ -85,7 +89,10 @@ class FloatingCoupons:
         return rates_pct
 
     def _fixed_pct(self, due: Ints, curves: DayCurves, failures: Failures) -> Floats:
-        """NaN where there is no fixing. That of the day itself may still be to come."""
+        """The index's fixing for each coupon in `due`, or NaN where there is none.
+
+        A missing fixing fails the bond, unless it is the day's own, which may be still to come.
+        """
         keys = self._fixing_day[due] * len(self._indices) + self._index[due]
         distinct, shared = np.unique(keys, return_inverse=True)
         days, indices = np.divmod(distinct, len(self._indices))

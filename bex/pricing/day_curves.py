@@ -14,6 +14,8 @@ _LOWEST_OF_CLASS = {1: "AAA", 2: "AA-", 3: "A-", 4: "BBB-", 5: "B-"}
 
 
 class DayCurves:
+    """The curves of one close, looked up by name: `riskfree`, `senior3`, `tier2` and so on."""
+
     def __init__(self, market: MarketData, day: date) -> None:
         self.market = market
         self.day = day
@@ -38,7 +40,7 @@ def senior_class(rating: str) -> int:
 
 
 def discount_curve_name(bond: Bond, day: date) -> str:
-    """The `<name>` of `zero.<name>.*`. The day serves only to word an error."""
+    """The curve that the bond is discounted on. The day serves only to word an error."""
     if bond.method not in CREDIT_METHODS:
         return RISK_FREE
     if bond.seniority != Seniority.SENIOR:

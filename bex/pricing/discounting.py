@@ -13,7 +13,10 @@ _BLOCK_BONDS = 1000  # one block's arrays stay in the processor's cache
 
 @dataclass(frozen=True, slots=True)
 class Flows:
-    """Rows run bond by bond, then by date. Those outside `first` to `stop` mean nothing."""
+    """The payments of many bonds after one day, in flat arrays.
+
+    Rows run bond by bond, then by date. Only a bond's rows from `first` up to `stop` count.
+    """
 
     day: int
     paid: Ints
@@ -54,7 +57,7 @@ class ZeroRates:
         return BondFlows(days, amount, self.table[self.curve_start[position] + days])
 
     def present_values(self, flows: Flows, spread: Floats) -> Floats:
-        """By bond, per 100 outstanding."""
+        """Each bond's present value per 100 outstanding, with its spread added to the curve."""
         sums, valued = np.zeros(len(spread)), np.flatnonzero(flows.first < flows.stop)
         for begin in range(0, len(valued), _BLOCK_BONDS):
             bonds = valued[begin : begin + _BLOCK_BONDS]

@@ -10,11 +10,12 @@ Error = TypeVar("Error", bound=BexError)
 
 
 def naming(bond: Bond, error: Error) -> Error:
+    """The same error, with the bond's ISIN in front."""
     return type(error)(Message("{isin}: {cause}", isin=bond.isin, cause=error.message))
 
 
 def cause_of(named: Error) -> Error:
-    """What `naming` was given."""
+    """The error without the ISIN that `naming` put in front."""
     return type(named)(cast(Message, named.message.values["cause"]))
 
 
@@ -38,5 +39,5 @@ class Failures(dict[int, BexError]):
                 self[position] = naming(self._bonds[position], error)
 
     def raise_any(self) -> None:
-        """One error that holds every bond's problem, in list order."""
+        """Raises one error that holds every bond's problem, in list order, if there is any."""
         raise_together([self[position] for position in sorted(self)])

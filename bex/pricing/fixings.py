@@ -13,7 +13,7 @@ _FIXING_LAG_DAYS = 2
 
 
 def fixing_days(period_starts: Ints, averaged: Flags) -> Ints:
-    """The close that fixes each period. For an average, the last of the month before."""
+    """The day on which each period's index is fixed. An average ends with the month before."""
     days = target_days(period_starts, "following", -_FIXING_LAG_DAYS)
     month_starts = in_month(month_numbers(period_starts[averaged]), 1)
     days[averaged] = target_days(month_starts, "following", -1)

@@ -23,7 +23,10 @@ _CURVE_TERMS = attrgetter("method", "seniority", "rating", "parent_rating", "unr
 
 
 class Portfolio:
-    """A bond's value does not depend, even in its last bit, on the other bonds in the list."""
+    """A list of bonds whose schedules are worked out once, to be valued on any number of days.
+
+    A bond's value does not depend, even in its last bit, on the other bonds in the list.
+    """
 
     def __init__(self, bonds: Iterable[Bond]) -> None:
         self.bonds = bonds = tuple(bonds)
@@ -47,7 +50,7 @@ class Portfolio:
         self._swap_spread = np.where(swapped, spread, 0.0)
 
     def value(self, market: MarketData, day: date) -> Valuations:
-        """A bond that cannot be valued goes into `failures`; the others are still valued."""
+        """Values every bond at that day's close. One that fails does not stop the others."""
         curves, failures = DayCurves(market, day), Failures(self.bonds)
         projection = self._projector.project(day, curves, failures)
         own = projection.flows

@@ -88,7 +88,10 @@ def _spread_pct(valuations: Valuations, position: int, clean: Decimal) -> Decima
 
 
 def spread_giving(clean: Decimal, clean_at: Callable[[float], float], day: date) -> Decimal:
-    """In percent, to eight decimals: enough to hold the fifth decimal of any price."""
+    """The spread at which `clean_at` gives that price.
+
+    It is in percent, to eight decimals: enough to hold the fifth decimal of any price.
+    """
     from scipy.optimize import brentq  # slow to import, and stored spreads do without it
 
     def excess(spread_pct: float) -> float:

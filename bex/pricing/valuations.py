@@ -26,7 +26,7 @@ class Flow(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Valuation:
-    """Per 100 outstanding, to five decimals. The clean price is the fair value."""
+    """One bond's value, per 100 outstanding, to five decimals. `clean` is the fair value."""
 
     bond: Bond = field(repr=False)
     day: date
@@ -41,7 +41,7 @@ class Valuation:
 
     @property
     def spread_pct(self) -> Decimal | None:
-        """None under a method that takes no spread."""
+        """The bond's frozen spread, or None under a method that takes none."""
         return self.bond.spread_pct if self.bond.method in SPREAD_METHODS else None
 
     @property
@@ -51,7 +51,10 @@ class Valuation:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Valuations:
-    """The arrays are unrounded, and mean nothing at the positions in `failures`."""
+    """The values of a list of bonds on one day, as arrays in the list's order.
+
+    The arrays are unrounded, and mean nothing at the positions in `failures`.
+    """
 
     bonds: Sequence[Bond]
     day: date
@@ -70,7 +73,7 @@ class Valuations:
         return len(self.bonds)
 
     def __getitem__(self, position: int) -> Valuation:
-        """Raises that bond's error if it failed."""
+        """One bond's valuation. If it could not be valued, its error is raised."""
         position = range(len(self))[position]
         if position in self.failures:
             raise self.failures[position]
@@ -85,7 +88,7 @@ class Valuations:
         return self._zero_rates.of(self._own_flows, position)
 
     def swap_flows(self, position: int) -> BondFlows:
-        """Per unit of spread. Empty unless the method is the asset swap."""
+        """The flows of a spread of 100% under the asset-swap method. Other bonds have none."""
         return self._zero_rates.of(self._swap_flows, position)
 
     def flows(self, position: int) -> list[Flow]:

@@ -27,6 +27,8 @@ _LOWEST_YIELD_PCT, _HIGHEST_YIELD_PCT = -99, 1_000_000
 
 @dataclass(frozen=True, slots=True)
 class BondYield:
+    """What a price means to a buyer: the yield, its duration and the interest accrued."""
+
     accrued: Decimal
     accrued_days: int
     yield_pct: float
@@ -40,7 +42,7 @@ def bond_yield(
     market: MarketData | None = None,
     known_through: date | None = None,
 ) -> BondYield:
-    """The price is per 100 outstanding.
+    """The yield at a clean price per 100 outstanding, for a purchase that settles on that day.
 
     Only a floater needs a market. Its coupons are projected as of the close of `known_through`,
     by default the last one up to settlement, and the duration holds them still.
@@ -77,7 +79,7 @@ def bond_yield(
 
 
 def _last_close(market: MarketData, settlement: date) -> date:
-    """Settlement lies a few days after the trade, and so after the last close that is known."""
+    """The last day with a curve up to settlement, which is a few days after the trade."""
     recent = (TARGET.add(settlement, -back) for back in range(_LONGEST_SETTLEMENT_DAYS + 1))
     return next((day for day in recent if has_risk_free_curve(market, day)), settlement)
 
