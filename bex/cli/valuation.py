@@ -21,7 +21,7 @@ def valuation(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Show the nightly valuation of the bank's bonds and swaps."""
+    """Show the stored values of the bank's bonds and swaps at a day's close."""
     day = None if given_day is None else checked_day(given_day)
     with configured_bank() as bank:
         report = valuation_report(bank, COMMAND_LINE, day)

@@ -26,11 +26,15 @@ _BETWEEN_VALUES = re.compile(r",(?![^\[]*\])")  # not the commas within [1, 2]
 
 
 class Variant(NamedTuple):
+    """One column of a comparison: a rulebook, and the label that it is shown under."""
+
     label: str
     rules: Rulebook
 
 
 class RunResult(NamedTuple):
+    """What a worker sends back from one run of one rulebook on one seed."""
+
     figures: dict[str, Figure]
     days: list[DayEnd]  # kept for the first seed only
     warnings: list[str]
@@ -38,6 +42,8 @@ class RunResult(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
+    """The results of every variant on every seed of one scenario."""
+
     scenario: Scenario
     variants: Sequence[Variant]
     seeds: Sequence[int]
@@ -90,7 +96,10 @@ class Comparison:
 
 
 def variants_of(rulebooks: Sequence[Rulebook], sweep: str | None) -> list[Variant]:
-    """`sweep` is `KEY=VALUE,VALUE,...`, with a rulebook's dotted key and values as in TOML."""
+    """Labels each rulebook, and makes a copy of it for each value of the sweep.
+
+    `sweep` is `KEY=VALUE,VALUE,...`, with a rulebook's dotted key and values as in TOML.
+    """
     seen = Counter[str]()
     named = []
     for rules in rulebooks:  # an edited copy of a preset often keeps its name
@@ -145,7 +154,7 @@ def compare(
     jobs: int,
     on_run: Callable[[], None] = lambda: None,
 ) -> Comparison:
-    """The result does not depend on the number of jobs."""
+    """Runs each variant on each seed. The result does not depend on the number of jobs."""
     if len(variants) * len(seeds) > MAX_RUNS:
         raise InputError(Message("a comparison makes at most {limit} runs", limit=MAX_RUNS))
     tasks = [(variant.rules, seed, seed == seeds[0]) for variant in variants for seed in seeds]

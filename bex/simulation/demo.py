@@ -56,7 +56,7 @@ _PAST_STATES = {
 
 
 class DeskClock(SimulatedClock):
-    """Keeps real time through the session, and stops short of the close."""
+    """The demo's clock: it runs in real time during the session, and stops before the close."""
 
     def __init__(self, start: datetime) -> None:
         super().__init__(start)
@@ -77,7 +77,10 @@ class DeskClock(SimulatedClock):
 
 
 class Demo:
-    """It opens in the middle of the morning of `today`, or of the last business day before."""
+    """The demo's bank, with the synthetic market and clients that carry it from day to day.
+
+    It starts in the middle of the morning of `today`, or of the last business day before.
+    """
 
     def __init__(self, database_file: Path, today: date) -> None:
         preset = rulebook_document("standard")
@@ -153,7 +156,7 @@ class Demo:
         self._driver.advance_to(pause_at)
 
     def _leave_orders_waiting(self) -> None:
-        """One for each branch, for more of a bond than the bank has to sell."""
+        """Places an order at each branch for more of a bond than the bank has, so that it waits."""
         with self._driver.bank.read() as view:
             held = {isin: p.held_nominal for isin, p in view.trading.inventory.positions.items()}
         scarce = sorted(held, key=held.__getitem__)

@@ -28,6 +28,8 @@ _SOURCE = "scenario"
 
 
 class Timed(NamedTuple):
+    """An order, a client's intention or a treasury action, with the instant when it happens."""
+
     at: datetime
     what: OrderRequest | Intention | Action
 
@@ -41,12 +43,17 @@ def timed_intentions(rules: Rulebook, day: date, intentions: Iterable[Intention]
 
 
 def timed_action(rules: Rulebook, action: Action) -> Timed:
-    """With no time it comes at the opening; a suspension comes ahead of the opening's fills."""
+    """Gives an action its instant. With no time stated, it comes at the opening.
+
+    A suspension comes at midnight instead, so that it stops the opening's fills too.
+    """
     usual = time(0) if isinstance(action, Suspend) else rules.trading.opens
     return Timed(rome_instant(action.date, usual if action.time is None else action.time), action)
 
 
 class Driver:
+    """Plays the staff and the scheduler of a simulated bank, through the real use cases."""
+
     def __init__(self, bank: Bank, clock: SimulatedClock) -> None:
         self.bank = bank
         self._clock = clock
@@ -58,7 +65,7 @@ class Driver:
             self._next_step_at = work.snapshot.next_step.due_at
 
     def stock(self, registers: Registers, history: Mapping[date, Close]) -> None:
-        """The bonds count as issued already, so they skip the checks on new issues."""
+        """Loads the market history and the registers. The bonds skip the checks on new issues."""
         self.load(history)
         with change(self.bank, SIMULATOR) as work:
             store_listings(work, registers.listings, issue_checks=False)
@@ -70,7 +77,7 @@ class Driver:
             store_market(work, compare_with_stored(work, observations_of(closes)), _SOURCE)
 
     def advance_to(self, instant: datetime) -> None:
-        """Stops at each opening and close on the way, since one that runs late makes no trades."""
+        """Moves the clock, and stops at each opening and close: a late one would make no trades."""
         while self._next_step_at <= instant:
             self._clock.advance_to(self._next_step_at)
             with change(self.bank, SIMULATOR) as work:
@@ -81,7 +88,7 @@ class Driver:
         self._clock.advance_to(instant)
 
     def play(self, events: Iterable[Timed]) -> None:
-        """At one instant, the earlier in the list goes first."""
+        """Carries out the events in time order. Those at one instant keep the order given."""
         in_turn = sorted(events, key=attrgetter("at"))
         for are_orders, run in groupby(
             in_turn, lambda e: isinstance(e.what, OrderRequest | Intention)
@@ -95,11 +102,11 @@ class Driver:
                     self._act(action)
 
     def finish(self) -> None:
-        """Notes where the clock has stopped, for whoever opens the database later."""
+        """Stores the clock's last instant, for whoever opens the database later."""
         run_due(self.bank)
 
     def _place(self, orders: list[Timed]) -> None:
-        """Orders share a transaction for as long as no opening or close comes between them."""
+        """Places the orders, in one transaction between one opening or close and the next."""
         position = 0
         while position < len(orders):
             self.advance_to(orders[position].at)
@@ -116,7 +123,7 @@ class Driver:
                     position += 1
 
     def _act(self, action: Action) -> None:
-        """One rulebook may refuse what another allows, so a refusal does not end the run."""
+        """Takes a treasury action. A refusal is only noted, since another rulebook may allow it."""
         bank = self.bank
         try:
             match action:

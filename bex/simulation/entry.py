@@ -21,7 +21,7 @@ _SLACK_BP = 50
 
 
 def calling_hours(rules: Rulebook, day: date) -> tuple[datetime, timedelta]:
-    """When clients start to call, and for how long."""
+    """The instant of the day when clients start to give orders, and how long they go on."""
     trading = rules.trading
     first, last = max(trading.opens, _FIRST_CALL), min(trading.closes, _LAST_CALL)
     if first >= last:
@@ -31,7 +31,10 @@ def calling_hours(rules: Rulebook, day: date) -> tuple[datetime, timedelta]:
 
 
 def order_for(view: View, wish: Intention) -> OrderRequest | None:
-    """None if the client has nothing to sell after all, because an earlier purchase failed."""
+    """The order that a client gives for an intention.
+
+    It is None for a sale of bonds that the client lacks, because an earlier purchase failed.
+    """
     bond, quantity = view.day.bonds[wish.isin], wish.quantity
     if wish.side is Side.SELL:
         whole_lots = sellable_nominal(view, wish.client, wish.isin) // bond.min_lot
@@ -59,7 +62,7 @@ def _limit(view: View, bond: ListedBond, wish: Intention, quantity: int) -> Deci
 
 
 def _centre(view: View, bond: ListedBond) -> Decimal:
-    """What the bank's quotes lie around, or would if it were quoting."""
+    """The price that the bank's bid and ask are set around, even while it is not quoting."""
     day = view.day
     correction = sovereign_correction(day.rules, day.conditions, bond.terms) if bond.terms else 0
     return (last_fair_value(view, bond.isin) or HUNDRED) - correction

@@ -32,6 +32,8 @@ _LEFT_TO_MATURE = timedelta(days=14)
 
 
 class Intention(NamedTuple):
+    """What a client wants to trade, before any rulebook has shaped it into an order."""
+
     ref: str
     time_share: float  # how far through the day, from 0 to 1
     client: str
@@ -42,7 +44,11 @@ class Intention(NamedTuple):
 
 
 def run_days(run: Run, judge: Rulebook, market: MarketData, days: Iterable[date]) -> set[date]:
-    """The days that `judge` finds stressed or worse, those that follow, and the stated periods."""
+    """The days of a run on the bank.
+
+    They are the days that `judge` finds in stress or crisis, the few days after each of those, and
+    the periods that the scenario states.
+    """
     running, days_left = set(), 0
     for day in days:
         if run.lasts_days and assess(judge, market, day, Carried()).state is not State.NORMAL:
@@ -54,12 +60,16 @@ def run_days(run: Run, judge: Rulebook, market: MarketData, days: Iterable[date]
 
 
 def synthetic_client_count(flow: Flow, registers: Registers) -> int:
-    """Unless a number is given, the flow is that of the scenario's own holders, if it has any."""
+    """How many clients to make up: by default none, if the scenario has holders of its own."""
     return flow.clients or (0 if registers.holdings.records else USUAL_CLIENTS)
 
 
 class Crowd:
-    """Keeps its own books, in which every order fills, so that no outcome feeds back into it."""
+    """The seeded clients of a scenario, who come up with each day's intentions.
+
+    They track their holdings as if every order filled, so that they want the same things under
+    every rulebook.
+    """
 
     def __init__(self, flow: Flow, registers: Registers, start: date, seed: int) -> None:
         self._flow = flow
@@ -81,7 +91,7 @@ class Crowd:
         self._sellers = list(self._held)
 
     def intentions(self, day: date, *, running: bool = False) -> list[Intention]:
-        """In time order. Days must be asked for in order too."""
+        """The day's intentions, in time order. Ask for the days in date order."""
         flow, random = self._flow, self._random
         run = flow.run if running else None
         mean = float(flow.orders_per_day * (run.orders_multiple if run else 1))
@@ -145,7 +155,7 @@ class Crowd:
     def _synthetic_holdings(
         self, clients: Sequence[Client], registers: Registers, start: date
     ) -> list[Holding]:
-        """Scaled down where the clients together would hold more than is left of an issue."""
+        """Random opening holdings, scaled down where they would exceed what is left of an issue."""
         live = [
             each
             for each in self._listings.values()
@@ -179,6 +189,6 @@ def _synthetic_clients(count: int, taken: set[str]) -> list[Client]:
 
 
 def _account(number: int) -> str:
-    """At bank code 00000, which no bank has."""
+    """A valid IBAN that cannot be real: no bank has the code 00000."""
     national = f"X0000000000{number:012}"
     return f"IT{iban.calc_check_digits(f'IT00{national}')}{national}"

@@ -30,7 +30,11 @@ def observations_of(closes: Mapping[date, Close]) -> list[Observation]:
 
 
 def earliest_close_needed(start: date, listings: Iterable[Listing]) -> date:
-    """For the floaters' running coupons, and for spreads that are still to be solved at issue."""
+    """The first day of market data that a run needs.
+
+    Floaters need the fixings of their running coupons, and an unsolved spread needs the close of
+    the issue date.
+    """
     needed = [start - _RECENT_PAST]
     for bond in (listing.bond for listing in listings):
         if bond.index:
@@ -41,7 +45,7 @@ def earliest_close_needed(start: date, listings: Iterable[Listing]) -> date:
 
 
 def scenario_closes(spec: ScenarioFile, history: Closes, earliest: date, seed: int) -> Closes:
-    """In date order, to the scenario's end."""
+    """Every close up to the scenario's end, in date order, with the shocks applied."""
     closes = dict(history)
     if spec.synthetic_market:
         closes |= _synthetic(spec, spec.synthetic_market, history, earliest, seed)

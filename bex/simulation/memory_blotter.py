@@ -20,6 +20,8 @@ from bex.store.reports import whole_record
 
 
 class MemoryBlotter:
+    """Holds a run's orders, trades, holdings and ledger in lists, in place of their tables."""
+
     is_journalled = False
 
     def __init__(self, connection: Connection) -> None:
@@ -64,7 +66,7 @@ class MemoryBlotter:
         self._maybe_open.append(order)
 
     def change_orders(self, connection: Connection, changes: Iterable[OrderChange]) -> None:
-        """The orders here are the book's own, which the engine has changed already."""
+        """Stores nothing: the engine has already changed the very orders that this holds."""
 
     def add_trades(self, connection: Connection, trades: Sequence[Trade]) -> None:
         self._trades += trades
@@ -85,7 +87,7 @@ class MemoryBlotter:
         return self._entry_count - len(entries) + 1
 
     def before_commit(self, connection: Connection) -> None:
-        """The bank's positions stay in their table, where treasury and maturities change them."""
+        """Saves the bank's positions to their table, since treasury and maturities use it."""
         bonds.save_positions(connection, sorted(self._unsaved_positions.items()))
         self._unsaved_positions = {}
 
@@ -109,6 +111,6 @@ class MemoryBlotter:
 
 
 def trade_in_memory(bank: Bank) -> None:
-    """For a run that will not be kept, once its clients and holdings are in."""
+    """Gives the bank a memory blotter. Call it once the clients and holdings are stored."""
     with bank.read() as view:
         bank.blotter = MemoryBlotter(view.connection)

@@ -21,6 +21,8 @@ _PROMISED_DAYS = 3
 
 
 class Metric(NamedTuple):
+    """One figure of a run: its key in JSON, and how a report shows it."""
+
     key: str
     section: str
     label: str
@@ -113,7 +115,7 @@ def _pct(part: Decimal | int, whole: Decimal | int | None) -> Decimal | None:
 
 
 def _orders(outcome: Outcome) -> dict[str, Figure]:
-    """An order counts as executed on the day that it is filled in full."""
+    """Counts orders by outcome. One counts as executed on the day that it is filled in full."""
     orders = outcome.books.orders
     day_number = {each.day: number for number, each in enumerate(outcome.days)}
     waits = [
@@ -192,7 +194,10 @@ def _holdings(outcome: Outcome) -> dict[str, Figure]:
 
 
 def _peaks(outcome: Outcome) -> Iterator[tuple[Share, Share]]:
-    """A holding peaks at a day's end, or just before the bank sells, as the contract records."""
+    """The bank's share of one issue and of all issues, wherever either can be at its highest.
+
+    That is at a day's end, or just before the bank sells, which the contract records.
+    """
     for each in outcome.days:
         yield each.fullest_issue, each.all_issues
     for trade in outcome.books.trades:

@@ -24,7 +24,10 @@ Marks = Mapping[date, tuple[Decimal, Decimal]]
 
 @dataclass
 class Profit:
-    """Euro. Each is positive when the bank gains, except the two that are named as costs."""
+    """The trading book's result in euro, by cause and again by the ledger.
+
+    Each amount is positive when the bank gains, except the two `stale_price` costs.
+    """
 
     spread: Decimal = NOTHING  # from the fair value that was quoted on, to the price
     carry: Decimal = NOTHING  # interest earned on the bonds held

@@ -17,6 +17,8 @@ BRANCH = "Sede"
 
 @dataclass(frozen=True)
 class Registers:
+    """The bonds, clients and holdings that a simulated bank is loaded with."""
+
     listings: Batch[Listing]
     clients: Batch[Client]
     holdings: Batch[Holding]
@@ -35,7 +37,7 @@ class Registers:
         return unplaced
 
     def extended(self, clients: list[Client], holdings: list[Holding]) -> "Registers":
-        """For records that are known to be sound, so that none needs a file and row."""
+        """A copy with more clients and holdings. They are made by bex, so have no file and row."""
         return Registers(
             self.listings,
             Batch([*self.clients.records, *clients]),
@@ -50,7 +52,7 @@ def client_code(text: str) -> str:
 def completed(
     given: Registers, also_named: list[str], start: date
 ) -> tuple[Registers, list[Problem]]:
-    """Fills in what a scenario may leave unsaid. Returns the warnings too."""
+    """Adds the clients that are only named, and the defaults. Returns any warnings too."""
     listed = given.by_isin
 
     def checked(holding: Holding) -> Holding:
@@ -79,7 +81,7 @@ def _has_matured(listing: Listing, start: date) -> bool:
 
 
 def _listable(listing: Listing, start: date) -> Listing:
-    """An issue of unknown size counts as vast. A bond that has matured needs no spread."""
+    """Gives a bond of unknown size the largest amount, and one that has matured a zero spread."""
     if listing.bond.needs_spread and _has_matured(listing, start):
         listing = replace(listing, bond=replace(listing.bond, spread_pct=ZERO))
     return replace(listing, amount_issued=listing.amount_issued or MAX_NOMINAL)

@@ -32,12 +32,16 @@ _FOLLOWED_BONDS = 4
 
 
 class Quotes(NamedTuple):
+    """The bank's bid and ask for a bond; None where it does not quote."""
+
     bid: Decimal | None
     ask: Decimal | None
 
 
 @dataclass(frozen=True, slots=True)
 class DayEnd:
+    """The state of the circuit at one day's close."""
+
     day: date
     state: State
     data_missing: bool
@@ -52,6 +56,8 @@ class DayEnd:
 
 @dataclass(frozen=True)
 class Outcome:
+    """All that a finished run leaves, from which its metrics and reports are made."""
+
     scenario: Scenario
     rules: Rulebook
     seed: int
@@ -77,7 +83,10 @@ def finished_run(
     keep: bool = False,
     on_day: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[Outcome, Bank]]:
-    """The bank lasts as long as the block. Only with `keep` do its tables hold the whole run."""
+    """Runs the scenario, and yields its outcome and its bank, which closes with the block.
+
+    The bank's tables hold the run's orders and trades only if `keep` is set.
+    """
     spec, registers = scenario.spec, scenario.registers
     earliest = earliest_close_needed(spec.start, registers.listings.records)
     closes = scenario_closes(spec, scenario.history, earliest, seed)
@@ -128,7 +137,7 @@ def finished_run(
 
 @contextmanager
 def _rare_collections() -> Iterator[None]:
-    """A run keeps nearly all that it makes, so looking for garbage often is a tenth of its time."""
+    """Collects garbage less often: a run makes little, and the search is a tenth of its time."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000, *usual[1:])
     try:
@@ -138,7 +147,7 @@ def _rare_collections() -> Iterator[None]:
 
 
 def _followed(registers: Registers, start: date, end: date) -> list[str]:
-    """The largest issues, among those that are live for most of the run."""
+    """The bonds whose quotes the report charts: the longest-lived in the run, then the largest."""
 
     def weight(isin: str) -> tuple[timedelta, int]:
         listing = listed[isin]

@@ -43,6 +43,8 @@ _USUAL_RATE_PCT = Decimal(2)
 
 @dataclass(frozen=True)
 class Scenario:
+    """A scenario file, together with the checked contents of every file that it names."""
+
     name: str
     spec: ScenarioFile
     rules: Rulebook
@@ -70,7 +72,7 @@ def load_scenario(
 
 
 class _Loader:
-    """Gathers the faults of every file, so that they can all be mended at once."""
+    """Reads a scenario's files, and gathers all their faults so that they are reported at once."""
 
     def __init__(
         self, document: TomlDocument, spec: ScenarioFile, folder: Path, live: LiveCopy | None

@@ -46,7 +46,7 @@ def _named_file(value: object) -> object:
 
 
 def _undotted(table: object) -> object:
-    """TOML reads an unquoted `btp.5y = 1` as a table inside a table."""
+    """Restores series names: TOML reads an unquoted `btp.5y = 1` as a table inside a table."""
     if not isinstance(table, dict):
         return table
     flat: dict[str, object] = {}
@@ -107,7 +107,7 @@ class _Span(_Table):
 
 
 class FileEntry(WrittenOptions):
-    """A path, with the options that a command takes as flags."""
+    """A file that the scenario names, with the reading options that a command takes as flags."""
 
     file: str = Field(min_length=1, pattern=r"^[^\x00]*$")
 
@@ -116,16 +116,22 @@ File = Annotated[FileEntry, BeforeValidator(_named_file)]
 
 
 class SyntheticBonds(_Table):
+    """Asks for a made-up list of bonds."""
+
     count: int = Field(default=15, strict=True, ge=1, le=900)
     amount_issued: int = Field(default=10_000_000, strict=True, ge=100_000, le=10**10)
     inventory_pct: SharePct = Decimal(1)
 
 
 class Storm(_Span):
+    """A period in which the synthetic market has another volatility."""
+
     volatility_pct: VolatilityPct
 
 
 class SyntheticMarket(_Table):
+    """Asks for a seeded market, which carries on from any history."""
+
     volatility_pct: VolatilityPct = Decimal(100)
     levels: Annotated[
         dict[Annotated[str, AfterValidator(_rate_or_spread)], Figure], BeforeValidator(_undotted)
@@ -134,6 +140,8 @@ class SyntheticMarket(_Table):
 
 
 class Shock(_Table):
+    """A move in some series, or a change of rating, from a date."""
+
     date: Day
     over_days: int = Field(default=1, strict=True, ge=1, le=10_000)
     move_bp: Annotated[
@@ -149,6 +157,8 @@ class Shock(_Table):
 
 
 class _Action(_Table):
+    """Something that treasury does on a date of the scenario."""
+
     date: Day
     time: WallTime | None = None
 
@@ -192,6 +202,8 @@ class Run(_Table):
 
 
 class Flow(_Table):
+    """How many random orders the clients give, and of what sizes and kinds."""
+
     clients: int | None = Field(default=None, strict=True, ge=1, le=100_000)
     orders_per_day: Decimal = Field(default=Decimal(20), gt=0, le=100_000)
     median_nominal: Nominal = 15_000
@@ -210,6 +222,8 @@ class Flow(_Table):
 
 
 class ScenarioFile(_Span):
+    """The keys of a scenario's TOML file."""
+
     name: Annotated[str, _one_line(NAME_LENGTH)] | None = None
     description: str = Field(default="", max_length=1000)
     rulebook: str | None = None

@@ -36,7 +36,7 @@ def scenario_document(name_or_file: str) -> TomlDocument:
 
 
 def moved_to(table: dict[str, Any], today: date) -> dict[str, Any]:
-    """The same scenario from the day after `today`: each date keeps its count of business days."""
+    """The scenario moved to start after `today`, with as many business days between its dates."""
     old_start, new_start = table["start"], TARGET.following(today + timedelta(days=1))
 
     def moved(value: Any) -> Any:

@@ -18,7 +18,10 @@ def matches(pattern: str, series: str) -> bool:
 
 
 class Shocks:
-    """A move builds up in equal daily steps and then stays. A rating stays until another shock."""
+    """Applies a scenario's shocks to each close.
+
+    A move builds up in equal daily steps and then stays. A rating stays until another shock.
+    """
 
     def __init__(self, shocks: Sequence[Shock]) -> None:
         self._ramps = [

@@ -20,7 +20,7 @@ _ONLY_IF_ANY = (
 
 
 class Range(NamedTuple):
-    """Of one metric over the seeds."""
+    """The median, lowest and highest value of one metric over the seeds."""
 
     median: Figure
     low: Figure
@@ -37,11 +37,15 @@ class Range(NamedTuple):
 
 
 class Cell(NamedTuple):
+    """One metric under one rulebook, as text: its median, and its range over the seeds."""
+
     figure: str
     spread: str  # empty if every seed agrees
 
 
 class Row(NamedTuple):
+    """One line of the summary: a metric under each rulebook."""
+
     section: str
     label: str
     is_part: bool  # of the row above
@@ -53,7 +57,7 @@ def ranges_of(runs: Sequence[dict[str, Figure]]) -> dict[str, Range]:
 
 
 def summary_rows(columns: Sequence[dict[str, Range]], *, with_ledger: bool) -> list[Row]:
-    """Reasons that never arose are left out."""
+    """The summary's lines, without those for reasons that never arose."""
     rows = []
     for metric in METRICS:
         ranges = [column[metric.key] for column in columns]

@@ -22,7 +22,7 @@ _LOT = 1000
 
 
 def synthetic_listings(spec: SyntheticBonds, start: date, rate_pct: Decimal) -> list[Listing]:
-    """Coupons are set around `rate_pct`, so that prices start near par."""
+    """Makes up `count` bonds, with coupons around `rate_pct` so that prices start near par."""
     listings = []
     for number in range(spec.count):
         amount = spec.amount_issued * _SIZES_PCT[number % len(_SIZES_PCT)] // 100

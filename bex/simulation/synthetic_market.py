@@ -73,7 +73,7 @@ def _loadings(series: str) -> _Loadings:
 
 
 def moved(series: str, value: Decimal, by_bp: Decimal) -> Decimal:
-    """Rates may go negative; a spread may not."""
+    """A series' value after a move. A rate may go negative; a spread may not."""
     if unit_of(series) is Unit.PERCENT:
         return value + by_bp / 100
     return max(value + by_bp, min(value, _LEAST_SPREAD_BP))

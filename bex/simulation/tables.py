@@ -12,6 +12,8 @@ from bex.simulation.run import Outcome
 
 
 class Table(NamedTuple):
+    """Headers and rows, ready to be printed or written in any format."""
+
     headers: Sequence[str]
     rows: Sequence[Sequence[object]]
 
@@ -52,7 +54,7 @@ def days_table(outcome: Outcome) -> Table:
 
 
 def orders_table(outcome: Outcome) -> Table:
-    """The scripted orders as their file has them, and then the flow's."""
+    """Every order: first the scripted ones in their file's order, then the random ones."""
     refs = (
         each.what.ref for each in outcome.scenario.orders if isinstance(each.what, OrderRequest)
     )
@@ -79,7 +81,7 @@ def run_tables(outcome: Outcome, figures: dict[str, Figure]) -> dict[str, Table]
 
 
 def run_document(outcome: Outcome, figures: dict[str, Figure]) -> dict[str, object]:
-    """A cross has no quote, so its trades leave out the keys that describe one."""
+    """The run as JSON. A cross has no quote, so its trades leave out the quote's keys."""
     spec = outcome.scenario.spec
     return {
         "scenario": outcome.scenario.name,
