@@ -13,61 +13,42 @@ from typing import Annotated, Any
 
 import typer
 
-from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.tabular.options import OPTIONS, Option, ReadOptions
 from bex.files.tabular.records import Parsed, Reading
 
 _PANEL = "Reading files"
 
 
-def _options(
-    mapping: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--map",
-            metavar="COLUMN=NAME",
-            help="What a column holds: a field, a series or 'ignore'. Repeats. "
-            "A file of one series takes the series alone.",
-            rich_help_panel=_PANEL,
-        ),
-    ] = None,
-    unit: Annotated[
-        FileUnit | None,
-        typer.Option(
-            help="The unit of a market file's values, if it is not each series' own. "
-            "For one column: --map 'COLUMN=SERIES:UNIT'.",
-            rich_help_panel=_PANEL,
-        ),
-    ] = None,
-    date_order: Annotated[
-        DateOrder | None,
-        typer.Option(
-            help="Day or month first, where the file cannot tell.", rich_help_panel=_PANEL
-        ),
-    ] = None,
-    decimal: Annotated[
-        DecimalSign | None,
-        typer.Option(help="The decimal sign, where the file cannot tell.", rich_help_panel=_PANEL),
-    ] = None,
-    encoding: Annotated[
-        str | None,
-        typer.Option(help="If not UTF-8, UTF-16 or Windows-1252.", rich_help_panel=_PANEL),
-    ] = None,
-    sheet: Annotated[
-        str | None, typer.Option(help="The sheet of a workbook.", rich_help_panel=_PANEL)
-    ] = None,
-) -> ReadOptions:
-    return ReadOptions(date_order, decimal, encoding, sheet, tuple(mapping or ()), unit)
+def _parameter(option: Option) -> Parameter:
+    flag = option.flag
+    declared = typer.Option(
+        f"--{flag.name.replace('_', '-')}",
+        help=flag.help,
+        metavar=flag.metavar,
+        rich_help_panel=_PANEL,
+    )
+    given: Any = list[str] if option.repeats else option.item_type
+    annotation = Annotated[given | None, declared]
+    return Parameter(option.field, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _taken_from(arguments: dict[str, Any]) -> ReadOptions:
+    """Removes the reading flags from a command's arguments, and returns them as one value."""
+    given = {option.field: arguments.pop(option.field) for option in OPTIONS}
+    repeated: dict[str, Any] = {o.field: tuple(given[o.field] or ()) for o in OPTIONS if o.repeats}
+    return ReadOptions(**given | repeated)
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Replaces the command's `options: ReadOptions` parameter with the flags that make one."""
-    flags = signature(_options).parameters
+    flags = map(_parameter, OPTIONS)
     own = [p for p in signature(command).parameters.values() if p.name != "options"]
-    parameters = [p.replace(kind=Parameter.KEYWORD_ONLY) for p in (*own, *flags.values())]
+    parameters = [p.replace(kind=Parameter.KEYWORD_ONLY) for p in (*own, *flags)]
 
     @wraps(command)
     def run(**arguments: Any) -> None:
-        command(options=_options(**{name: arguments.pop(name) for name in flags}), **arguments)
+        options = _taken_from(arguments)
+        command(options=options, **arguments)
 
     run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

@@ -31,18 +31,13 @@ from bex.files.tabular.records import Parsed
 from bex.files.tabular.tables import read_table
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
-from bex.instruments.terms import (
-    Accrual,
-    IndexFixing,
-    Kind,
-    Method,
-    PaymentConvention,
-    Repayment,
-    Seniority,
-)
+from bex.instruments.records import TERMS, Term
+from bex.instruments.terms import Kind, Repayment, Seniority
 
 
 class PricedBond(NamedTuple):
+    """A row of a file for `bex yield`: a bond, and the trade whose yield is wanted."""
+
     listing: Listing
     settlement_date: date | None
     price: Decimal | None
@@ -57,7 +52,7 @@ def _percent(cell: Cell, style: Style) -> Decimal:
 
 
 class _Rates(fields.Kind):
-    """`1|1.5|2`"""
+    """A cell with one rate for each period, such as `1|1.5|2`."""
 
     def numbers(self, cell: Cell) -> Iterable[Cell]:
         return _items(cell)
@@ -67,7 +62,7 @@ class _Rates(fields.Kind):
 
 
 class _Repayments(fields.Kind):
-    """`2026-03-01:50|2027-03-01:50`"""
+    """A cell with early repayments, such as `2026-03-01:50|2027-03-01:50`."""
 
     def dates(self, cell: Cell) -> Iterable[Cell]:
         return [text_of(item).partition(":")[0].strip() for item in _items(cell)]
@@ -142,36 +137,56 @@ _LISTING_FIELDS = (
     Field("inventory", AMOUNT, "magazzino,giacenza,inventario,portafoglio di proprietà"),
     Field("min_lot", AMOUNT, "minimum lot,lotto minimo,taglio minimo,lotto,taglio"),
 )
+# How a cell is read follows from its term's type, but for the terms with spellings of their own.
+_KIND_OF_TYPE = {date: _DAY, Decimal: _RATE, int: AMOUNT, bool: YES_OR_NO, str: Text()}
+_KIND_OF_LIST = {Decimal: _Rates(), Repayment: _Repayments()}
+_KIND_OF_TERM = {
+    "isin": ISIN.kind,
+    "kind": _KIND,
+    "frequency_months": _FREQUENCY,
+    "day_count": _DAY_COUNT,
+    "index": Text(lambda text: usual_series(text) or text),
+    "issue_price": Number(PRICE),
+    "rating": Text(_rating),
+    "parent_rating": Text(_rating),
+    "seniority": _SENIORITY,
+}
+OTHER_HEADERS = {
+    "isin": ISIN.aliases,
+    "description": "descrizione,denominazione,titolo,name,nome",
+    "kind": "type,tipo,tipologia,tipo tasso,tipo cedola,tipo titolo",
+    "issue_date": "data emissione,data di emissione,emissione",
+    "maturity_date": "maturity,data scadenza,data di scadenza,scadenza",
+    "coupon_pct": "coupon,coupon rate,cedola,cedola annua,tasso,tasso cedola",
+    "frequency_months": "frequency,frequenza,frequenza cedola,periodicità",
+    "first_coupon_date": "data prima cedola,prima cedola",
+    "last_coupon_date": "data ultima cedola",
+    "end_of_month": "eom,fine mese",
+    "day_count": "day count convention,base di calcolo,base calcolo",
+    "payment_convention": "business day convention",
+    "index": "indice,parametro,indicizzazione",
+    "index_fixing": "rilevazione",
+    "margin_pct": "margin,margine,maggiorazione",
+    "gearing_pct": "gearing,partecipazione",
+    "amortisation": "amortization,ammortamento,piano di ammortamento",
+    "issue_price": "prezzo emissione,prezzo di emissione",
+    "issue_costs_pct": "issue costs,costi di emissione",
+    "method": "metodo,metodo di valutazione",
+    "spread_pct": "spread,frozen spread,spread emissione,spread di emissione",
+    "parent_rating": "rating capogruppo",
+    "seniority": "subordinazione",
+    "first_call_date": "data prima call",
+}
+
+
+def _column(term: Term) -> Field:
+    by_type = _KIND_OF_LIST if term.is_list else _KIND_OF_TYPE
+    kind = _KIND_OF_TERM.get(term.name) or by_type.get(term.item_type) or Choice.of(term.item_type)
+    return Field(term.name, kind, OTHER_HEADERS.get(term.name, ""), term.is_required)
+
+
 BOND_FIELDS = (
-    ISIN,
-    Field("description", Text(), "descrizione,denominazione,titolo,name,nome"),
-    Field("kind", _KIND, "type,tipo,tipologia,tipo tasso,tipo cedola,tipo titolo", required=True),
-    Field("issue_date", _DAY, "data emissione,data di emissione,emissione", required=True),
-    Field("maturity_date", _DAY, "maturity,data scadenza,data di scadenza,scadenza", required=True),
-    Field("coupon_pct", _Rates(), "coupon,coupon rate,cedola,cedola annua,tasso,tasso cedola"),
-    Field("frequency_months", _FREQUENCY, "frequency,frequenza,frequenza cedola,periodicità"),
-    Field("first_coupon_date", _DAY, "data prima cedola,prima cedola"),
-    Field("last_coupon_date", _DAY, "data ultima cedola"),
-    Field("end_of_month", YES_OR_NO, "eom,fine mese"),
-    Field("day_count", _DAY_COUNT, "day count convention,base di calcolo,base calcolo"),
-    Field("accrual", Choice.of(Accrual)),
-    Field("payment_convention", Choice.of(PaymentConvention), "business day convention"),
-    Field(
-        "index", Text(lambda text: usual_series(text) or text), "indice,parametro,indicizzazione"
-    ),
-    Field("index_fixing", Choice.of(IndexFixing), "rilevazione"),
-    Field("margin_pct", _RATE, "margin,margine,maggiorazione"),
-    Field("gearing_pct", _RATE, "gearing,partecipazione"),
-    Field("amortisation", _Repayments(), "amortization,ammortamento,piano di ammortamento"),
-    Field("issue_price", Number(PRICE), "prezzo emissione,prezzo di emissione"),
-    Field("issue_costs_pct", _RATE, "issue costs,costi di emissione"),
-    Field("method", Choice.of(Method), "metodo,metodo di valutazione"),
-    Field("spread_pct", _RATE, "spread,frozen spread,spread emissione,spread di emissione"),
-    Field("rating", Text(_rating)),
-    Field("parent_rating", Text(_rating), "rating capogruppo"),
-    Field("unrated_class", AMOUNT),
-    Field("seniority", _SENIORITY, "subordinazione"),
-    Field("first_call_date", _DAY, "data prima call"),
+    *map(_column, TERMS.values()),
     Field("currency", Choice({None: "EUR,euro,€"}), "valuta,divisa"),
     *_LISTING_FIELDS,
 )
@@ -189,7 +204,7 @@ def _priced_bond(
 
 
 def _double_meanings(parsed: Parsed[Listing], options: ReadOptions) -> Iterator[Problem]:
-    """Two everyday headers mean different things to different people."""
+    """A problem for each row where the header `Spread` or `Frequency` has two meanings."""
     mapped = {entry.rpartition("=")[2].strip() for entry in options.mapping}
     loose = {
         name for name, label in parsed.columns.items() if key_of(label) != key_of(name)
@@ -229,7 +244,7 @@ def read_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[
 
 
 def read_priced_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[PricedBond]:
-    """With `settlement_date` and `price`, if given. A bond may recur, at other dates or prices."""
+    """Bonds with any `settlement_date` and `price`. One may recur, at other dates or prices."""
     parsed = read_table(file, options, (*BOND_FIELDS, *_TRADE_FIELDS), _priced_bond)
     listings = Parsed(parsed.file, [r.listing for r in parsed.records], parsed.rows, parsed.columns)
     InputError.raise_any(_double_meanings(listings, options))
@@ -237,7 +252,7 @@ def read_priced_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> 
 
 
 def split_options(options: ReadOptions) -> tuple[ReadOptions, ReadOptions]:
-    """For a command that reads bonds and market data: each gets the mappings meant for it."""
+    """The options for a bonds file and for a market file, each with only its own mappings."""
     names = {field.name for field in (*BOND_FIELDS, *_TRADE_FIELDS)}
     targets = {entry: entry.rpartition("=")[2].strip().lower() for entry in options.mapping}
     for_bonds = tuple(entry for entry, name in targets.items() if name in {IGNORE, *names})

@@ -1,59 +1,20 @@
-"""A plain-vanilla bond's terms."""
+"""A bond that can trade on the circuit."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from bex.conventions.day_counts import DayCount
 from bex.conventions.errors import InputError
 from bex.conventions.money import HUNDRED, ZERO
 from bex.instruments import bond_checks, records
 from bex.instruments.coupon_dates import CouponDates
-from bex.instruments.terms import (
-    SPREAD_METHODS,
-    Accrual,
-    IndexFixing,
-    Kind,
-    Method,
-    PaymentConvention,
-    Repayment,
-    Seniority,
-)
+from bex.instruments.terms import SPREAD_METHODS, Accrual, BondTerms, Repayment
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Bond:
-    """Fields are named as the columns of a bonds file. Impossible terms raise `InputError`."""
-
-    isin: str
-    description: str = ""
-    kind: Kind
-    issue_date: date
-    maturity_date: date
-    # Yearly rates, one per period. The last repeats, except on a floater, which then floats.
-    coupon_pct: tuple[Decimal, ...] = ()
-    frequency_months: int | None = None
-    first_coupon_date: date | None = None
-    last_coupon_date: date | None = None  # the last before maturity
-    end_of_month: bool = False
-    day_count: DayCount = DayCount.ACT_ACT_ICMA
-    accrual: Accrual = Accrual.UNADJUSTED
-    payment_convention: PaymentConvention = PaymentConvention.FOLLOWING
-    index: str | None = None
-    index_fixing: IndexFixing = IndexFixing.SINGLE
-    margin_pct: Decimal = ZERO
-    gearing_pct: Decimal = HUNDRED
-    amortisation: tuple[Repayment, ...] = ()  # what these leave is repaid at maturity
-    issue_price: Decimal = HUNDRED
-    issue_costs_pct: Decimal = ZERO
-    method: Method = Method.FROZEN_SPREAD
-    spread_pct: Decimal | None = None
-    rating: str | None = None
-    parent_rating: str | None = None
-    unrated_class: int | None = None  # the senior credit class when neither rating exists
-    seniority: Seniority = Seniority.SENIOR
-    first_call_date: date | None = None  # Additional Tier 1 only
+class Bond(BondTerms):
+    """A bond whose terms are possible and agree with one another. Others raise `InputError`."""
 
     def __post_init__(self) -> None:
         InputError.raise_any(bond_checks.problems(self))
@@ -64,11 +25,11 @@ class Bond:
 
     @classmethod
     def from_record(cls, record: Mapping[str, str]) -> "Bond":
-        return records.from_record(cls, record)
+        return cls(**records.terms_in(record))
 
     @property
     def needs_spread(self) -> bool:
-        """Its method uses a frozen spread, and that is still to be solved."""
+        """Whether its method uses a frozen spread that is still to be solved."""
         return self.spread_pct is None and self.method in SPREAD_METHODS
 
     @property
@@ -83,7 +44,7 @@ class Bond:
         return (HUNDRED - repaid_pct) / HUNDRED
 
     def repayments(self) -> list[Repayment]:
-        """All of the nominal, by unadjusted coupon date."""
+        """When each part of the nominal is repaid, by unadjusted date. They add up to 100."""
         if not self.amortisation:
             return [Repayment(self.maturity_date, HUNDRED)]
         dates = CouponDates(self)

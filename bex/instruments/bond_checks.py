@@ -4,17 +4,20 @@ import re
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import compress
-from typing import TYPE_CHECKING
 
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.money import HUNDRED, ZERO
 from bex.conventions.ratings import checked_rating
 from bex.instruments.coupon_dates import CouponDates
-from bex.instruments.terms import NEXT_COUPON_METHODS, IndexFixing, Kind, Method, Seniority
-
-if TYPE_CHECKING:
-    from bex.instruments.bond import Bond
+from bex.instruments.terms import (
+    NEXT_COUPON_METHODS,
+    BondTerms,
+    IndexFixing,
+    Kind,
+    Method,
+    Seniority,
+)
 
 Faults = Iterator[tuple[str, Message]]
 
@@ -37,7 +40,7 @@ _RANGES = {
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
 
-def problems(bond: "Bond") -> list[Problem]:
+def problems(bond: BondTerms) -> list[Problem]:
     calendar_faults = [*_dates(bond), *_frequency(bond)]
     faults = [
         *_names(bond),
@@ -50,7 +53,7 @@ def problems(bond: "Bond") -> list[Problem]:
     return [Problem(message, column=column) for column, message in faults]
 
 
-def _names(bond: "Bond") -> Faults:
+def _names(bond: BondTerms) -> Faults:
     if not _ISIN.fullmatch(bond.isin):
         yield "isin", Message("{text!r} is not an ISIN", text=bond.isin)
     for column, text in ("rating", bond.rating), ("parent_rating", bond.parent_rating):
@@ -63,7 +66,7 @@ def _names(bond: "Bond") -> Faults:
         yield "description", Message("is longer than {limit} characters", limit=_MAX_DESCRIPTION)
 
 
-def _dates(bond: "Bond") -> Faults:
+def _dates(bond: BondTerms) -> Faults:
     for column in _DATES:
         if (day := getattr(bond, column)) is None:
             continue
@@ -78,7 +81,7 @@ def _dates(bond: "Bond") -> Faults:
         yield "last_coupon_date", Message("{day} is before the first coupon date", day=last)
 
 
-def _frequency(bond: "Bond") -> Faults:
+def _frequency(bond: BondTerms) -> Faults:
     if bond.kind == Kind.ZERO:
         for column in ("first_coupon_date", "last_coupon_date", "amortisation"):
             if getattr(bond, column):
@@ -89,7 +92,7 @@ def _frequency(bond: "Bond") -> Faults:
         yield "frequency_months", Message("give the months between coupons: 1, 2, 3, 4, 6 or 12")
 
 
-def _schedule(bond: "Bond") -> Faults:
+def _schedule(bond: BondTerms) -> Faults:
     if not (bond.first_coupon_date or bond.amortisation or len(bond.coupon_pct) > 1):
         return
     dates = CouponDates(bond)
@@ -108,7 +111,7 @@ def _schedule(bond: "Bond") -> Faults:
     yield from (("amortisation", message) for message in _amortisation(bond, dates))
 
 
-def _amortisation(bond: "Bond", dates: CouponDates) -> Iterator[Message]:
+def _amortisation(bond: BondTerms, dates: CouponDates) -> Iterator[Message]:
     previous, total_pct = bond.issue_date, Decimal(0)
     for day, pct in bond.amortisation:
         due = dates.scheduled_for(day) if EARLIEST_DATE <= day <= LATEST_DATE else None
@@ -128,7 +131,7 @@ def _amortisation(bond: "Bond", dates: CouponDates) -> Iterator[Message]:
         yield Message("the repayments reach {total} before the maturity date", total=total_pct)
 
 
-def _numbers(bond: "Bond") -> Faults:
+def _numbers(bond: BondTerms) -> Faults:
     for column, (low, high) in _RANGES.items():
         value = getattr(bond, column)
         if value is not None and not (value.is_finite() and low <= value <= high):
@@ -140,7 +143,7 @@ def _numbers(bond: "Bond") -> Faults:
             yield "coupon_pct", _outside(rate_pct, lowest_pct, 100)
 
 
-def _coupons(bond: "Bond") -> Faults:
+def _coupons(bond: BondTerms) -> Faults:
     if bond.kind == Kind.ZERO:
         if any(bond.coupon_pct):
             yield "coupon_pct", Message("must be empty for a zero-coupon bond")
@@ -150,7 +153,7 @@ def _coupons(bond: "Bond") -> Faults:
         yield "coupon_pct", Message("a fixed bond has one rate: for several, the kind is step")
 
 
-def _index(bond: "Bond") -> Faults:
+def _index(bond: BondTerms) -> Faults:
     if bond.kind == Kind.FLOATING:
         if not _INDEX.fullmatch(bond.index or ""):
             yield "index", Message("a floating bond needs a Euribor index, such as euribor.6m")
@@ -169,7 +172,7 @@ def _index(bond: "Bond") -> Faults:
         )
 
 
-def _valuation(bond: "Bond") -> Faults:
+def _valuation(bond: BondTerms) -> Faults:
     if bond.unrated_class is not None and not 1 <= bond.unrated_class <= 5:
         yield "unrated_class", _outside(bond.unrated_class, 1, 5)
     if bond.seniority != Seniority.AT1:

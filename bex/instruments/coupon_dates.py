@@ -2,12 +2,9 @@
 
 from calendar import monthrange
 from datetime import date
-from typing import TYPE_CHECKING
 
 from bex.conventions.tenors import month_number
-
-if TYPE_CHECKING:
-    from bex.instruments.bond import Bond
+from bex.instruments.terms import BondTerms, Kind
 
 
 def _is_month_end(day: date) -> bool:
@@ -23,7 +20,7 @@ class CouponDates:
 
     __slots__ = ("_bond", "anchor_month", "first_step", "months", "periods", "roll_day")
 
-    def __init__(self, bond: "Bond") -> None:
+    def __init__(self, bond: BondTerms) -> None:
         anchor, first = bond.last_coupon_date or bond.maturity_date, bond.first_coupon_date
         self._bond = bond
         self.months = bond.frequency_months or 12
@@ -32,7 +29,7 @@ class CouponDates:
         if (bond.end_of_month or first) and _is_month_end(anchor):
             # A short month can hide the roll day: 28 February may stand for the 30th.
             self.roll_day = 31 if bond.end_of_month else max(anchor.day, (first or anchor).day)
-        if bond.kind == "zero":
+        if bond.kind == Kind.ZERO:
             self.first_step = 0
         else:
             self.first_step = self._step(first) if first else self._step(bond.issue_date) + 1

@@ -1,6 +1,6 @@
 """A bond as the bank lists it on its circuit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.money import MAX_NOMINAL
@@ -9,7 +9,10 @@ from bex.instruments.bond import Bond
 
 @dataclass(frozen=True, slots=True)
 class Listing:
-    """Amounts are euro of nominal at issue. `inventory` is the bank's opening holding."""
+    """A bond with the amounts that the circuit needs, in euro of nominal at issue.
+
+    `inventory` is the bank's opening holding.
+    """
 
     bond: Bond
     amount_issued: int | None = None
@@ -18,6 +21,9 @@ class Listing:
 
     def __post_init__(self) -> None:
         InputError.raise_any(amount_problems(self.amount_issued, self.inventory, self.min_lot))
+
+
+AMOUNTS = tuple(field.name for field in fields(Listing) if field.name != "bond")
 
 
 def amount_problems(amount_issued: int | None, inventory: int, min_lot: int) -> list[Problem]:

@@ -1,22 +1,40 @@
 """Terms as plain text by field name: ISO dates, decimal points, lists joined by `|`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, Field, fields
+from dataclasses import MISSING, fields
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
-from functools import cache
 from types import UnionType
-from typing import TYPE_CHECKING, Any, TypeVar, get_args, get_origin
+from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_isin
-from bex.instruments.terms import Repayment
-
-if TYPE_CHECKING:
-    from bex.instruments.bond import Bond
+from bex.instruments.terms import BondTerms, Repayment
 
 Choice = TypeVar("Choice", bound=StrEnum)
+
+
+class Term(NamedTuple):
+    """One field of `BondTerms`, described for the layers that read or show it."""
+
+    name: str
+    item_type: Any  # the type of its value, or of each item if it is a list
+    is_list: bool
+    default: object
+
+    @property
+    def is_required(self) -> bool:
+        return self.default is MISSING
+
+
+def _term(name: str, annotation: Any, default: object) -> Term:
+    is_list = get_origin(annotation) is tuple
+    is_wrapped = is_list or isinstance(annotation, UnionType)
+    return Term(name, get_args(annotation)[0] if is_wrapped else annotation, is_list, default)
+
+
+TERMS = {field.name: _term(field.name, field.type, field.default) for field in fields(BondTerms)}
 
 
 def as_text(value: object) -> str:
@@ -35,57 +53,50 @@ def as_text(value: object) -> str:
 
 
 def _item_text(item: object) -> str:
-    """A rate, or a repayment's day and amount."""
+    """One item of a list: a rate, or a repayment as `day:percent`."""
     return ":".join(map(as_text, item)) if isinstance(item, tuple | list) else as_text(item)
 
 
-def to_record(bond: "Bond") -> dict[str, str]:
-    texts = {field.name: as_text(getattr(bond, field.name)) for field in fields(bond)}
+def to_record(bond: BondTerms) -> dict[str, str]:
+    texts = {name: as_text(getattr(bond, name)) for name in TERMS}
     return {name: text for name, text in texts.items() if text}
 
 
-def from_record(bond_type: "type[Bond]", record: Mapping[str, str]) -> "Bond":
-    parsers = _parsers(fields(bond_type))
+def terms_in(record: Mapping[str, str]) -> dict[str, Any]:
+    """The value of each term that a record gives. One error lists all that cannot be read."""
     terms, problems = {}, []
     for name, text in record.items():
-        if name not in parsers:
+        if name not in _PARSERS:
             problems.append(Problem(Message("is not a term of a bond"), column=name))
         elif text:
             try:
-                terms[name] = parsers[name](text)
+                terms[name] = _PARSERS[name](text)
             except InputError as error:
                 problems.append(Problem(error.message, column=name))
             except (ValueError, ArithmeticError, KeyError):
                 problems.append(Problem(Message("cannot read {text!r}", text=text), column=name))
     problems += [
-        Problem(Message("is required"), column=field.name)
-        for field in fields(bond_type)
-        if field.default is MISSING and not record.get(field.name)
+        Problem(Message("is required"), column=name) for name in _REQUIRED if not record.get(name)
     ]
     InputError.raise_any(problems)
-    return bond_type(**terms)
+    return terms
 
 
-@cache
-def _parsers(terms: tuple[Field[Any], ...]) -> dict[str, Callable[[str], Any]]:
-    return {field.name: _parser(field.type) for field in terms} | {"isin": checked_isin}
+def _parser(term: Term) -> Callable[[str], Any]:
+    parse_item = _item_parser(term.item_type)
+    return (lambda text: tuple(map(parse_item, text.split("|")))) if term.is_list else parse_item
 
 
-def _parser(annotation: Any) -> Callable[[str], Any]:
-    if isinstance(annotation, UnionType):
-        return _parser(get_args(annotation)[0])
-    if get_origin(annotation) is tuple:
-        parse_item = _parser(get_args(annotation)[0])
-        return lambda text: tuple(map(parse_item, text.split("|")))
-    if issubclass(annotation, StrEnum):
-        return lambda text: choice_of(annotation, text)
+def _item_parser(item_type: Any) -> Callable[[str], Any]:
+    if issubclass(item_type, StrEnum):
+        return lambda text: choice_of(item_type, text)
     special: dict[type, Callable[[str], Any]] = {
         bool: {"true": True, "false": False}.__getitem__,
         date: date.fromisoformat,
         Decimal: _finite,
         Repayment: _repayment,
     }
-    return special.get(annotation, annotation)
+    return special.get(item_type, item_type)
 
 
 def choice_of(choices: type[Choice], text: str) -> Choice:
@@ -106,3 +117,7 @@ def _finite(text: str) -> Decimal:
 def _repayment(text: str) -> Repayment:
     day, _, pct = text.partition(":")
     return Repayment(date.fromisoformat(day), _finite(pct))
+
+
+_PARSERS = {name: _parser(term) for name, term in TERMS.items()} | {"isin": checked_isin}
+_REQUIRED = [name for name, term in TERMS.items() if term.is_required]

@@ -1,28 +1,30 @@
 """The reading options as a TOML file or a query spells them: by the names of their flags."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import BeforeValidator, ConfigDict, Field, create_model
 
-from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.tabular.options import OPTIONS, Option, ReadOptions
 
 
 def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
-class WrittenOptions(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+def _field(option: Option) -> tuple[Any, Any]:
+    if option.repeats:
+        repeated = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+        return repeated, Field((), description=option.flag.help)
+    return option.item_type | None, Field(None, description=option.flag.help)
 
-    map: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
-    unit: FileUnit | None = None
-    date_order: DateOrder | None = None
-    decimal: DecimalSign | None = None
-    encoding: str | None = None
-    sheet: str | None = None
+
+_FIELDS: dict[str, Any] = {option.flag.name: _field(option) for option in OPTIONS}
+_Flags: Any = create_model("Flags", __config__=ConfigDict(extra="forbid", frozen=True), **_FIELDS)
+
+
+class WrittenOptions(_Flags):
+    """The base of any model that takes the reading options beside keys of its own."""
 
     @property
     def options(self) -> ReadOptions:
-        return ReadOptions(
-            self.date_order, self.decimal, self.encoding, self.sheet, self.map, self.unit
-        )
+        return ReadOptions(**{each.field: getattr(self, each.flag.name) for each in OPTIONS})

@@ -8,7 +8,6 @@ from bex.conventions.errors import InputError, Message, Refusal
 from bex.files.export import ExportFormat
 from bex.files.outside_prices import read_outside_prices
 from bex.files.source import MEGABYTE
-from bex.files.tabular.options import DateOrder, DecimalSign, ReadOptions
 from bex.services.compliance.price_check import check_prices
 from bex.services.compliance.sheets import price_check_sheet
 from bex.services.kernel.actors import Role
@@ -18,6 +17,7 @@ from bex.web.compliance import labels
 from bex.web.compliance.downloads import sheet_download
 from bex.web.compliance.typed import optional_day
 from bex.web.page import Page, ThisPage
+from bex.web.reading import typed_options
 from bex.web.routers import pages
 from bex.web.treasury.labels import DATE_ORDERS, DECIMAL_SIGNS
 
@@ -66,7 +66,7 @@ def run_price_check(page: ThisPage) -> Response:
     typed = page.typed
     try:
         parsed = read_outside_prices(
-            page.uploaded_file(), _options(page), day=optional_day(typed, "date")
+            page.uploaded_file(), typed_options(typed), day=optional_day(typed, "date")
         )
         tolerance_bp = typed.decimal("tolerance_bp") if typed.has("tolerance_bp") else None
         check = check_prices(page.bank, page.actor, parsed.records, tolerance_bp)
@@ -83,13 +83,3 @@ def _choices(page: Page) -> dict[str, object]:
         "date_orders": [(code, page.say(label)) for code, label in DATE_ORDERS.items()],
         "decimal_signs": [(code, page.say(label)) for code, label in DECIMAL_SIGNS.items()],
     }
-
-
-def _options(page: Page) -> ReadOptions:
-    typed = page.typed
-    return ReadOptions(
-        date_order=typed.choice("date_order", DateOrder) if typed.has("date_order") else None,
-        decimal=typed.choice("decimal", DecimalSign) if typed.has("decimal") else None,
-        sheet=typed.text("sheet") or None,
-        mapping=tuple(filter(None, map(str.strip, typed.text("map").splitlines()))),
-    )

@@ -1,6 +1,7 @@
 """Uploads, each with a preview, its mapping and a confirmation; and the inbox."""
 
 from contextlib import suppress
+from dataclasses import replace
 from enum import Enum
 from functools import partial
 from urllib.parse import urlencode
@@ -9,7 +10,7 @@ from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, Problem, Refusal
 from bex.files.source import MAX_FILE_BYTES, MEGABYTE
-from bex.files.tabular.options import IGNORE, DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.tabular.options import IGNORE, ReadOptions
 from bex.services.imports import inbox, uploads
 from bex.services.imports.plans import Decisions, FileKind, ImportReport
 from bex.services.imports.run import import_file
@@ -18,6 +19,7 @@ from bex.services.install.settings import Settings
 from bex.services.kernel.actors import Role
 from bex.web.forms import Typed
 from bex.web.page import Page, ThisPage
+from bex.web.reading import form_fields, typed_options
 from bex.web.routers import pages
 from bex.web.treasury import labels
 
@@ -59,9 +61,7 @@ def review_refused(page: ThisPage) -> Response:
     folder, kept_as = Settings.from_environment().inbox, page.typed.verbatim("kept_as")
     kind, source, options = inbox.refused_file(page.bank, page.actor, folder, kept_as)
     token = uploads.hold(page.bank, page.actor, kind, source)
-    names = ("date_order", "decimal", "encoding", "sheet", "unit")
-    given = {name: getattr(options, name) for name in names} | {"map": "\n".join(options.mapping)}
-    query = urlencode({name: value for name, value in given.items() if value})
+    query = urlencode(form_fields(options))
     return page.redirect(f"/treasury/imports/{token}?{query}".rstrip("?"))
 
 
@@ -109,19 +109,13 @@ def _imports_context(page: Page) -> dict[str, object]:
 
 
 def _options(typed: Typed) -> ReadOptions:
-    mapping = [line.strip() for line in typed.text("map").splitlines() if line.strip()]
+    options = typed_options(typed)
+    mapping = list(options.mapping)
     for field in typed.fields:
         if field.startswith(_NAME_OF) and (name := typed.text(field)):
             label = field.removeprefix(_NAME_OF)
             mapping.append(f"{label}={name}:{typed.text(_UNIT_OF + label)}".rstrip(":"))
-    return ReadOptions(
-        date_order=typed.choice("date_order", DateOrder) if typed.has("date_order") else None,
-        decimal=typed.choice("decimal", DecimalSign) if typed.has("decimal") else None,
-        encoding=typed.text("encoding") or None,
-        sheet=typed.text("sheet") or None,
-        mapping=tuple(mapping),
-        unit=typed.choice("unit", FileUnit) if typed.has("unit") else None,
-    )
+    return replace(options, mapping=tuple(mapping))
 
 
 def _run(page: Page, file: HeldFile, *, preview: bool) -> ImportReport:

@@ -11,7 +11,7 @@ from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Side
 from bex.files.outside_prices import read_outside_prices
 from bex.files.source import Source
-from bex.files.tabular.options import DateOrder, DecimalSign, ReadOptions
+from bex.files.tabular.written_options import WrittenOptions
 from bex.services.compliance.cash import final_postings
 from bex.services.compliance.exceptions import exceptions_report
 from bex.services.compliance.findings import FindingKind
@@ -22,7 +22,7 @@ from bex.store.engine.documents import fields_of
 from bex.web.call import ThisCall
 from bex.web.compliance.checks import MAX_PRICE_FILE_BYTES, verify_alone
 from bex.web.routers import api
-from bex.web.schemas import Body, Document, Exact
+from bex.web.schemas import Document, Exact
 
 own = api(Role.COMPLIANCE, prefix="/compliance", tag="Compliance")
 shared = api(Role.COMPLIANCE, Role.TREASURY, prefix="/compliance", tag="Compliance")
@@ -88,13 +88,9 @@ class CashFile(Document):
     postings: list[CashLine]
 
 
-class PriceCheckOptions(Body):
+class PriceCheckOptions(WrittenOptions):
     date: dt.date | None = Field(None, description="For the rows that have no date")
     tolerance_bp: Decimal | None = Field(None, description="By default, the normal spread")
-    map: list[str] = Field(default_factory=list)
-    date_order: DateOrder | None = None
-    decimal: DecimalSign | None = None
-    sheet: str | None = None
 
 
 class ComparedPrice(Document):
@@ -146,9 +142,8 @@ def check_outside_prices(
     call: ThisCall, file: UploadFile, asked: Annotated[PriceCheckOptions, Query()]
 ) -> PriceCheckResult:
     """The bank's fair values beside a file of outside clean prices. Nothing is stored."""
-    options = ReadOptions(asked.date_order, asked.decimal, None, asked.sheet, tuple(asked.map))
     source = Source.from_upload(file.file, file.filename)
-    prices = read_outside_prices(source, options, day=asked.date).records
+    prices = read_outside_prices(source, asked.options, day=asked.date).records
     return PriceCheckResult.model_validate(
         check_prices(call.bank, call.actor, prices, asked.tolerance_bp)
     )

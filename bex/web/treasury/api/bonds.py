@@ -3,20 +3,9 @@
 from datetime import date
 
 from fastapi import Response
-from pydantic import StrictBool
 
 from bex.circuit.new_issues import IssueRule
-from bex.conventions.day_counts import DayCount
-from bex.instruments.listing import Listing
-from bex.instruments.terms import (
-    Accrual,
-    IndexFixing,
-    Kind,
-    Method,
-    PaymentConvention,
-    Repayment,
-    Seniority,
-)
+from bex.instruments.terms import Method
 from bex.services.kernel.actors import Role
 from bex.services.registers import listing
 from bex.services.treasury import controls
@@ -24,56 +13,10 @@ from bex.services.treasury.positions import BondPosition, bond_position, bond_po
 from bex.web.call import Call, ThisCall
 from bex.web.routers import api
 from bex.web.schemas import Body, Document, Exact
-from bex.web.treasury.api.documents import BuybackRatio, Figure, Reasoned, Whole
-from bex.web.treasury.terms import listing_of
+from bex.web.treasury.api.documents import BuybackRatio, Reasoned, Whole
+from bex.web.treasury.api.new_bond import NewBond
 
 router = api(Role.TREASURY, prefix="/treasury/bonds", tag="Treasury")
-
-
-class EarlyRepayment(Body):
-    date: date
-    nominal_pct: Figure
-
-
-class NewBond(Body):
-    """The columns of a bonds file. What is left out takes the same default as there."""
-
-    isin: str
-    kind: Kind
-    issue_date: date
-    maturity_date: date
-    amount_issued: Whole
-    description: str | None = None
-    coupon_pct: tuple[Figure, ...] | None = None
-    frequency_months: Whole | None = None
-    first_coupon_date: date | None = None
-    last_coupon_date: date | None = None
-    end_of_month: StrictBool | None = None
-    day_count: DayCount | None = None
-    accrual: Accrual | None = None
-    payment_convention: PaymentConvention | None = None
-    index: str | None = None
-    index_fixing: IndexFixing | None = None
-    margin_pct: Figure | None = None
-    gearing_pct: Figure | None = None
-    amortisation: tuple[EarlyRepayment, ...] = ()
-    issue_price: Figure | None = None
-    issue_costs_pct: Figure | None = None
-    method: Method | None = None
-    spread_pct: Figure | None = None
-    rating: str | None = None
-    parent_rating: str | None = None
-    unrated_class: Whole | None = None
-    seniority: Seniority | None = None
-    first_call_date: date | None = None
-    inventory: Whole | None = None
-    min_lot: Whole | None = None
-    for_retail: StrictBool = True
-
-    def listing(self) -> Listing:
-        repayments = tuple(Repayment(each.date, each.nominal_pct) for each in self.amortisation)
-        given = self.model_dump(exclude={"for_retail"}, exclude_none=True)
-        return listing_of(given | {"amortisation": repayments})
 
 
 class PreviewedFlow(Document):
