@@ -12,6 +12,8 @@ _MOST_DATE_TICKS = 5  # what fits across a phone
 
 
 class Axis(NamedTuple):
+    """The range that one side of a chart covers, with the place and label of each tick."""
+
     low: float
     high: float
     ticks: list[tuple[float, str]]
@@ -21,7 +23,7 @@ class Axis(NamedTuple):
 
 
 def number_axis(low: float, high: float, formats: Formats, *, whole: bool = False) -> Axis:
-    """Widened to round numbers."""
+    """An axis from `low` to `high`, widened so that its ticks are round numbers."""
     if math.isclose(low, high):
         margin = abs(low) / 100 or 1
         low, high = low - margin if low else 0, high + margin
@@ -40,7 +42,7 @@ def number_axis(low: float, high: float, formats: Formats, *, whole: bool = Fals
 
 
 def date_axis(first: date, last: date, formats: Formats) -> Axis:
-    """Each day has a width, so that one day's band can be seen."""
+    """An axis on which each day has a width, so that a band of one day can be seen."""
     span_days = (last - first).days
     if span_days <= 70:
         step = next(days for days in (1, 2, 7, 14, 21) if span_days // days < _MOST_DATE_TICKS)

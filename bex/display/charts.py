@@ -23,18 +23,24 @@ _COLOURS = 6
 
 @dataclass(frozen=True, slots=True)
 class Line:
+    """One series of points on a chart, with its name in the legend."""
+
     label: str
     points: Sequence[tuple[date | Number, Number | None]]  # by rising x; None is a gap
     style: Literal["solid", "dashed", "steps", "dots"] = "solid"
 
 
 class Threshold(NamedTuple):
+    """A labelled horizontal line, such as a limit."""
+
     label: str
     value: Number
     tone: Tone = "neutral"
 
 
 class Band(NamedTuple):
+    """A shaded run of days, such as a crisis."""
+
     label: str
     first: date
     last: date

@@ -17,7 +17,7 @@ _UNBOUNDED = Context(prec=400, rounding=ROUND_HALF_UP)
 
 
 class Formats:
-    """None, wherever it is given, is shown as a dash."""
+    """Writes numbers, prices and dates for one language. None is shown as a dash."""
 
     def __init__(self, language: str) -> None:
         self.language = language
@@ -29,7 +29,7 @@ class Formats:
         )
 
     def number(self, value: Number | None, decimals: int | None = None) -> str:
-        """Rounded half up; with no `decimals`, as many as the value needs."""
+        """The number rounded half up to `decimals`, or with as many as it needs."""
         if value is None:
             return ABSENT
         exact = Decimal(str(value))
@@ -45,7 +45,7 @@ class Formats:
         return self.number(amount, 2)
 
     def price(self, price: Decimal | None) -> str:
-        """Two decimals, or more if it has them."""
+        """The price with two decimals, or more if it has them."""
         return ABSENT if price is None else f"{as_price(price):,f}".translate(self._symbols)
 
     def pct(self, value_pct: Number | None, decimals: int | None = 2) -> str:
@@ -64,7 +64,7 @@ class Formats:
         return f"{day.day}\xa0{self._months[day.month]}\xa0{day.year}"
 
     def time(self, instant: datetime | None, seconds: bool = False) -> str:
-        """In Rome."""
+        """The time of day in Rome."""
         if instant is None:
             return ABSENT
         return instant.astimezone(ROME).strftime("%H:%M:%S" if seconds else "%H:%M")

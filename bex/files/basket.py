@@ -28,7 +28,7 @@ BASKET_FIELDS = (
 def read_basket(
     file: Source | Path, options: ReadOptions = AUTOMATIC, *, day: date | None = None
 ) -> Parsed[BasketYield]:
-    """`day` dates the rows that have no date. The optional ISIN catches a repeated bond."""
+    """Reads a basket, with `day` for rows that have no date. A repeated ISIN is refused."""
 
     def build(**row: Any) -> BasketYield:
         row.setdefault("date", day)

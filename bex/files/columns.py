@@ -16,6 +16,8 @@ from bex.files.tabular.tables import likeliest_header
 
 
 class Column(NamedTuple):
+    """One column of a file, as the page that maps columns shows it."""
+
     label: str
     sample: str
     name: str | None  # the field or series that it is taken for when nothing is mapped
@@ -26,7 +28,7 @@ def _sample(cells: Iterable[Cell]) -> str:
 
 
 def market_columns(source: Source, options: ReadOptions) -> list[Column]:
-    """In a long file, the names in its series column."""
+    """A market file's columns. For a long file, they are the names in its series column."""
     layout = find_table(source, options, partial(locate_market, Naming(())))
     columns = {
         each.label: Column(

@@ -77,7 +77,7 @@ def _csv_cell(value: object, italian: bool) -> str:
 
 
 def csv_chunks(headers: Sequence[str], rows: Rows, *, italian: bool = True) -> Iterator[bytes]:
-    """Italian Excel wants a byte-order mark, semicolons, decimal commas and the day first."""
+    """CSV text. For Italian Excel: a byte-order mark, semicolons, decimal commas, day first."""
     if italian:
         yield codecs.BOM_UTF8
     remaining = chain([headers], rows)
@@ -143,7 +143,7 @@ class _Workbook:
 
 
 def xlsx_chunks(headers: Sequence[str], rows: Rows) -> Iterator[bytes]:
-    """Built on disk, row by row. Rows beyond Excel's limit go on to further sheets."""
+    """A workbook, built on disk row by row. Rows beyond Excel's limit go on further sheets."""
     remaining = iter(rows)
     sample = list(islice(remaining, _ROWS_PER_CHUNK))
     remaining = chain(sample, remaining)

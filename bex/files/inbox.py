@@ -44,12 +44,16 @@ class _Rules(BaseModel):
 
 
 class Claimed(NamedTuple):
+    """A file that this process has moved into `working/`, and must now import."""
+
     path: Path
     ticket: str  # unique to this arrival of the file
     name: str
 
 
 class InboxFolder:
+    """The folder into which other systems drop files for import."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
@@ -79,7 +83,7 @@ class InboxFolder:
         return abs(now.timestamp() - path.stat().st_mtime) >= SETTLE_SECONDS
 
     def rule_for(self, name: str) -> Rule:
-        """The first in `inbox.toml` whose pattern matches."""
+        """The first rule in `inbox.toml` whose pattern matches the name, or else the default."""
         path = self._folder / OPTIONS_FILE
         for rule in read_toml(path, _Rules).files if path.exists() else ():
             if fnmatchcase(name.lower(), rule.pattern.lower()):

@@ -60,6 +60,6 @@ _FIELDS = (
 def read_orders(
     file: Source | Path, options: ReadOptions = AUTOMATIC, *, require_time: bool = True
 ) -> Parsed[OrderRow]:
-    """In the file's order, with times in UTC."""
+    """The orders of a file, in its order, with times in UTC."""
     fields = (*_FIELDS, replace(_TIME, required=require_time))
     return read_table(file, options, fields, OrderRow, unique=["ref"])

@@ -24,6 +24,8 @@ _PRICE = Field(
 
 
 class OutsidePrice(NamedTuple):
+    """One bond's clean price on one day, as an outside source gives it."""
+
     isin: str
     day: date
     price: Decimal
@@ -32,7 +34,7 @@ class OutsidePrice(NamedTuple):
 def read_outside_prices(
     file: Source | Path, options: ReadOptions = AUTOMATIC, *, day: date | None = None
 ) -> Parsed[OutsidePrice]:
-    """`day` dates the rows that have no date."""
+    """Reads a file of clean prices. Rows that have no date take `day`."""
 
     def build(**row: Any) -> OutsidePrice:
         if row["price"] <= 0:

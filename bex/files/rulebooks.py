@@ -11,7 +11,7 @@ PRESETS = ("standard", "b-ex", "valdarno", "verona")
 
 
 def rulebook_document(name_or_file: str, folder: Path = Path()) -> TomlDocument:
-    """A preset by name, or a file; a relative path starts from `folder`."""
+    """Reads a preset by name, or a rulebook file. A relative path starts from `folder`."""
     if (name := name_or_file.strip().lower()) in PRESETS:
         return TomlDocument((files("bex.circuit") / "presets" / f"{name}.toml").read_bytes(), name)
     path = folder / name_or_file

@@ -19,6 +19,8 @@ _LONGEST_NAME = 200
 
 @dataclass(frozen=True, slots=True)
 class Source:
+    """The name and bytes of a user's file, which every reader takes."""
+
     name: str
     content: bytes = field(repr=False)
 
@@ -43,7 +45,7 @@ class Source:
 
     @classmethod
     def from_upload(cls, stream: BinaryIO, claimed_name: str | None) -> "Source":
-        """The name is the sender's to choose, and goes on record."""
+        """An uploaded file. Its name is cleaned, since the sender chose it and it is stored."""
         name = PureWindowsPath("".join(filter(str.isprintable, claimed_name or ""))).name
         return cls(name[-_LONGEST_NAME:] or "upload", stream.read(MAX_FILE_BYTES + 1))
 

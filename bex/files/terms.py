@@ -39,7 +39,7 @@ class TermsFile:
         return Problem(message, *self.places[position])
 
     def located(self, error: BexError) -> BexError:
-        """The same problems, each at the product that its `id` field names."""
+        """The same error, with each problem placed at its product's file and line."""
         places: dict[object, tuple[str, int | None]] = {
             product.id: place for product, place in zip(self.products, self.places, strict=True)
         }

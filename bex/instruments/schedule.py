@@ -37,7 +37,7 @@ _ACCRUAL = np.dtype(
 
 
 class Schedule:
-    """Rows run bond by bond, then by date. Dates are day numbers."""
+    """Every coupon period of a list of bonds, bond by bond. Dates are day numbers."""
 
     def __init__(self, bonds: Sequence[Bond]) -> None:
         cycles = [CouponDates(bond) for bond in bonds]
@@ -106,7 +106,7 @@ class Schedule:
         return numerator / denominator
 
     def _shifted(self, ends: Ints, first: Ints | int) -> Ints:
-        """Each period starts where the one before it ends."""
+        """Each period's start: the end of the one before it, or `first` for a bond's first."""
         starts = np.roll(ends, 1)
         starts[self.first_row] = first
         return starts

@@ -42,7 +42,7 @@ def _first_dated_row(grid: Grid) -> tuple[int, int] | None:
 
 
 def _header_position(above: Sequence[Row], naming: Naming) -> int | None:
-    """Of the rows above the data: the one naming most series, else dates, else the fullest."""
+    """Which row is the header: the one naming most series, else dates, else the fullest."""
 
     def merit(position: int) -> tuple[object, ...]:
         row = above[position]
@@ -58,7 +58,7 @@ def _header_position(above: Sequence[Row], naming: Naming) -> int | None:
 
 
 def _wide(grid: Grid, naming: Naming) -> Layout | None:
-    """A row for each date, a column for each series, under any number of header rows."""
+    """Reads a wide file: a row a date and a column a series, under any number of headers."""
     if not (dated := _first_dated_row(grid)):
         return None
     first, date_at = dated
@@ -114,7 +114,7 @@ def _heads_dates(label: Cell) -> bool:
 
 
 def _check_short_rows(layout: Layout, numbered: Iterable[tuple[int, Row]], width: int) -> None:
-    """With a cell lost, the rest would slide under the wrong series."""
+    """Refuses a row that lacks a cell, since the rest would fall under the wrong series."""
     for number, row in numbered:
         if layout.grid.separator and 1 < len(row) < width:
             message = Message(
@@ -167,7 +167,7 @@ def _across(grid: Grid, naming: Naming) -> Layout | None:
 
 
 def _name_euribor_tenors(layout: Layout, titles: Sequence[Row] | None) -> None:
-    """Bare tenors up to a year are Euribor's in EMMI's layout, under its name, or with weeks."""
+    """Takes bare tenors for Euribor: in EMMI's layout, under its name, or with weeks."""
     tenors = {
         index: tenor
         for index, strand in enumerate(layout.strands)

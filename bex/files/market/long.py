@@ -28,7 +28,7 @@ _SDMX_DATAFLOW = re.compile(r"^(?:dataflow\.)?ECB:(\w+)\(.*?\)(?:\.[IMR](?=\.[A-
 
 
 def long_layout(grid: Grid, naming: Naming) -> Layout | None:
-    """A row for each date and series, as in our own format and the ECB's SDMX-CSV."""
+    """Reads a file with a row for each date and series: our own format, or the ECB's CSV."""
     for position, header in enumerate(grid.rows[:HEAD_ROWS]):
         date_at, value_at = column_of(header, DATE_KEYS), column_of(header, CLOSE_KEYS)
         if date_at is None or value_at is None:

@@ -12,7 +12,7 @@ from bex.market.data import Observation, Value
 
 
 class Observations:
-    """The first value of each series and date, with its row."""
+    """Collects one value for each series and date, and reports any second that differs."""
 
     def __init__(self, days: Mapping[Cell, date | None], problems: Problems) -> None:
         self.observations: list[Observation] = []
@@ -28,7 +28,7 @@ class Observations:
     def add(
         self, series: str, strands: Iterable[tuple[Strand, Mapping[Cell, Value | None]]]
     ) -> None:
-        """All the strands of one series, each with the values of its cells."""
+        """Adds one series, from all its strands and the values of their cells."""
         seen: dict[date, tuple[Value, Run, int]] = {}
         for strand, values in strands:
             run = strand.values
@@ -48,7 +48,7 @@ class Observations:
     def _compare(
         self, second: Observation, place: tuple[int, str], first: Value, run: Run, at: int
     ) -> None:
-        """A pair of rows is reported once, however many of their columns differ."""
+        """Reports two rows that disagree: once, however many of their columns differ."""
         row, column = run.place(at)
         if second.value != first and (place[0], row) not in self._clashing_rows:
             self._clashing_rows.add((place[0], row))

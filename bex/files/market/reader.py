@@ -115,7 +115,7 @@ def _values(
 
 
 def _with_sole_series(layout: Layout, naming: Naming) -> list[Strand]:
-    """`--map SERIES` names the only column of values, or the close among several."""
+    """Applies `--map SERIES` to the only column of values, or to the close among several."""
     if naming.sole is None:
         return layout.strands
     unmapped = [strand for strand in layout.strands if not naming.mapped([strand.label])]
@@ -140,7 +140,7 @@ def _listed(strands: Sequence[Strand]) -> str:
 
 
 def _refuse_unnamed(layout: Layout, options: ReadOptions) -> None:
-    """Also says what else is wrong, so that nobody maps a file only to have it refused."""
+    """Refuses a file with no known series, and lists its other faults to save a second try."""
     problems = layout.problems
     if not layout.strands:
         problems.add(Message("the file has no values"))
@@ -213,7 +213,7 @@ def _read(source: Source, options: ReadOptions, naming: Naming) -> Parsed[Observ
 
 
 def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observation]:
-    """Series by series, in each series' unit. A value that the file repeats counts once."""
+    """A file's values, series by series, in each one's unit. A repeated value counts once."""
     source, naming = as_source(file), Naming(options.mapping)
     parsed = _read(source, options, naming)
     InputError.raise_any(Problem(message, source.name) for message in naming.unmatched())

@@ -59,12 +59,14 @@ _UNIT_SUFFIX = re.compile(
 
 
 class Named(NamedTuple):
+    """The series that a label stands for, and the unit that the label states."""
+
     series: str  # or IGNORE
     unit: FileUnit | None = None
 
 
 def _split_unit(text: str) -> tuple[str, FileUnit | None]:
-    """`Spread (bp)` is `Spread`, in basis points."""
+    """Splits a label from its unit: `Spread (bp)` gives `Spread` and basis points."""
     if found := _UNIT_SUFFIX.fullmatch(text):
         for unit, words in _UNIT_WORDS.items():
             if re.fullmatch(words, found[2], re.I):
@@ -131,7 +133,7 @@ def _target(text: str) -> Named:
 
 
 class Naming:
-    """The user's `--map` entries, in front of the usual names."""
+    """Finds the series that a label means: by the user's `--map`, or else by its usual name."""
 
     def __init__(self, mapping: Iterable[str]) -> None:
         self.sole: Named | None = None
@@ -154,7 +156,7 @@ class Naming:
                 raise InputError(Message("--map {entry!r} contradicts an earlier one", entry=entry))
 
     def mapped(self, labels: Sequence[Cell]) -> Named | None:
-        """A mapping names a label whole, or by its ECB key, the key's end, or its bare ticker."""
+        """What the user mapped a label to: whole, or by its ECB key, key's end or ticker."""
         for label in map(text_of, labels):
             key = ecb_key(label) or ""
             name, unit = _split_unit(label)

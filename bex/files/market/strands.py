@@ -33,7 +33,7 @@ UNIT_KEYS = _keys("unit,unità,unit measure")
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """Cells, and where each is in the file."""
+    """A sequence of cells, with the row and column of each for error messages."""
 
     cells: Sequence[Cell]
     rows: Sequence[int]
@@ -56,12 +56,14 @@ class Strand:
 
     @property
     def is_close(self) -> bool:
-        """The closing value, among a vendor's open, high, low and change."""
+        """Whether this is the closing value, among a vendor's open, high, low and change."""
         return key_of(self.label) in CLOSE_KEYS
 
 
 @dataclass(slots=True)
 class Layout:
+    """A market file of any shape, reduced to strands of dated values."""
+
     grid: Grid
     body: Body
     problems: Problems
@@ -91,7 +93,7 @@ def used_width(row: Row) -> int:
 
 
 def after_units(grid: Grid, first: int, date_at: int) -> int:
-    """Past the rows of units and descriptions that follow a header."""
+    """The position of the first row after the units and descriptions below a header."""
     for position in range(first, min(len(grid.rows), first + HEAD_ROWS)):
         row = grid.rows[position]
         if looks_like_date(cell_at(row, date_at)) or any(map(is_number, row)):

@@ -44,7 +44,7 @@ def _out_of_range(series: str, value: float) -> bool:
 
 
 def _leap(series: str, level: float) -> float:
-    """A move in one day that is hardly ever real."""
+    """The size of a one-day move in this series that is hardly ever real."""
     if series.partition(".")[0] in _RATE_FAMILIES:
         return _OVERNIGHT_LEAP_PCT if series == "overnight" else _LEAP_PCT
     floor = {Unit.PERCENT: _LEAP_PCT, Unit.BASIS_POINTS: _LEAP_BP}.get(unit_of(series), 1e-9)

@@ -29,7 +29,7 @@ class Ambiguous(InputError):
 
 
 def tidy(text: str) -> str:
-    """Without stray spaces, line breaks or invisible characters, and with accents composed."""
+    """The text without stray spaces, breaks or invisible characters, and accents composed."""
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     if text.startswith("=") and (forced := _FORCED_TEXT.fullmatch(text)):
@@ -46,7 +46,7 @@ def text_of(cell: Cell) -> str:
 
 
 def shown(cell: Cell) -> str:
-    """Short enough to quote in a message."""
+    """A cell's text, cut short enough to quote in a message."""
     text = text_of(cell)
     return text if len(text) <= _QUOTED_LENGTH else f"{text[:_QUOTED_LENGTH]}..."
 

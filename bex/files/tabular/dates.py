@@ -48,6 +48,8 @@ _LONGEST_DATE = 64
 
 
 class Moment(NamedTuple):
+    """A date as a cell writes it, with its time of day if it has one."""
+
     day: date
     clock: time | None  # None where only a day was written
 
@@ -63,14 +65,14 @@ def _parts(cell: Cell) -> dict[str, str] | None:
 
 
 def looks_like_date(cell: Cell, *, serial: bool = False) -> bool:
-    """By its shape alone: 31/02/2026 looks like a date, and is refused when it is read."""
+    """Whether a cell has a date's shape. 31/02/2026 has, and is refused when it is read."""
     if isinstance(cell, datetime) or _parts(cell):
         return True
     return serial and bool(_SERIAL.fullmatch(text_of(cell)))
 
 
 def proven_order(cells: Iterable[Cell]) -> DateOrder | None:
-    """The order that most of the telling cells have: those with a day above 12."""
+    """Whether the day or the month comes first, judged by the dates with a day above 12."""
     votes: Counter[DateOrder] = Counter()
     for parts in map(_parts, cells):
         if parts and "first" in parts:
@@ -160,7 +162,7 @@ def date_in(cell: Cell, order: DateOrder | None) -> date:
 
 
 def instant_in(cell: Cell, order: DateOrder | None) -> datetime:
-    """In UTC. A time without an offset is Rome's."""
+    """The cell's date and time, in UTC. A time without an offset is taken as Rome's."""
     day, clock = _checked_moment(cell, order)
     if clock is None:
         raise InputError(

@@ -59,7 +59,7 @@ def _decoded(source: Source, encoding: str) -> str:
 
 
 def _separator_score(lines: list[str], separator: str) -> int:
-    """Splitting at the wrong sign leaves lines whole, or other separators inside the cells."""
+    """How well a separator fits. A wrong one leaves lines whole, or others inside the cells."""
     score = 0
     for line in lines:
         cells = re.sub(r'"[^"]*"', "x", line).split(separator)
@@ -69,7 +69,7 @@ def _separator_score(lines: list[str], separator: str) -> int:
 
 
 class _Tidied(dict[str, str]):
-    """Each distinct text is tidied once, and all the cells that hold it share one string."""
+    """A cache of tidied text, so that equal cells are tidied once and share one string."""
 
     def __missing__(self, text: str) -> str:
         self[text] = tidied = tidy(text)
@@ -77,6 +77,8 @@ class _Tidied(dict[str, str]):
 
 
 class DelimitedFile:
+    """A CSV or TSV file, decoded, with its separator worked out."""
+
     def __init__(self, source: Source, encoding: str | None) -> None:
         self._source = source
         text = _decoded(source, encoding or _guessed_encoding(source.content))

@@ -31,7 +31,7 @@ class Style(NamedTuple):
 
 
 class Kind(ABC):
-    """Names the numbers and dates within a cell, which settle the style, and then reads it."""
+    """A type of cell. It picks out the numbers and dates that show a column's style, and reads."""
 
     measure: Measure = RATE_PCT
 
@@ -68,18 +68,18 @@ class Text(Kind):
 
 
 def rating_in(text: str) -> str:
-    """Without the marks that vendors add: `u` for unsolicited, a watch or an outlook."""
+    """A rating without the marks that vendors add: `u` for unsolicited, a watch, an outlook."""
     return checked_rating(_RATING_MARKS.sub("", text) or text)
 
 
 def _choice_key(cell: Cell) -> str:
-    """A number keeps its value: `6,0` is 6, and `1.2` is not 12."""
+    """The form in which a cell is matched to a choice: `6,0` is 6, and `1.2` is not 12."""
     point, comma, _ = readings_of(cell)
     return key_of(cell) if point is None and comma is None else plain(point or comma or ZERO)
 
 
 class Choice(Kind):
-    """Each value with its spellings, separated by commas; messages show the first."""
+    """A cell with one of a few values, each with its spellings. Messages show the first."""
 
     def __init__(self, spellings: Mapping[object, str]) -> None:
         self._names = ", ".join(words.split(",")[0] for words in spellings.values())
@@ -135,7 +135,7 @@ YES_OR_NO = Choice({True: "yes,true,y,1,sì,s,vero,x", False: "no,false,n,0,fals
 
 @dataclass(frozen=True, slots=True)
 class Field:
-    """`aliases` are other headers for it, separated by commas.
+    """A column that a table may have. `aliases` are other headers, separated by commas.
 
     A `required` field needs its column and a value in every row. A `weighty` one is optional,
     but so changes a record that, when it is absent, any unknown column is queried.

@@ -42,7 +42,7 @@ class Grid:
 
     @property
     def is_plain(self) -> bool:
-        """Commas between cells and ISO dates: our own format, whose decimal sign is a point."""
+        """Whether it has commas and ISO dates, as our own format does, and so decimal points."""
         head = (cell for row in self.rows[:HEAD_ROWS] for cell in row)
         return self.separator == "," and any(_ISO_DATE.match(text_of(cell)) for cell in head)
 
@@ -51,7 +51,7 @@ class Grid:
         return NoTable(*(Problem(message, self.file, row) for message in messages))
 
     def body(self, header: Row, first: int, *, full_row: int) -> "Body":
-        """From position `first` on, less footnotes, totals and repeats of the header.
+        """The rows from position `first` on, less footnotes, totals and repeated headers.
 
         A last row with `full_row` cells or more is data, however much it reads like a note.
         """
@@ -67,6 +67,8 @@ class Grid:
 
 @dataclass(frozen=True, slots=True)
 class Body:
+    """The rows of data below a header, and the numbers of those skipped as footnotes."""
+
     rows: list[Row]
     row_numbers: Sequence[int]
     footnote_rows: tuple[int, ...]

@@ -116,7 +116,7 @@ def only_sign(cells: Iterable[Cell]) -> DecimalSign | None:
 def column_sign(
     column: Collection[Readings], measure: Measure, file_sign: Callable[[], DecimalSign | None]
 ) -> DecimalSign | None:
-    """By the column's own cells, else by what the field can hold, else by the rest of the file."""
+    """A column's decimal sign: from its cells, else the field's range, else the whole file."""
     if votes := _votes(column):
         return votes.most_common(1)[0][0]
     open_cases = [(p, c) for p, c, _ in column if p is not None and c is not None and p != c]
@@ -178,7 +178,7 @@ def _measured(cell: Cell, value: Decimal, mark: str, measure: Measure) -> Decima
 
 
 def plain(value: Decimal | None) -> str:
-    """Without an exponent or trailing zeros."""
+    """The number as text, without an exponent or trailing zeros."""
     return "" if value is None else f"{value.normalize():f}"
 
 

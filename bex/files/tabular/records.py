@@ -42,7 +42,7 @@ class Parsed(Generic[Record]):
         return zip(self.rows, self.records, strict=True)
 
     def problem(self, row: int, message: Message, column: str | None = None) -> Problem:
-        """`column` is a field or series; the problem shows it as the file spells it."""
+        """A problem at that row, with the field or series named as the file spells it."""
         return Problem(message, self.file, row, column and self.columns.get(column, column))
 
 

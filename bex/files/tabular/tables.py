@@ -26,6 +26,8 @@ _SHORTEST_STEM = 5
 
 @dataclass(frozen=True, slots=True)
 class Header:
+    """The row that names a table's columns, and the field that each is taken for."""
+
     grid: Grid
     position: int
     names: list[str | None]  # each column's field, IGNORE, or None if it is unknown
@@ -55,7 +57,7 @@ def _names_by_key(fields: Sequence[Field], mapping: Sequence[str]) -> dict[str, 
 
 
 def likeliest_header(fields: Sequence[Field], mapping: Sequence[str], grid: Grid) -> Header:
-    """The first row with every required field, else the one naming most, else the fullest."""
+    """The header: the first row with all required fields, else with most, else the fullest."""
     names = _names_by_key(fields, mapping)
 
     def name_of(cell: Cell) -> str | None:
@@ -77,7 +79,7 @@ def likeliest_header(fields: Sequence[Field], mapping: Sequence[str], grid: Grid
 
 
 def _with_halves_joined(header: Header, field: Field, mapped: set[str]) -> Header:
-    """A day and a time, or a surname and a first name, as one column."""
+    """Joins a field that comes in two columns: a day and a time, or a surname and a name."""
     keys = [key_of(cell) for cell in header.cells]
     for halves in field.halves:
         if all(key_of(half) in keys and key_of(half) not in mapped for half in halves):
@@ -124,7 +126,7 @@ def _likeliest(cell: Cell, absent: Sequence[Field]) -> str | None:
 
 
 def _check_header(header: Header, fields: Sequence[Field], problems: Problems) -> None:
-    """A misspelt optional column would leave its field at the default without a word."""
+    """Reports repeated columns, and unknown ones that look like a misspelt field."""
     row = header.grid.row_numbers[header.position]
     absent = [field for field in fields if field.name not in header.names]
     for index, (cell, name) in enumerate(zip(header.cells, header.names, strict=True)):
@@ -197,7 +199,7 @@ def read_table(
     *,
     unique: Sequence[str] = (),
 ) -> Parsed[Record]:
-    """`build` gets each row's values by field name, empty cells left out, and may refuse them.
+    """One record a row, which `build` makes from the row's non-empty values, or refuses.
 
     No two rows may agree on all the `unique` fields.
     """

@@ -79,12 +79,12 @@ class TomlDocument:
         raise InputError(*sorted(first.values(), key=lambda each: each.row or 0))
 
     def line(self, key: Key) -> int | None:
-        """That of the key, or of the nearest table around it."""
+        """The line of the key, or else of the nearest table around it."""
         around = (key[:length] for length in range(len(key), 0, -1))
         return next((self._lines[each] for each in around if each in self._lines), None)
 
     def problem(self, key: Key, message: Message) -> Problem:
-        """Array positions show from 1."""
+        """A problem at the key's line. Positions in an array are shown counting from 1."""
         dotted = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in key)
         return Problem(message, self.name, self.line(key), dotted.removeprefix(".") or None)
 

@@ -143,7 +143,7 @@ def _as_said(error: ErrorDetails) -> Message:
 
 
 def _shown(value: object) -> str:
-    """Much as the file has it, not as Python would print it."""
+    """A value for a message, written as TOML writes it and not as Python does."""
     if isinstance(value, dict | list):
         return "{...}" if isinstance(value, dict) else "[...]"
     if isinstance(value, bool):

@@ -38,6 +38,8 @@ def _plain_bond(terms: object) -> Bond:
 
 
 class CallableBond(Listable):
+    """A `[[callable]]` table: a plain bond, and the coupon dates on which it can be called."""
+
     kind: ClassVar[str] = "callable"
     bond: Annotated[Bond, PlainValidator(_plain_bond), PlainSerializer(Bond.to_record)]
     call_dates: Annotated[

@@ -26,11 +26,11 @@ _MAX_SWAP_YEARS = 50
 
 
 class Terms(BaseModel, frozen=True, extra="forbid", defer_build=True):
-    """Unchanging, and a misspelt key is an error."""
+    """The base of all terms read from TOML: they never change, and a misspelt key is an error."""
 
 
 class Listable(Terms):
-    """What clients can hold. Only the bank's list uses these amounts, in euro of nominal."""
+    """A product that clients can hold. Its amounts, in euro of nominal, serve only to list it."""
 
     amount_issued: Annotated[StrictInt, Field(gt=0, le=MAX_NOMINAL)] | None = None
     inventory: Annotated[StrictInt, Field(ge=0)] = 0
@@ -47,7 +47,7 @@ def fault(key: str, message: Message) -> InputError:
 
 
 def as_list(value: object) -> object:
-    """One value may stand without its brackets."""
+    """The value as a list, so that a single one may be written without brackets."""
     return value if isinstance(value, list | tuple) else [value]
 
 

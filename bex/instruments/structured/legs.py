@@ -40,7 +40,7 @@ def _check_order(leg: Terms, lower_key: str, upper_key: str) -> None:
 
 
 class RateLeg(Terms):
-    """Pays a yearly rate over each period."""
+    """A leg that pays a yearly rate over each coupon period."""
 
     frequency_months: Months
     day_count: DayCount = DayCount.ACT_360
@@ -58,12 +58,14 @@ class RateLeg(Terms):
 
 
 class Fixed(RateLeg):
+    """A leg whose rates are all known in advance."""
+
     payoff: Literal["fixed"]
     coupon_pct: Annotated[RatesPct, Field(min_length=1)]  # the last repeats
 
 
 class Geared(RateLeg):
-    """gearing x index + margin, within any floor and cap."""
+    """A leg that pays gearing x index + margin, within any floor and cap."""
 
     gearing_pct: SharePct = HUNDRED
     margin_pct: RatePct = ZERO
@@ -77,6 +79,8 @@ class Geared(RateLeg):
 
 
 class Euribor(Geared):
+    """A geared leg on Euribor, which may be named for its cap, its floor or both."""
+
     payoff: Literal["euribor", "cap", "floor", "collar"]
     index: EuriborIndex
 
@@ -89,12 +93,14 @@ class Euribor(Geared):
 
 
 class Cms(Geared):
+    """A geared leg on a swap rate of constant maturity."""
+
     payoff: Literal["cms"]
     index: SwapIndex
 
 
 class Stepped(RateLeg):
-    """index + margin, but no more than a step above the coupon before."""
+    """A leg that pays index + margin, but no more than a step above the coupon before."""
 
     index: EuriborIndex
     margin_pct: RatePct = ZERO
@@ -102,6 +108,8 @@ class Stepped(RateLeg):
 
 
 class Sticky(Stepped):
+    """A stepped coupon that can fall freely."""
+
     payoff: Literal["sticky"]
 
 
@@ -159,6 +167,8 @@ class OptionLeg(Terms):
 
 
 class SingleReading(OptionLeg):
+    """An option on the underlying's level on one day."""
+
     observation_date: Day
 
     @property
@@ -170,6 +180,8 @@ class SingleReading(OptionLeg):
 
 
 class Fx(SingleReading):
+    """An option on the rise in an exchange rate."""
+
     payoff: Literal["fx"]
     underlying: UnderlyingName
 
@@ -198,11 +210,13 @@ class Shares(Terms):
 
 
 class EquityEuropean(SingleReading, Shares):
+    """An option on the rise in a share, an index or a basket."""
+
     payoff: Literal["equity_european"]
 
 
 class EquityAsian(OptionLeg, Shares):
-    """The rise is that of the arithmetic mean of its readings."""
+    """An equity option on the rise in the arithmetic mean of its readings."""
 
     payoff: Literal["equity_asian"]
     first_observation_date: Day

@@ -13,7 +13,7 @@ _FIXING_LAG_DAYS = 2
 
 @dataclass(frozen=True, slots=True)
 class Period:
-    """Its coupon is paid on the day it ends."""
+    """One coupon period of a structured leg. Its coupon is paid on the day it ends."""
 
     number: int  # from 0
     start: date
@@ -43,7 +43,7 @@ def paid_on(day: date, *, adjusted: bool) -> date:
 
 
 def coupon_periods(start: date, maturity: date, months: int, *, adjusted: bool) -> list[Period]:
-    """The last may be short. A stub that adjustment shrinks to nothing is dropped."""
+    """A leg's periods. The last may be short, and is dropped if adjustment leaves it empty."""
     periods: list[Period] = []
     opens, accrues_from = start, paid_on(start, adjusted=adjusted)
     for step in count(1):

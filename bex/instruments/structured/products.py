@@ -17,7 +17,7 @@ from bex.instruments.structured.periods import paid_on
 
 
 class _Security(Listable):
-    """It is valued per 100 of nominal."""
+    """A structured product with an ISIN and one leg, valued per 100 of nominal."""
 
     isin: Isin
     description: Description = ""
@@ -40,18 +40,22 @@ class _Security(Listable):
 
 
 class StructuredBond(_Security):
+    """A bond whose coupon is any of the payoffs. It is valued, but does not trade."""
+
     kind: ClassVar[str] = "bond"
     coupon: Leg
     redemption: Annotated[Decimal, Field(ge=0, le=1000)] = HUNDRED
 
 
 class Warrant(_Security):
+    """A strip of Euribor caps sold as a security. It repays nothing."""
+
     kind: ClassVar[str] = "warrant"
     coupon: CapStrip
 
 
 class Swap(Terms):
-    """Seen from the bank's side."""
+    """Two legs exchanged with a counterparty. `receive` and `pay` are the bank's."""
 
     kind: ClassVar[str] = "swap"
     id: Label
@@ -83,7 +87,7 @@ _SECURITIES: dict[str, type[Security]] = {
 
 
 def stored_terms(security: Security) -> dict[str, Any]:
-    """With every default written out, so that a later release cannot change what they mean."""
+    """The stored form. Defaults are written out, so that no later release can change them."""
     return {security.kind: security.model_dump(mode="json")}
 
 

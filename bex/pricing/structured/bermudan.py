@@ -20,7 +20,7 @@ _WEIGHTS = np.exp(-(_GRID**2) / 2) / np.exp(-(_GRID**2) / 2).sum()
 
 @dataclass(frozen=True, slots=True)
 class Exercise:
-    """Using the option on this date gains `gain` + `annuity` x the fall in the swap rate."""
+    """One date of an option. Using it then gains `gain` + `annuity` x the swap rate's fall."""
 
     years: float
     gain: float  # a present value, as is the annuity
@@ -42,7 +42,7 @@ class Exercise:
 
 
 def bermudan_value(exercises: Sequence[Exercise]) -> float:
-    """The dates are in order, and all in the future."""
+    """The value of choosing the best of these dates, which are in order and all to come."""
     values = np.maximum(exercises[-1].gains(_GRID), 0)
     for later, earlier in pairwise(reversed(exercises)):
         kept = sqrt(earlier.years / later.years)

@@ -35,7 +35,7 @@ class Black:
         return self._option(strike, side=-1)
 
     def chance_above(self, strike: float, *, or_equal: bool = False) -> float:
-        """A digital call that pays one."""
+        """The chance of ending above the strike, which is the value of a digital call."""
         if self._is_decided(strike):
             return float(self.forward >= strike if or_equal else self.forward > strike)
         return _normal_cdf(self._d2(strike))

@@ -23,7 +23,7 @@ _NO_EURO = to_cents(ZERO)
 
 @dataclass(frozen=True, slots=True)
 class CounterpartyRisk:
-    """In euro. The counterparty's swaps net against one another."""
+    """What one counterparty owes the bank, in euro, with its swaps netted."""
 
     counterparty: str
     swaps: int
@@ -32,7 +32,7 @@ class CounterpartyRisk:
 
     @property
     def exposure(self) -> Decimal:
-        """Spare collateral from one counterparty covers nothing that another owes."""
+        """What its collateral does not cover. Any spare covers no other counterparty."""
         return max(self.net_value - self.collateral, _NO_EURO)
 
     @property
@@ -42,7 +42,7 @@ class CounterpartyRisk:
 
 @dataclass(frozen=True, slots=True)
 class CvaTest:
-    """Nothing is booked while the total is below the threshold."""
+    """The adjustment over all counterparties. It is booked only from a threshold up."""
 
     day: date
     counterparties: list[CounterpartyRisk]
@@ -67,7 +67,7 @@ def cva_test(
     day: date,
     sampling: Sampling | None = None,
 ) -> CvaTest:
-    """Over the swaps that still have a payment to come. Letter case does not tell names apart."""
+    """Runs the test on the swaps with a payment to come. Names match in any letter case."""
     swaps = [product for product in products if isinstance(product, Swap)]
     if not swaps:
         raise InputError(Message("there are no swaps to test"))

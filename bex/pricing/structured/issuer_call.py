@@ -61,7 +61,7 @@ class CalledSwap:
         return bermudan_value(exercises) if exercises else 0.0
 
     def flows(self, spread: float) -> list[PartFlow]:
-        """The call stands at its next date, as the amount that has its value."""
+        """The flows, with the call shown at its next date as one amount of equal value."""
         flows = [
             self._flow(self._day + timedelta(days), part, amount * scale)
             for part, leg, scale in (("bond", self._own, 1), ("spread", self._swap, spread))
@@ -106,7 +106,7 @@ class CalledSwap:
 
 
 def asset_swap_spread_pct(product: CallableBond, market: MarketData) -> Decimal:
-    """The one in its terms, or else the one at which it was worth its net issue price at issue."""
+    """The spread in its terms, or else the one that gave its net issue price at issue."""
     bond = product.bond
     if bond.spread_pct is not None:
         return bond.spread_pct

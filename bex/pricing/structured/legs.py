@@ -27,6 +27,8 @@ class PartFlow(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class LegValue:
+    """A leg's discounted payments to come, and its accrued interest."""
+
     flows: list[PartFlow]
     accrued: float = 0.0
     standard_error: float | None = None  # of the present value, if it was simulated
@@ -38,7 +40,7 @@ class LegValue:
 
 @dataclass(frozen=True, slots=True)
 class LegPricer:
-    """For the legs of one product."""
+    """Values the legs of one product, on that product's curve, nominal and dates."""
 
     snapshot: Snapshot
     sampling: Sampling

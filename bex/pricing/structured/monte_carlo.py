@@ -22,12 +22,16 @@ _WIDEST_THRESHOLD = 12.0
 
 
 class Estimate(NamedTuple):
+    """A simulated value, and its standard error."""
+
     value: float
     standard_error: float
 
 
 @dataclass(frozen=True, slots=True)
 class LognormalSum:
+    """A weighted sum of readings of lognormal assets, on which the option is written."""
+
     years: Floats  # to each reading, rising
     means: Floats  # reading by asset: weight x forward
     covariance: Floats  # asset by asset, per year
@@ -91,7 +95,7 @@ def _control(underlying: LognormalSum, strike: float) -> _Control:
 def _draw(
     underlying: LognormalSum, paths: int, generator: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Path by path: the sum, and Z."""
+    """Draws the paths, and returns the sum and the control variable Z on each."""
     # Unlike Cholesky's factor, this root exists when two assets are perfectly correlated.
     eigenvalues, eigenvectors = np.linalg.eigh(underlying.covariance)
     root = (eigenvectors * np.sqrt(eigenvalues.clip(0))) @ eigenvectors.T

@@ -18,7 +18,7 @@ from bex.pricing.structured.snapshot import Snapshot, option_years
 def expected_payment(
     leg: OptionPayoff, start: date, snapshot: Snapshot, sampling: Sampling
 ) -> tuple[float, float | None]:
-    """The amount, and its standard error if it was simulated."""
+    """The expected payment per unit of nominal, and its standard error if it was simulated."""
     gearing, floor = fraction(leg.gearing_pct), fraction(leg.floor_pct)
     # max(floor, margin + gearing x (ratio - 1)) is the floor plus a geared call on the ratio.
     strike = 1 + (floor - fraction(leg.margin_pct)) / gearing
@@ -53,7 +53,7 @@ def _ratio(asset: Underlying, start: date, day: date, snapshot: Snapshot) -> flo
 def _readings_to_come(
     weights: Mapping[Underlying, float], start: date, days: Sequence[date], snapshot: Snapshot
 ) -> LognormalSum:
-    """Each asset grows at the risk-free rate less its yield: from today, or from a later start."""
+    """The readings still unknown. Each asset grows at the risk-free rate less its yield."""
     market, today, curve = snapshot.market, snapshot.day, snapshot.curves.risk_free
     origin = max(today, start)
     years = np.array([option_years(origin, day) for day in days])

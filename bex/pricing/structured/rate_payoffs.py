@@ -30,7 +30,7 @@ def fraction(pct: Decimal) -> float:
 def expected_rates(
     leg: RatePayoff | CapStrip, periods: Sequence[Period], snapshot: Snapshot
 ) -> Iterator[tuple[Period, Parts]]:
-    """For the coupons that are paid after the snapshot's day."""
+    """Each period that is paid after the snapshot's day, with the parts of its rate."""
     before: tuple[Period, float] | None = None
     for period in periods:
         is_paid = period.end <= snapshot.day

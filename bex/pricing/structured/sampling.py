@@ -12,6 +12,8 @@ MAX_PATHS = 10_000_000
 
 @dataclass(frozen=True, slots=True)
 class Sampling:
+    """The settings of a Monte Carlo run. The same settings give the same value."""
+
     paths: int = DEFAULT_PATHS
     seed: int = DEFAULT_SEED
 

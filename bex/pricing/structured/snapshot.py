@@ -28,7 +28,7 @@ def option_years(start: date, end: date) -> float:
 
 
 class Snapshot:
-    """Curves and surfaces are built when first needed, and shared by every product."""
+    """One day's curves and volatilities, built when first needed and shared by all products."""
 
     def __init__(self, market: MarketData, day: date) -> None:
         self.market = market
@@ -38,14 +38,14 @@ class Snapshot:
         self.inflation = InflationIndex(market, day)
 
     def fixing(self, index: str, period: Period) -> float | None:
-        """None while it is still to come, as the day's own fixing may be."""
+        """The period's fixing, or None while it is to come, as the day's own may still be."""
         day = period.fixing_day
         if day > self.day or (day == self.day and index not in self.market.on(day)):
             return None
         return required_fraction(self.market, index, day, -_MAX_RATE_PCT, _MAX_RATE_PCT)
 
     def forward(self, index: str, start: date, end: date | None = None) -> float:
-        """Of a swap rate, or of Euribor: over its own tenor, unless an end is given."""
+        """The forward swap rate, or forward Euribor over its own tenor or up to `end`."""
         tenor = tenor_of(index)
         if index.startswith("irs."):
             quoted = self._quoted_cms(tenor, start)
@@ -57,7 +57,7 @@ class Snapshot:
         return Black(forward, volatility * years**0.5, self.volatilities.shift)
 
     def _quoted_cms(self, tenor: Tenor, start: date) -> float | None:
-        """Linear between the quoted expiries, and None outside them."""
+        """The supplied CMS rate: linear between the quoted expiries, and None outside them."""
         rates = {}
         for series in self.market.on(self.day):
             if series.startswith("cms.") and tenor_of(series) == tenor:

@@ -28,7 +28,7 @@ _ABSURD_MULTIPLE_OF_NOMINAL = 1e4
 
 @dataclass(frozen=True, slots=True)
 class SimulationReport:
-    """The 96% interval is the value plus or minus `half_width`, in the value's own unit."""
+    """How precise a simulated value is. Its 96% interval is the value +/- `half_width`."""
 
     paths: int
     seed: int
@@ -42,7 +42,7 @@ class SimulationReport:
 
 @dataclass(frozen=True, slots=True)
 class SecurityValuation:
-    """Per 100, to five decimals. The clean price is the fair value."""
+    """A structured product's value per 100, to five decimals. `clean` is the fair value."""
 
     product: Security = field(repr=False)
     day: date
@@ -59,7 +59,7 @@ class SecurityValuation:
 
 @dataclass(frozen=True, slots=True)
 class SwapValuation:
-    """In euro, with the current coupons whole."""
+    """A swap's value to the bank, in euro, with the current coupons counted whole."""
 
     product: Swap = field(repr=False)
     day: date
@@ -78,7 +78,7 @@ StructuredValuation = SecurityValuation | SwapValuation
 
 
 class StructuredPricer:
-    """Each product draws its own paths from the seed, so its value does not depend on others."""
+    """Values structured products on one day. No product's value depends on the others."""
 
     def __init__(self, market: MarketData, day: date, sampling: Sampling | None = None) -> None:
         self._snapshot = Snapshot(market, day)
@@ -91,7 +91,7 @@ class StructuredPricer:
     def value(self, product: Security) -> SecurityValuation: ...
 
     def value(self, product: Product) -> StructuredValuation:
-        """An error names the product."""
+        """One product's value. An error names the product."""
         try:
             if product.last_payment_date <= self._snapshot.day:
                 raise InputError(Message("it matured on {day}", day=product.last_payment_date))
@@ -105,7 +105,7 @@ class StructuredPricer:
             raise type(error)(named) from None
 
     def value_all(self, products: Iterable[Product]) -> list[StructuredValuation]:
-        """One error holds the problem of every product that fails."""
+        """The value of each product. One error holds the problem of every one that fails."""
         valued, errors = [], []
         for product in products:
             try:
@@ -158,7 +158,7 @@ class StructuredPricer:
 
 
 def _half_width(*legs: LegValue) -> float | None:
-    """Two legs share their random numbers, so their errors are added as if they moved together."""
+    """Half the confidence interval. Legs share their random numbers, so their errors add."""
     errors = [leg.standard_error for leg in legs if leg.standard_error is not None]
     return _ERRORS_IN_HALF_INTERVAL * sum(errors) if errors else None
 
