@@ -8,6 +8,7 @@ import pytest
 from bex.circuit.orders import Reason, Status
 from bex.circuit.transparency import NoticeKind
 from bex.instruments.listing import Listing
+from bex.instruments.terms import Repayment
 from bex.services import public
 from bex.services.registers.clients import Holding
 from bex.services.trading import orders
@@ -78,6 +79,16 @@ def test_the_bank_buys_up_to_each_cap_and_no_further(cap, preset, limit, all_iss
         order = desk.now(sale).order
     assert order.filled_quantity == min(room, 10_000)
     assert order.reason is (Reason.BUYBACK_LIMIT if room < 10_000 else None)
+
+
+def test_the_cap_on_all_issues_counts_only_what_is_not_yet_repaid():
+    half_repaid = bond(STEP, amortisation=(Repayment(date(2025, 4, 8), Decimal(50)),))
+    listings = [Listing(bond(), 1_000_000), Listing(half_repaid, 2_000_000, inventory=20_000)]
+    holdings = [Holding("C1", FIXED, 100_000), Holding("C2", STEP, 200_000)]
+    with Desk(listings=listings, holdings=holdings) as desk:
+        # The cap is 3% of the 2,000,000 outstanding, and the bank's 20,000 count as 10,000.
+        assert desk.sell("C1", 20_000).order.filled_quantity == 20_000
+        assert desk.sell("C2", 100_000, STEP).order.filled_quantity == 60_000
 
 
 def test_b_ex_has_no_cap():

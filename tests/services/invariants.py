@@ -8,6 +8,8 @@ from sqlalchemy import select
 from bex.circuit.orders import Reason, Side, Status
 from bex.store.tables import trading
 
+HALF_A_CENT = Decimal("0.005")
+
 
 class Tables:
     def __init__(self, desk):
@@ -56,16 +58,36 @@ def the_ledger_holds_each_settled_trade_once(tables, today):
     assert not any(amount for (client, _), amount in by_client.items() if client)
 
 
-def no_cap_is_passed(tables, rules):
+def no_cap_is_passed(tables, rules, share_outstanding):
+    """Only a sale is held to the caps: a repayment can raise the bank's share without one."""
     held = {isin: bond.opening_inventory for isin, bond in tables.bonds.items()}
-    all_issued = sum(bond.amount_issued for bond in tables.bonds.values())
     for trade in tables.trades:
-        if trade.counterparty == "bank":
-            held[trade.isin] -= to_client(trade) * trade.quantity
+        if trade.counterparty != "bank":
+            continue
+        held[trade.isin] -= to_client(trade) * trade.quantity
+        assert held[trade.isin] >= 0
+        if trade.side is Side.SELL:
             issue_pct = Decimal(100 * held[trade.isin]) / tables.bonds[trade.isin].amount_issued
-            assert 0 <= issue_pct <= (rules.buyback.one_issue.cap_pct or 100)
-            total_pct = Decimal(100 * sum(held.values())) / all_issued
-            assert total_pct <= (rules.buyback.all_issues.cap_pct or 100)
+            assert issue_pct <= (rules.buyback.one_issue.cap_pct or 100)
+            shares = {isin: share_outstanding(isin, trade.trade_date) for isin in held}
+            all_held = sum(held[isin] * shares[isin] for isin in held)
+            all_issued = sum(tables.bonds[isin].amount_issued * shares[isin] for isin in held)
+            assert 100 * all_held <= (rules.buyback.all_issues.cap_pct or 100) * all_issued
+
+
+def amounts_follow_what_is_outstanding(tables, share_outstanding):
+    for trade in tables.trades:
+        nominal = trade.quantity * share_outstanding(trade.isin, trade.settlement_date)
+        assert abs(trade.principal - nominal * trade.price / 100) <= HALF_A_CENT
+        assert abs(trade.accrued_amount - nominal * trade.accrued_per_100 / 100) <= HALF_A_CENT
+        assert trade.total == trade.principal + trade.accrued_amount + to_client(trade) * trade.fee
+
+
+def each_order_pays_one_fee(tables, rules):
+    fees = Counter()
+    for trade in tables.trades:
+        fees[trade.order_id] += trade.fee
+    assert set(fees.values()) <= {rules.trading.fee_eur}
 
 
 def no_limit_is_violated(tables):

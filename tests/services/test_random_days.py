@@ -1,6 +1,7 @@
 """Random trading under every preset, beside a twin bank that takes no short cuts."""
 
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from unittest import mock
 
@@ -16,6 +17,7 @@ from bex.circuit.orders import Status
 from bex.conventions.errors import Refusal
 from bex.files.rulebooks import PRESETS
 from bex.instruments.listing import Listing
+from bex.instruments.terms import Repayment
 from bex.services import public
 from bex.services.kernel.bank import Bank
 from bex.services.registers.clients import Holding
@@ -24,10 +26,20 @@ from bex.services.treasury import controls
 from tests.desk import CRISIS, FIXED, STEP, STRESS, TELLER, TREASURER, ZERO, Desk, bond
 from tests.services import invariants
 
+# A quarter is repaid already, and half more is repaid on the Friday of the first week.
+AMORTISING = bond(
+    STEP,
+    issue_date=date(2024, 3, 13),
+    maturity_date=date(2030, 3, 13),
+    amortisation=(
+        Repayment(date(2025, 3, 13), Decimal(25)),
+        Repayment(date(2026, 3, 13), Decimal(50)),
+    ),
+)
 # Small enough for a few orders to empty the inventory, or to reach either cap.
 LISTINGS = [
     Listing(bond(), 400_000, inventory=40_000),
-    Listing(bond(STEP), 600_000, min_lot=5000),
+    Listing(AMORTISING, 600_000, inventory=30_000, min_lot=5000),
     Listing(bond(ZERO), 2_000_000, inventory=20_000),
 ]
 CLIENTS = ("C1", "C2", "C3")
@@ -48,6 +60,12 @@ CLOSES = [
     {"rating.fitch": "BB+"},
 ]
 isins = st.sampled_from([FIXED, STEP, ZERO])
+
+
+def share_outstanding(isin, day):
+    if isin != AMORTISING.isin:
+        return 1
+    return Decimal("0.75") if day < date(2026, 3, 13) else Decimal("0.25")
 
 
 class NaiveMatcher(Matcher):
@@ -83,7 +101,7 @@ class Circuit(RuleBasedStateMachine):
             action(self.desk)
         twin = self.twin
         twin.bank = Bank(twin.bank.database, twin.clock, twin.bank.profile)
-        with suppress(Refusal), mock.patch("bex.services.fills.Matcher", NaiveMatcher):
+        with suppress(Refusal), mock.patch("bex.services.trading.fills.Matcher", NaiveMatcher):
             action(twin)
         known = len(self.tables.trades)
         self.tables = invariants.Tables(self.desk)
@@ -162,7 +180,9 @@ class Circuit(RuleBasedStateMachine):
         tables, today = self.tables, self.desk.today
         invariants.bonds_are_conserved_and_never_short(tables)
         invariants.the_ledger_holds_each_settled_trade_once(tables, today)
-        invariants.no_cap_is_passed(tables, self.rules)
+        invariants.no_cap_is_passed(tables, self.rules, share_outstanding)
+        invariants.amounts_follow_what_is_outstanding(tables, share_outstanding)
+        invariants.each_order_pays_one_fee(tables, self.rules)
         invariants.no_limit_is_violated(tables)
         invariants.no_order_outlives_its_deadline(tables, self.rules, today)
 
