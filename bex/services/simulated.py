@@ -71,7 +71,7 @@ def read_books(bank: Bank) -> Books:
 
 
 def live_copy(bank: Bank) -> LiveCopy:
-    """One snapshot. Nothing is written, not even the day's overdue jobs."""
+    """Copies the bank from one snapshot. Nothing is written, not even an overdue opening."""
     with bank.read() as view:
         connection, positions = view.connection, view.trading.inventory.positions
         unexpired = [b for b in view.day.bonds.values() if b.maturity_date > view.calendar_date]

@@ -8,11 +8,14 @@ from pydantic import TypeAdapter
 from sqlalchemy import Connection, bindparam, insert, select
 
 from bex.circuit.conditions import Conditions, State
+from bex.events.valuation import StateAssessed
 from bex.store.engine.prepared import Prepared
 from bex.store.tables.circuit import conditions
 
 
 class Assessment(NamedTuple):
+    """A day's conditions, with the versions of the rules and data that gave them."""
+
     id: int
     rulebook_version: int
     market_version: int
@@ -54,7 +57,7 @@ def assessment_by_id(connection: Connection, assessment_id: int) -> Assessment:
 
 
 def conditions_between(connection: Connection, first: date, last: date) -> list[Conditions]:
-    """Each business day's, as they stood at its end."""
+    """Returns each business day's conditions, as they stood at its end."""
     query = _ASSESSMENTS.where(conditions.c.day.between(first, last)).order_by(conditions.c.id)
     found = (_assessment(row).conditions for row in connection.execute(query))
     return list({each.day: each for each in found}.values())
@@ -66,9 +69,8 @@ def add_assessment(
     rulebook_version: int,
     market_version: int,
     at: datetime,
-) -> dict[str, Any]:
-    """Returns the row, for the journal."""
-    row = {
+) -> StateAssessed:
+    row: dict[str, Any] = {
         "day": assessed.day,
         "state": assessed.state,
         "rulebook_version": rulebook_version,
@@ -76,7 +78,8 @@ def add_assessment(
         "detail": _CONDITIONS.dump_json(assessed).decode(),
         "assessed_at": at,
     }
-    return {"id": connection.scalar(insert(conditions).returning(conditions.c.id), row), **row}
+    added = connection.execute(insert(conditions).returning(conditions.c.id), row)
+    return StateAssessed(added.scalar_one(), **row)
 
 
 def states_since(connection: Connection, first: date) -> list[tuple[date, State]]:

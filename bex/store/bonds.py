@@ -144,7 +144,7 @@ def save_positions(connection: Connection, changed: Iterable[tuple[str, Position
 
 
 def due_for_redemption(connection: Connection, day: date) -> list[tuple[str, int]]:
-    """ISIN and the bank's holding."""
+    """Lists each matured bond that is not closed yet, with the bank's holding of it."""
     return [(isin, held_nominal) for isin, held_nominal in _DUE.rows(connection, day=day)]
 
 

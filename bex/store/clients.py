@@ -42,7 +42,7 @@ _OPEN_HOLDING = Prepared(_ADD_TO_HOLDING.values(opening_nominal=bindparam("chang
 
 
 def _folded(text: str) -> str:
-    """Without case or accents, so that `nicolo` finds `Nicolò` on either database."""
+    """Drops case and accents, so that `nicolo` finds `Nicolò` on either database."""
     letters = unicodedata.normalize("NFKD", text.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
 
@@ -104,14 +104,14 @@ def change_holdings(
 
 
 def holdings_of(connection: Connection, client: str) -> dict[str, int]:
-    """Nominal by ISIN."""
+    """Returns a client's nominal in each bond, by ISIN."""
     query = select(holdings.c.isin, holdings.c.nominal).where(holdings.c.client == client)
     rows = connection.execute(query.where(holdings.c.nominal > 0).order_by(holdings.c.isin))
     return dict(rows.all())
 
 
 def holders_of(connection: Connection, isin: str) -> dict[str, int]:
-    """Nominal by client."""
+    """Returns each client's nominal in a bond, by client code."""
     query = select(holdings.c.client, holdings.c.nominal).where(holdings.c.isin == isin)
     rows = connection.execute(query.where(holdings.c.nominal > 0).order_by(holdings.c.client))
     return dict(rows.all())

@@ -65,7 +65,7 @@ def report_of(connection: Connection, day: date) -> StoredReport | None:
 
 
 def report_days(connection: Connection) -> list[date]:
-    """Newest first."""
+    """Lists the days that have a report, newest first."""
     return list(
         connection.scalars(select(daily_reports.c.day).order_by(daily_reports.c.day.desc()))
     )

@@ -54,7 +54,7 @@ def latest(connection: Connection, isin: str) -> StoredFairValue | None:
 
 
 def history(connection: Connection, isin: str, since: date) -> list[StoredFairValue]:
-    """Oldest first, one to a day."""
+    """Lists a bond's fair value in force for each day, oldest first."""
     columns = fair_values.c
     rows = connection.execute(
         select(fair_values)
@@ -77,7 +77,7 @@ def add(connection: Connection, values: Iterable[StoredFairValue]) -> None:
 
 
 def replace_failures(connection: Connection, day: date, failures: Mapping[str, Message]) -> bool:
-    """Returns whether they differ from those on record."""
+    """Replaces a day's failures, and returns whether that changed anything."""
     columns = valuation_failures.c
     removed = delete(valuation_failures).where(columns.day == day)
     old = dict(connection.execute(removed.returning(columns.isin, columns.message)).all())

@@ -1,15 +1,14 @@
 """What imports look up: a series' stored history, and the journal's record of files."""
 
-import json
 from datetime import date, datetime
-from typing import Any
 
 from sqlalchemy import Connection, bindparam, select
 
+from bex.events.files import FileImported
 from bex.market.data import Observation
 from bex.store.engine.prepared import Prepared
+from bex.store.journal import newest_first
 from bex.store.market import stored_value
-from bex.store.tables.circuit import journal
 from bex.store.tables.market import market_values
 
 _values = market_values.c
@@ -27,19 +26,12 @@ _HISTORY = Prepared(
 def series_between(
     connection: Connection, series: str, first: date, last: date
 ) -> list[Observation]:
-    """As last corrected."""
+    """Returns a series' values between two days, as last corrected."""
     texts = dict(_HISTORY.rows(connection, series=series, first=first, last=last))
     return [Observation(day, series, stored_value(series, text)) for day, text in texts.items()]
 
 
-def newest_entries(
-    connection: Connection, subject: str, limit: int, *, kind: str = "", containing: str = ""
-) -> list[tuple[datetime, dict[str, Any]]]:
-    """The time and payload of each journal entry on that subject, newest first."""
-    query = select(journal.c.at, journal.c.payload).where(
-        journal.c.subject == subject,
-        journal.c.kind.startswith(kind),
-        journal.c.payload.contains(containing, autoescape=True),
-    )
-    rows = connection.execute(query.order_by(journal.c.seq.desc()).limit(limit))
-    return [(at, json.loads(payload)) for at, payload in rows]
+def last_import_of(connection: Connection, sha256: str | None) -> datetime | None:
+    """When a file with that content last changed anything."""
+    found = newest_first(connection, FileImported, FileImported.SUBJECT.format(sha256=sha256))
+    return next((each.at for each in found), None)

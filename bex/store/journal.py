@@ -1,21 +1,22 @@
 """The journal: every change, in order, each entry's hash covering the one before it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import lru_cache
 from hashlib import sha256
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from sqlalchemy import Connection, func, insert, select
 
-from bex.store.engine.documents import to_json
+from bex.events import event_types
+from bex.events.base import Event
 from bex.store.engine.prepared import Prepared
-from bex.store.tables.circuit import journal
+from bex.store.payloads import event_from, payload_of
+from bex.store.tables.circuit import IS_UNCOMMON, journal
 
-Payload = Mapping[str, object] | str  # or its JSON
+E = TypeVar("E", bound=Event)
 
-# Entries that leave rules, bonds, prices and the market state as they were.
-_TRADING_KINDS = ("order.", "trade.executed", "trades.settled", "client.", "user.", "token.")
+_EVENTS_PER_QUERY = 200
 
 _HEAD = Prepared(
     select(journal.c.seq, journal.c.hash, journal.c.reference_seq).where(
@@ -26,11 +27,20 @@ _INSERT = Prepared(insert(journal))
 
 
 class Head(NamedTuple):
-    """The last entry. Whatever was read at one head is still true while the head is the same."""
+    """The journal's last entry. What was read at one head stays true until the head moves."""
 
     seq: int = 0
     hash: str = "0" * 64
     reference_seq: int = 0
+
+
+class Recorded(NamedTuple, Generic[E]):
+    """An event, with its place in the journal, its time and whoever caused it."""
+
+    seq: int
+    at: datetime
+    actor: str
+    event: E
 
 
 def read_head(connection: Connection) -> Head:
@@ -57,11 +67,11 @@ class JournalWriter:
         self.head = head
         self._rows: list[dict[str, Any]] = []
 
-    def append(self, at: datetime, actor: str, kind: str, subject: str, payload: Payload) -> Head:
+    def append(self, at: datetime, actor: str, event: Event) -> Head:
         seq = self.head.seq + 1
-        text = payload if isinstance(payload, str) else to_json(payload)
+        kind, subject, text = event.KIND, event.subject, payload_of(event)
         digest = entry_hash(self.head.hash, seq, at, actor, kind, subject, text)
-        reference_seq = self.head.reference_seq if kind.startswith(_TRADING_KINDS) else seq
+        reference_seq = seq if event.CHANGES_REFERENCE_DATA else self.head.reference_seq
         self.head = Head(seq, digest, reference_seq)
         self._rows.append(
             {
@@ -80,3 +90,25 @@ class JournalWriter:
     def flush(self, connection: Connection) -> None:
         _INSERT.run(connection, self._rows)
         self._rows = []
+
+
+def newest_first(
+    connection: Connection, event_type: type[E], subject: str | None = None
+) -> Iterator[Recorded[E]]:
+    """The committed events of a type and its subtypes, fetched as they are asked for.
+
+    It is not for orders and trades, which have tables of their own to search.
+    """
+    kinds = [kind for kind, each in event_types().items() if issubclass(each, event_type)]
+    query = select(*journal.c["seq", "at", "actor", "kind", "subject", "payload"])
+    # A partial index serves only a query that repeats its condition.
+    indexed = IS_UNCOMMON if subject is None else journal.c.subject == subject
+    query = query.where(journal.c.kind.in_(kinds), indexed).order_by(journal.c.seq.desc())
+    page = query = query.limit(_EVENTS_PER_QUERY)
+    while True:
+        rows = connection.execute(page).all()
+        for seq, at, actor, kind, about, payload in rows:
+            yield Recorded(seq, at, actor, cast(E, event_from(kind, about, payload)))
+        if len(rows) < _EVENTS_PER_QUERY:
+            return
+        page = query.where(journal.c.seq < rows[-1].seq)

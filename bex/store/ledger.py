@@ -28,6 +28,8 @@ _ADD_POSTING = Prepared(
 
 
 class LedgerEntry(NamedTuple):
+    """Postings that are booked together, and that balance in each asset."""
+
     kind: EntryKind
     value_date: date
     postings: Sequence[Posting]
@@ -35,7 +37,7 @@ class LedgerEntry(NamedTuple):
 
 
 def post(connection: Connection, entries: Sequence[LedgerEntry], at: datetime) -> list[int]:
-    """Returns the entries' ids."""
+    """Books the entries, and returns their ids."""
     first_id = (_LAST_ID.rows(connection)[0][0] or 0) + 1
     entry_rows, posting_rows = [], []
     for entry_id, entry in enumerate(entries, start=first_id):

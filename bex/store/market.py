@@ -57,7 +57,7 @@ def value_text(value: Value) -> str:
 
 
 class StoredMarket(MarketData):
-    """What was known once import `version` was in; later corrections are not seen."""
+    """The market as known once import `version` was in. Later corrections are not seen."""
 
     def __init__(self, connection: Connection, version: int) -> None:
         self.version = version
@@ -102,7 +102,7 @@ def newest_imports(connection: Connection, limit: int) -> list[MarketImport]:
 
 
 def values_digest(rows: Iterable[tuple[date, str, str]]) -> str:
-    """Of one import's (day, series, value) rows, sorted. It goes into the journal."""
+    """Hashes one import's sorted (day, series, value) rows, for the journal."""
     digest = sha256()
     for day, series, text in rows:
         digest.update(f"{day},{series},{text}\n".encode())

@@ -63,7 +63,7 @@ def find_by_key(connection: Connection, operator: str, idempotency_key: str) -> 
 
 
 def open_orders(connection: Connection) -> list[Order]:
-    """Oldest first."""
+    """Lists the open orders, oldest first."""
     return [Order(*row) for row in _OPEN_ORDERS.rows(connection)]
 
 
@@ -72,7 +72,7 @@ def rulebook_versions_in_use(connection: Connection) -> set[int]:
 
 
 def last_ids(connection: Connection) -> tuple[int, int]:
-    """Of orders and of trades."""
+    """Returns the last order's id and the last trade's."""
     order_id, trade_id = _LAST_IDS.rows(connection)[0]
     return order_id or 0, trade_id or 0
 

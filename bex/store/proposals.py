@@ -19,6 +19,8 @@ _WITH_DECISION = select(
 
 @dataclass(frozen=True, slots=True)
 class Proposal:
+    """A change that one person asked for, with the second person's decision if made."""
+
     id: int
     kind: str
     payload: dict[str, Any]
@@ -42,7 +44,7 @@ def find(connection: Connection, proposal_id: int) -> Proposal | None:
 
 
 def of_kind(connection: Connection, kind: str) -> list[Proposal]:
-    """Newest first."""
+    """Lists the proposals of one kind, newest first."""
     query = _WITH_DECISION.where(proposals.c.kind == kind).order_by(proposals.c.id.desc())
     return [_proposal(row) for row in connection.execute(query)]
 

@@ -15,6 +15,8 @@ _ALL = Prepared(select(rulebooks).order_by(rulebooks.c.effective_date, rulebooks
 
 @dataclass(frozen=True, slots=True)
 class RulebookVersion:
+    """A rulebook as adopted: its settings, its first day, and who agreed to it."""
+
     version: int
     name: str
     settings: str  # JSON, with every default written out
@@ -35,7 +37,7 @@ def rules_from_settings(settings: str) -> Rulebook:
 
 
 def versions(connection: Connection) -> list[RulebookVersion]:
-    """In the order in which they take effect."""
+    """Lists every version, in the order in which they take effect."""
     return [RulebookVersion(*row) for row in _ALL.rows(connection)]
 
 

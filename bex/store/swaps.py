@@ -2,24 +2,17 @@
 
 from collections.abc import Mapping
 from datetime import date, datetime
-from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
 
 from sqlalchemy import Connection, insert, select
 
+from bex.events.valuation import SwapFigures
 from bex.instruments.structured.products import Swap
-from bex.store.engine.documents import to_json
+from bex.store.engine.documents import fields_of, to_json
 from bex.store.engine.prepared import Prepared
 from bex.store.tables.swaps import swap_values, swaps
 
 _BOOKED = Prepared(select(swaps.c.id, swaps.c.terms))
-
-
-class SwapFigures(NamedTuple):
-    receive_leg: Decimal | None
-    pay_leg: Decimal | None
-    failure: str | None  # a message in its stored form
 
 
 @lru_cache(maxsize=10_000)
@@ -38,7 +31,7 @@ def add(connection: Connection, name: str, terms: Mapping[str, object], at: date
 def values_on(connection: Connection, day: date) -> dict[str, SwapFigures]:
     columns = swap_values.c
     rows = connection.execute(
-        select(columns.swap, *(columns[name] for name in SwapFigures._fields))
+        select(columns.swap, *(columns[name] for name in SwapFigures.__slots__))
         .where(columns.day == day)
         .order_by(columns.id)
     )
@@ -49,5 +42,5 @@ def add_values(
     connection: Connection, day: date, values: Mapping[str, SwapFigures], market_version: int
 ) -> None:
     shared = {"day": day, "market_version": market_version}
-    rows = [{"swap": name, **figures._asdict(), **shared} for name, figures in values.items()]
+    rows = [{"swap": name, **fields_of(figures), **shared} for name, figures in values.items()]
     connection.execute(insert(swap_values), rows)

@@ -51,7 +51,7 @@ def save(connection: Connection, user: User) -> None:
 
 
 def password_hash(connection: Connection, name: str) -> str | None:
-    """None for a user who cannot log in: unknown, disabled, or without a password."""
+    """Returns None for a user who cannot log in: unknown, disabled or with no password."""
     query = select(users.c.password_hash).where(users.c.name == name, ~users.c.disabled)
     found: str | None = connection.scalar(query)
     return found
@@ -68,7 +68,7 @@ def add_token(connection: Connection, name: str, label: str, digest: str, at: da
 
 
 def live_tokens(connection: Connection, name: str | None = None) -> list[Token]:
-    """One user's, or everyone's."""
+    """Lists the tokens that are not revoked: one user's, or everyone's."""
     query = _TOKENS.where(_IS_LIVE).order_by(api_tokens.c.id)
     if name is not None:
         query = query.where(api_tokens.c.user_name == name)

@@ -20,7 +20,7 @@ def empty_bank(tmp_path, monkeypatch):
     url = f"sqlite:///{tmp_path / 'bex.db'}"
     create_bank(url, clock, "Banca Sintetica", read_rulebook("standard")).close()
     monkeypatch.setenv("BEX_DATABASE_URL", url)
-    monkeypatch.setattr("bex.services.setup.SystemClock", lambda: clock)
+    monkeypatch.setattr("bex.services.install.setup.SystemClock", lambda: clock)
 
 
 def counts(ran):

@@ -24,7 +24,7 @@ def new_secret() -> str:
 
 
 def digest_of(secret: str) -> str:
-    """256 random bits cannot be guessed, so a fast hash is enough for them."""
+    """Hashes a random secret. A fast hash is enough, since 256 bits cannot be guessed."""
     return sha256(_encoded(secret)).hexdigest()
 
 

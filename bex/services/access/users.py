@@ -9,6 +9,15 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from bex.conventions.errors import BexError, InputError, Message, NotFound, Problem, Refusal
+from bex.events.access import (
+    PasswordSet,
+    RoleChanged,
+    TokenIssued,
+    TokenRevoked,
+    UserAdded,
+    UserDisabled,
+    UserEnabled,
+)
 from bex.services.access.credentials import digest_of, hashed_password, new_secret
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
@@ -25,6 +34,8 @@ class Unauthenticated(BexError):
 
 
 class UserAccount(NamedTuple):
+    """A user, with the tokens that still work."""
+
     user: User
     tokens: list[Token]
 
@@ -39,7 +50,7 @@ def actor_of(user: User) -> Actor:
 
 
 def user_name(typed: str) -> str | None:
-    """None if no user could have that name."""
+    """Normalises a typed name, or returns None if no user could have it."""
     name = typed.strip().lower()
     return name if _NAME.fullmatch(name) else None
 
@@ -78,7 +89,7 @@ def add_user(
             taken = Message("There is already a user {name}", name=user.name)
             raise Refusal("user_exists", Problem(taken, column="name"))
         users.add(work.connection, user, password_hash)
-        work.record("user.added", f"user:{user.name}", user._asdict())
+        work.record(UserAdded(*user))
     return user
 
 
@@ -88,7 +99,7 @@ def set_role(bank: Bank, actor: Actor, name: str, role: Role, branch: str | None
     with bank.write(actor) as work:
         user = _another_user(work, name)._replace(role=role.value, branch=branch)
         users.save(work.connection, user)
-        work.record("user.role_changed", f"user:{user.name}", user._asdict())
+        work.record(RoleChanged(*user))
     return user
 
 
@@ -100,8 +111,7 @@ def set_disabled(bank: Bank, actor: Actor, name: str, disabled: bool) -> User:
         user = known._replace(disabled=disabled)
         if user != known:
             users.save(work.connection, user)
-            kind = "user.disabled" if disabled else "user.enabled"
-            work.record(kind, f"user:{user.name}", user._asdict())
+            work.record((UserDisabled if disabled else UserEnabled)(*user))
         if disabled:
             sessions.end_all_of(work.connection, user.name)
             for token in users.live_tokens(work.connection, user.name):
@@ -119,7 +129,7 @@ def set_password(bank: Bank, actor: Actor, name: str, password: str) -> None:
         users.set_password_hash(work.connection, user.name, password_hash)
         sessions.end_all_of(work.connection, user.name)
         sessions.forget_attempts_of(work.connection, digest_of(user.name))
-        work.record("user.password_set", f"user:{user.name}", {"name": user.name})
+        work.record(PasswordSet(user.name))
 
 
 def issue_token(bank: Bank, actor: Actor, name: str, label: str) -> IssuedToken:
@@ -131,7 +141,7 @@ def issue_token(bank: Bank, actor: Actor, name: str, label: str) -> IssuedToken:
         if user.disabled:
             raise Refusal("user_disabled", Message("{name} is disabled", name=user.name))
         token = users.add_token(work.connection, user.name, label, digest_of(secret), work.now)
-        work.record("token.issued", f"user:{user.name}", token._asdict())
+        work.record(TokenIssued(*token))
     return IssuedToken(token, secret)
 
 
@@ -159,8 +169,7 @@ def token_actor_in(connection: Connection, secret: str) -> Actor:
 
 def _revoke(work: Work, token: Token) -> None:
     users.revoke_token(work.connection, token.id, work.now)
-    revoked = token._replace(revoked_at=work.now)
-    work.record("token.revoked", f"user:{token.user_name}", revoked._asdict())
+    work.record(TokenRevoked(*token._replace(revoked_at=work.now)))
 
 
 def _checked_branch(role: Role, branch: str | None) -> str | None:
@@ -181,7 +190,7 @@ def _user_or_error(view: View, typed: str) -> User:
 
 
 def _another_user(work: Work, name: str) -> User:
-    """So that the last administrator cannot lock everyone out."""
+    """Finds a user other than the actor, so that the last administrator cannot be shut out."""
     user = _user_or_error(work, name)
     if user.name == work.actor.name:
         raise Refusal("own_account", Message("Another administrator must make this change"))

@@ -25,7 +25,7 @@ class CashDay:
 
 
 def cash_day(bank: Bank, actor: Actor, day: date | None = None) -> CashDay:
-    """Of that day, or of the last that has closed."""
+    """Sums up a day's cash: by default, that of the last day that has closed."""
     actor.require(*_READERS)
     with bank.read() as view:
         day, final = _chosen(view, day)
@@ -36,7 +36,7 @@ def cash_day(bank: Bank, actor: Actor, day: date | None = None) -> CashDay:
 def final_postings(
     bank: Bank, actor: Actor, day: date | None = None
 ) -> tuple[date, Iterator[CashPosting]]:
-    """Only a closed day's, so that one file a day holds every posting exactly once."""
+    """Gives a closed day's postings only, so that one file a day holds each exactly once."""
     actor.require(*_READERS)
     with bank.read() as view:
         day, final = _chosen(view, day)

@@ -116,7 +116,7 @@ class _Repricer:
         self._accrued = cache(self._accrue)
 
     def outcome(self, trade: Trade, ordered_quantity: int) -> _Outcome | None:
-        """None if the bank would not have quoted."""
+        """Prices the trade again, or returns None if the bank would not have quoted."""
         price = trade.price
         if trade.price_date is not None:
             conditions = self._conditions(trade.conditions_id)

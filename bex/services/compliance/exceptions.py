@@ -1,6 +1,5 @@
 """The exceptions report: what, in a period, deserves a compliance officer's second look."""
 
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -14,6 +13,7 @@ from bex.circuit.surveillance import RoundTrip, Split, round_trips, splits
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import InputError, Message, Problem
+from bex.events.governance import CorrectionShareSet, CrisisEnded
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period
 from bex.services.compliance.logs import require_in_order
@@ -21,7 +21,8 @@ from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.trading.reversals import all_reversals
 from bex.store import rulebooks
-from bex.store.reports import logs, surveillance
+from bex.store.journal import Recorded, newest_first
+from bex.store.reports import surveillance
 
 USUAL_DAYS = 31
 MAX_DAYS = 366
@@ -38,7 +39,7 @@ class ExceptionsReport:
 def exceptions_report(
     bank: Bank, actor: Actor, first_day: date | None = None, last_day: date | None = None
 ) -> ExceptionsReport:
-    """By default, of the month up to today."""
+    """Finds the exceptions of a period: by default, the month up to today."""
     actor.require(Role.COMPLIANCE)
     with bank.read() as view:
         period = _period(first_day, last_day or view.calendar_date)
@@ -75,7 +76,7 @@ def _period(first_day: date | None, last_day: date) -> Period:
 
 
 def _lead_in(period: Period, rules: _Rulebooks) -> date:
-    """A pattern that ends in the period may have begun this early."""
+    """Returns the earliest day on which a pattern that ends in the period can have begun."""
     return min(r.calendar.add(period.first_day, -r.price_reach_days) for r in rules.values())
 
 
@@ -162,7 +163,7 @@ def _round_trip_finding(trip: RoundTrip) -> Finding:
 
 
 def _suspensions(view: View, period: Period) -> Iterator[Finding]:
-    """Every one that was in force at some time in the period."""
+    """Finds each suspension that was in force at some time in the period."""
     steps = surveillance.suspension_steps(view.connection)
     for position, start in enumerate(steps):
         if not start.suspended or rome_date(start.at) > period.last_day:
@@ -191,19 +192,20 @@ def _suspensions(view: View, period: Period) -> Iterator[Finding]:
 
 
 def _overrides(view: View, period: Period) -> Iterator[Finding]:
-    for kind in ("crisis.ended", "correction.set"):
-        for entry in logs.entries_of_kind(view.connection, kind):
-            fields, day = json.loads(entry.payload), rome_date(entry.at)
-            detail = Message("Treasury ended a crisis before its indicators did")
-            if "share_pct" in fields:
-                detail = Message(
-                    "Treasury set the sovereign correction to {share}% of its full size",
-                    share=Decimal(fields["share_pct"]),
-                )
-            if period.covers(day):
-                yield Finding(
-                    FindingKind.OVERRIDE, day, detail, actor=entry.actor, reason=fields["reason"]
-                )
+    decided: list[tuple[Recorded[CrisisEnded] | Recorded[CorrectionShareSet], Message]] = []
+    for ended in reversed(list(newest_first(view.connection, CrisisEnded))):
+        decided.append((ended, Message("Treasury ended a crisis before its indicators did")))
+    for lowered in reversed(list(newest_first(view.connection, CorrectionShareSet))):
+        detail = Message(
+            "Treasury set the sovereign correction to {share}% of its full size",
+            share=lowered.event.share_pct,
+        )
+        decided.append((lowered, detail))
+    for entry, detail in decided:
+        if period.covers(day := rome_date(entry.at)):
+            yield Finding(
+                FindingKind.OVERRIDE, day, detail, actor=entry.actor, reason=entry.event.reason
+            )
 
 
 def _reversals(view: View, period: Period) -> Iterator[Finding]:

@@ -5,14 +5,11 @@ from datetime import date
 from operator import attrgetter
 from typing import NamedTuple
 
-from bex.circuit.contracts import Trade
-from bex.circuit.orders import Order
 from bex.conventions.errors import Message
 from bex.files.export import ExportFormat, export_chunks
 from bex.services.compliance import logs
 from bex.services.compliance.cash import final_postings
 from bex.services.compliance.exceptions import ExceptionsReport
-from bex.services.compliance.findings import Finding
 from bex.services.compliance.price_check import PriceCheck, PriceComparison
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
@@ -20,10 +17,30 @@ from bex.store.reports import postings
 from bex.store.reports.logs import JournalEntry
 from bex.store.reports.postings import CashPosting, HoldingLine
 
-_ORDER_COLUMNS = [name for name in Order.__slots__ if name != "idempotency_key"]
+# Written out, so that a new field on a record never moves a column. Add new ones at the end.
+_ORDER_COLUMNS = (
+    *("id", "ref", "client", "isin", "side", "quantity", "limit_price", "placed_at", "entry_date"),
+    *("branch", "operator", "rulebook_version", "deadline", "status", "reason", "filled_quantity"),
+    *("lasting", "ended_at"),
+)
+_TRADE_COLUMNS = (
+    *("id", "contract_id", "order_id", "order_ref", "client", "branch", "operator", "isin"),
+    *("description", "side", "counterparty", "quantity", "price", "outstanding_factor"),
+    *("accrued_per_100", "principal", "accrued_amount", "fee", "total", "currency", "ordered_at"),
+    *("executed_at", "trade_date", "settlement_date", "rulebook_version", "conditions_id"),
+    *("terms_version", "market_version", "fair_value_id", "fair_value", "price_date", "spread_bp"),
+    *("spread_reason", "correction", "issue_held_nominal", "total_held_eur"),
+    *("total_outstanding_eur", "reversed"),
+)
+_FINDING_COLUMNS = (
+    *("kind", "day", "detail", "isin", "client", "actor", "order_ids", "trade_ids", "quantity"),
+    *("client_gain_eur", "reason"),
+)
 
 
 class Sheet(NamedTuple):
+    """A table to export, in whichever format is asked for."""
+
     name: str  # of the file, without its suffix
     headers: Sequence[str]
     rows: Iterable[Sequence[object]]  # may be read once only
@@ -43,10 +60,12 @@ def orders_sheet(bank: Bank, actor: Actor, search: logs.OrderSearch) -> Sheet:
 
 
 def trades_sheet(bank: Bank, actor: Actor, search: logs.TradeSearch) -> Sheet:
-    figures = attrgetter(*Trade.__slots__)
-    trades = logs.TRADES.everything(bank, actor, search)
-    rows = ((*figures(trade), undone) for trade, undone in trades)
-    return Sheet("trades", [*Trade.__slots__, "reversed"], rows)
+    figures = attrgetter(
+        *(name if name == "reversed" else f"trade.{name}" for name in _TRADE_COLUMNS)
+    )
+    return Sheet(
+        "trades", _TRADE_COLUMNS, map(figures, logs.TRADES.everything(bank, actor, search))
+    )
 
 
 def journal_sheet(bank: Bank, actor: Actor, search: logs.JournalSearch) -> Sheet:
@@ -54,7 +73,7 @@ def journal_sheet(bank: Bank, actor: Actor, search: logs.JournalSearch) -> Sheet
 
 
 def holdings_sheet(bank: Bank, actor: Actor) -> Sheet:
-    """As they are now, unsettled trades included."""
+    """Lists the holdings as they are now, unsettled trades included."""
     actor.require(Role.COMPLIANCE, Role.TREASURY)
     with bank.read() as view:
         lines = postings.every_holding(view.connection)
@@ -68,8 +87,8 @@ def exceptions_sheet(report: ExceptionsReport, worded: Callable[[Message], str] 
         return worded(value) if isinstance(value, Message) else value
 
     findings = (finding for of_kind in report.findings.values() for finding in of_kind)
-    rows = ([cell(getattr(each, name)) for name in Finding.__slots__] for each in findings)
-    return Sheet("exceptions-{}-{}".format(*report.period), Finding.__slots__, rows)
+    rows = ([cell(getattr(each, name)) for name in _FINDING_COLUMNS] for each in findings)
+    return Sheet("exceptions-{}-{}".format(*report.period), _FINDING_COLUMNS, rows)
 
 
 def price_check_sheet(check: PriceCheck) -> Sheet:

@@ -1,13 +1,14 @@
 """Imports the files that arrive in a folder, and keeps the reason for each refusal."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import islice, takewhile
 from pathlib import Path
-from typing import Any
 
 from bex.conventions.errors import BexError, InputError, Message, NotFound, Problem, Refusal
+from bex.events.files import InboxArrival, InboxImported, InboxRefused
 from bex.files.inbox import IMPORTED, REFUSED, Claimed, InboxFolder
 from bex.files.source import Source
 from bex.files.tabular.options import ReadOptions
@@ -18,12 +19,12 @@ from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Stored
 from bex.services.trading.day_cycle import change
 from bex.store.engine.database import DatabaseUnavailable
-from bex.store.engine.documents import message_from_json, message_to_json, to_json
-from bex.store.imports import newest_entries
+from bex.store.engine.documents import message_from_json, message_to_json
+from bex.store.imports import last_import_of
+from bex.store.journal import newest_first
 
 _log = logging.getLogger("bex.inbox")
 
-_SUBJECT = "inbox"
 _KEPT_PROBLEMS = 50
 _MOST_ARRIVALS = 30
 _REFUSAL_SHOWN_FOR = timedelta(days=7)
@@ -62,19 +63,22 @@ def recent_arrivals(bank: Bank, actor: Actor) -> list[Arrival]:
     """Newest first."""
     actor.require(Role.TREASURY, Role.COMPLIANCE)
     with bank.read() as view:
-        return _arrivals(view)
+        return list(islice(_arrivals(view), _MOST_ARRIVALS))
 
 
 def outstanding_refusals(view: View) -> list[Arrival]:
     """The last week's, less those imported since by hand or replaced by a file of their name."""
 
-    def is_outstanding(refusal: Arrival) -> bool:
-        [latest] = _arrivals(view, 1, containing=f'"name":{to_json(refusal.name)},')
-        imported = newest_entries(view.connection, f"file:{refusal.sha256}", 1)
-        return latest.kept_as == refusal.kept_as and not any(at >= refusal.at for at, _ in imported)
+    def is_outstanding(arrival: Arrival) -> bool:
+        if arrival.stored is not None:
+            return False
+        imported_at = last_import_of(view.connection, arrival.sha256)
+        return imported_at is None or imported_at < arrival.at
 
-    refused = _arrivals(view, kind=f"inbox.{REFUSED}")
-    return [r for r in refused if view.now - r.at < _REFUSAL_SHOWN_FOR and is_outstanding(r)]
+    latest: dict[str, Arrival] = {}
+    for arrival in takewhile(lambda each: view.now - each.at < _REFUSAL_SHOWN_FOR, _arrivals(view)):
+        latest.setdefault(arrival.name, arrival)
+    return list(islice(filter(is_outstanding, latest.values()), _MOST_ARRIVALS))
 
 
 def refused_file(
@@ -83,8 +87,8 @@ def refused_file(
     """A file that was set aside, and how the inbox reads it, for a person to decide on."""
     actor.require(Role.TREASURY)
     with bank.read() as view:
-        refused = _arrivals(view, kind=f"inbox.{REFUSED}")
-    arrival = next((each for each in refused if each.kept_as == kept_as), None)
+        refused = _arrivals(view, InboxRefused)
+        arrival = next((each for each in refused if each.kept_as == kept_as), None)
     if arrival is None or folder is None:
         raise NotFound(Message("That file is no longer in the inbox"))
     rule = InboxFolder(folder).rule_for(arrival.name)
@@ -121,36 +125,30 @@ def _unexpected(file: Claimed) -> BexError:
 
 
 def _recorded(view: View, file: Claimed) -> str | None:
-    for arrival in _arrivals(view, 1, containing=file.ticket):
-        return REFUSED if arrival.stored is None else IMPORTED
-    return None
+    """The subfolder that the journal already gives this arrival, if it has been dealt with."""
+    subfolders = {f"{subfolder}/{file.path.name}": subfolder for subfolder in (IMPORTED, REFUSED)}
+    kept = (arrival.kept_as for arrival in _arrivals(view))
+    return next((subfolders[path] for path in kept if path in subfolders), None)
 
 
 def _record(work: Work, file: Claimed, sha256: str | None, outcome: Stored | BexError) -> str:
-    refusal = outcome if isinstance(outcome, BexError) else None
-    subfolder = REFUSED if refusal else IMPORTED
-    problems = refusal.problems[:_KEPT_PROBLEMS] if refusal else ()
-    entry = {
-        "name": file.name,
-        "kept_as": f"{subfolder}/{file.path.name}",
-        "sha256": sha256,
-        "stored": None if refusal else outcome,
-        "code": refusal and refusal.code,
-        "problems": [[message_to_json(p.message), p.file, p.row, p.column] for p in problems],
-    }
-    work.record(f"inbox.{subfolder}", _SUBJECT, entry)
+    subfolder = REFUSED if isinstance(outcome, BexError) else IMPORTED
+    arrived = (file.name, f"{subfolder}/{file.path.name}", sha256)
+    if isinstance(outcome, BexError):
+        kept = outcome.problems[:_KEPT_PROBLEMS]
+        problems = [(message_to_json(p.message), p.file, p.row, p.column) for p in kept]
+        work.record(InboxRefused(*arrived, None, outcome.code, problems))
+    else:
+        work.record(InboxImported(*arrived, outcome, None, []))
     return subfolder
 
 
-def _arrivals(view: View, limit: int = _MOST_ARRIVALS, **filters: str) -> list[Arrival]:
-    return [_arrival(*each) for each in newest_entries(view.connection, _SUBJECT, limit, **filters)]
-
-
-def _arrival(at: datetime, entry: dict[str, Any]) -> Arrival:
-    stored = entry["stored"] and Stored(*entry["stored"])
-    problems = [
-        Problem(message_from_json(message), *place) for message, *place in entry["problems"]
-    ]
-    return Arrival(
-        entry["name"], at, entry["kept_as"], entry["sha256"], stored, entry["code"], problems
-    )
+def _arrivals(view: View, outcome: type[InboxArrival] = InboxArrival) -> Iterator[Arrival]:
+    """Newest first."""
+    for _, at, _, event in newest_first(view.connection, outcome, InboxArrival.SUBJECT):
+        stored = Stored(*event.stored) if event.stored else None
+        problems = [
+            Problem(message_from_json(text), file, row, column)
+            for text, file, row, column in event.problems
+        ]
+        yield Arrival(event.name, at, event.kept_as, event.sha256, stored, event.code, problems)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from bex.conventions.errors import InputError, Message
+from bex.events.files import FileImported
 from bex.files.basket import read_basket
 from bex.files.bonds import read_bonds
 from bex.files.clients import read_clients, read_holdings
@@ -32,7 +33,7 @@ from bex.services.kernel.bank import Bank, Work
 from bex.services.kernel.batches import Stored
 from bex.services.kernel.text import checked_reason
 from bex.services.trading.day_cycle import change
-from bex.store.imports import newest_entries
+from bex.store.imports import last_import_of
 
 UNDECIDED = Decisions()
 
@@ -105,7 +106,7 @@ def import_file(
 
 
 def read_file(kind: FileKind, source: Source, options: ReadOptions) -> ReadFile:
-    """The slow part that needs no transaction."""
+    """Parses the file. This is the slow part of an import, and needs no transaction."""
     importer = _STRUCTURED if kind is FileKind.BONDS and is_terms_file(source) else _IMPORTERS[kind]
     return ReadFile(kind, source.sha256, importer.read(source, options), importer)
 
@@ -133,16 +134,11 @@ def store_file(
         )
         raise InputError(*labelled) from None
     if stored.added or stored.updated:
-        imported = {
-            "kind": file.kind,
-            "file": parsed.file,
-            "sha256": file.sha256,
-            "columns": dict(parsed.columns),
-            **stored._asdict(),
-            "reason": decisions.correction_reason if plan.corrections else None,
-            "confirmed": [str(doubt) for doubt in plan.doubts],
-        }
-        work.record("file.imported", f"file:{file.sha256}", imported)
+        reason = decisions.correction_reason if plan.corrections else None
+        confirmed, columns = [str(doubt) for doubt in plan.doubts], dict(parsed.columns)
+        work.record(
+            FileImported(file.kind, parsed.file, file.sha256, columns, *stored, reason, confirmed)
+        )
     return ImportReport(
         file.kind,
         parsed.reading,
@@ -158,6 +154,6 @@ def store_file(
 
 def _plan(work: Work, file: ReadFile, decisions: Decisions) -> Plan:
     # An order's key is its operator's own, and would not stop a colleague sending the same file.
-    if file.kind is FileKind.ORDERS and newest_entries(work.connection, f"file:{file.sha256}", 1):
+    if file.kind is FileKind.ORDERS and last_import_of(work.connection, file.sha256):
         return Plan(lambda: (Stored(0, 0, len(file.parsed.records)), Table((), ())))
     return file.importer.plan(work, file.parsed, decisions)

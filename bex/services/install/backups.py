@@ -36,7 +36,7 @@ def back_up(bank: Bank, path: Path) -> Head:
 
 
 def restore(path: Path, url: str) -> Head:
-    """Into a database that holds no bank. The backup itself is only read."""
+    """Copies a backup into a database that holds no bank. The backup itself is only read."""
     with TemporaryDirectory() as folder:
         # Opening a database writes to it, and upgrades an older format.
         with _file_faults_named(path):
@@ -67,7 +67,7 @@ def _head(database: Database) -> Head:
 
 
 def _flush_folder(folder: Path) -> None:
-    """Until then, a power cut could undo the renaming."""
+    """Flushes the folder to disk, so that a power cut cannot undo a renaming in it."""
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)

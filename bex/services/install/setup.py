@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import Clock, SimulatedClock, SystemClock, rome_date
 from bex.conventions.errors import Message, Refusal
+from bex.events.governance import BankCreated, RulebookAdopted
 from bex.services.install.settings import Settings
 from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.kernel.bank import Bank
@@ -35,7 +36,7 @@ def create_bank(
         with bank.write(COMMAND_LINE) as work:
             bank_row.require_no_bank(work.connection)
             bank_row.add_profile(work.connection, profile)
-            work.record("bank.created", "bank", profile._asdict())
+            work.record(BankCreated(*profile))
             version = rulebooks.add(
                 work.connection,
                 rules,
@@ -45,7 +46,7 @@ def create_bank(
                 None,
                 work.now,
             )
-            work.record("rulebook.adopted", f"rulebook:{version.version}", fields_of(version))
+            work.record(RulebookAdopted(**fields_of(version)))
         return bank
 
 

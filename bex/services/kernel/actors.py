@@ -19,6 +19,8 @@ class Forbidden(BexError):
 
 @dataclass(frozen=True, slots=True)
 class Actor:
+    """Whoever runs a use case: a user, or bex itself."""
+
     name: str
     role: Role | None  # None is bex itself, or whoever can open the database directly
     branch: str | None = None
@@ -28,7 +30,7 @@ class Actor:
             raise Forbidden(Message("Your role does not allow this"))
 
     def require_person(self, *roles: Role) -> None:
-        """For changes that take two people, who must be told apart."""
+        """Also refuses bex itself, since a change that takes two people needs their names."""
         if self.role not in roles:
             raise Forbidden(Message("Your role does not allow this"))
 

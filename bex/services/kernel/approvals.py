@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from bex.conventions.errors import Message, NotFound, Refusal
+from bex.events.governance import ProposalApproved, ProposalDeclined, ProposalMade
 from bex.services.kernel.bank import Work
 from bex.services.kernel.text import checked_reason
 from bex.store import proposals
@@ -12,8 +13,7 @@ from bex.store.proposals import Proposal
 def propose(work: Work, kind: str, payload: Mapping[str, object], reason: str) -> Proposal:
     reason = checked_reason(reason)
     proposal = proposals.add(work.connection, kind, payload, reason, work.actor.name, work.now)
-    entry = {"id": proposal.id, "kind": kind, "payload": proposal.payload, "reason": reason}
-    work.record("proposal.made", f"proposal:{proposal.id}", entry)
+    work.record(ProposalMade(proposal.id, kind, proposal.payload, reason))
     return proposal
 
 
@@ -27,6 +27,5 @@ def decide(work: Work, kind: str, proposal_id: int, *, approve: bool) -> Proposa
     if approve and proposal.proposed_by == work.actor.name:
         raise Refusal("second_person_needed", Message("Another person must approve your proposal"))
     proposals.decide(work.connection, proposal_id, approve, work.actor.name, work.now)
-    outcome = "proposal.approved" if approve else "proposal.declined"
-    work.record(outcome, f"proposal:{proposal_id}", {"id": proposal_id})
+    work.record((ProposalApproved if approve else ProposalDeclined)(proposal_id))
     return proposal

@@ -11,6 +11,7 @@ from bex.circuit.dealer import Dealer
 from bex.circuit.matching import TradingState
 from bex.circuit.trading_day import TradingDay
 from bex.conventions.clock import Clock, rome_date
+from bex.events.base import Event
 from bex.services.kernel.actors import Actor
 from bex.services.kernel.snapshot import (
     DaySnapshot,
@@ -21,12 +22,12 @@ from bex.services.kernel.snapshot import (
 from bex.store.bank import BankProfile
 from bex.store.blotter import Blotter, StoredBlotter
 from bex.store.engine.database import Database
-from bex.store.journal import Head, JournalWriter, Payload, read_head
+from bex.store.journal import Head, JournalWriter, read_head
 from bex.store.market import StoredMarket
 
 
 class View:
-    """The bank as one transaction sees it."""
+    """The bank as one transaction sees it. Each part is read when it is first asked for."""
 
     def __init__(self, bank: "Bank", connection: Connection) -> None:
         self.profile = bank.profile
@@ -83,15 +84,15 @@ class Work(View):
 
     actor: Actor
 
-    def record(self, kind: str, subject: str, payload: Payload) -> None:
-        """Journals a change. Unless it is plain trading, the bank is then read afresh."""
-        head = self._journal.append(self.now, self.actor.name, kind, subject, payload)
-        if head.reference_seq == head.seq:
+    def record(self, event: Event) -> None:
+        """Journals a change. If it is to reference data, the bank is then read afresh."""
+        self._journal.append(self.now, self.actor.name, event)
+        if event.CHANGES_REFERENCE_DATA:
             self._trading = None
 
 
 class Bank:
-    """Keeps the circuit's picture in memory between transactions.
+    """One bank: its database, its clock, and what it keeps in memory between transactions.
 
     The database still decides: the picture is used only while the journal's head is the one it
     was read at, so a write by any other process or host makes this one read it again.

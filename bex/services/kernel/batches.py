@@ -11,6 +11,8 @@ R = TypeVar("R")
 
 
 class Stored(NamedTuple):
+    """How many records of a batch were new, changed, and stored already."""
+
     added: int
     updated: int
     unchanged: int
@@ -18,6 +20,8 @@ class Stored(NamedTuple):
 
 @dataclass(frozen=True)
 class Batch(Generic[T]):
+    """Records to store together, with the rows of the file that they came from."""
+
     records: Sequence[T]
     file: str | None = None
     rows: Sequence[int] | None = None  # of each record in the file

@@ -23,6 +23,8 @@ from bex.store.rulebooks import RulebookVersion
 
 
 class Step(NamedTuple):
+    """The opening or close that comes next, and when it is due."""
+
     job: Job
     day: date
     due_at: datetime
@@ -30,7 +32,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class DaySnapshot:
-    """What trading reads and never changes, with the prices that have been looked up so far."""
+    """The bank's reference data at one journal entry, with the prices looked up so far."""
 
     day: TradingDay
     next_step: Step
@@ -43,6 +45,8 @@ class DaySnapshot:
 
 @dataclass(frozen=True, slots=True)
 class StoredPrices:
+    """Fair values and accrued interest from the database, remembered in the snapshot."""
+
     connection: Connection
     snapshot: DaySnapshot
 
@@ -78,7 +82,7 @@ class StoredPrices:
 def load_snapshot(
     connection: Connection, first_day: date, earlier: DaySnapshot | None = None
 ) -> DaySnapshot:
-    """What has not changed since `earlier` is taken from it."""
+    """Reads the reference data, taking from `earlier` whatever has not changed since."""
     history = rulebooks.versions(connection)
     market_version = market.latest_version(connection)
     assessment = assessments.last_assessment(connection)
@@ -121,7 +125,7 @@ def load_snapshot(
 def _still_true(
     connection: Connection, earlier: DaySnapshot, day: TradingDay
 ) -> dict[date, dict[str, FairValue]]:
-    """The fair values read before, of the days that are recent and have not been valued again."""
+    """Keeps the fair values already read for recent days that have not been valued again."""
     revalued = fair_values.days_valued_after(connection, earlier.last_fair_value_id)
     oldest = day.oldest_price_date
     read = dict(earlier.fair_values)  # other threads go on adding to it

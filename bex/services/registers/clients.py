@@ -10,6 +10,7 @@ from bex.circuit.ledger import EntryKind, issuer_postings
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal
 from bex.conventions.identifiers import checked_iban
 from bex.conventions.money import MAX_NOMINAL
+from bex.events.registers import ClientAdded, ClientUpdated, HoldingsLoaded
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Batch, Stored
@@ -42,14 +43,14 @@ def find_clients(bank: Bank, actor: Actor, text: str) -> list[Client]:
 
 
 def non_retail_clients(bank: Bank, actor: Actor) -> list[Client]:
-    """Those who trade only if admitted."""
+    """Lists the clients who trade only if treasury admits them."""
     actor.require(Role.TREASURY)
     with bank.read() as view:
         return clients.non_retail(view.connection)
 
 
 def add_client(bank: Bank, actor: Actor, client: Client) -> Client:
-    """At the desk. Only treasury admits a client who is not retail."""
+    """Adds a client at the desk. Only treasury can admit one who is not retail."""
     actor.require(Role.BRANCH, Role.TREASURY)
     client = _checked(replace(client, admitted=False))
     with change(bank, actor) as work:
@@ -123,7 +124,7 @@ def store_holdings(work: Work, given: Batch[Holding], *, within_issue: bool = Tr
 
 
 def _new_nominal(view: View, holding: Holding) -> int:
-    """Zero if this very holding has been loaded before."""
+    """Returns the nominal to load, which is zero if this very holding was loaded before."""
     loaded = clients.opening_nominal(view.connection, holding.client, holding.isin)
     if not 0 <= holding.nominal <= MAX_NOMINAL:
         fault = Message("A holding is between 0 and {limit}", limit=MAX_NOMINAL)
@@ -149,7 +150,7 @@ def _open_positions(work: Work, new: Sequence[Holding]) -> None:
             [ledger.LedgerEntry(EntryKind.OPENING, work.calendar_date, postings)],
             work.now,
         )
-        work.record("client.holdings_loaded", f"bond:{isin}", {"isin": isin, "holders": holders})
+        work.record(HoldingsLoaded(isin, holders))
 
 
 def _checked(client: Client) -> Client:
@@ -168,9 +169,9 @@ def _checked(client: Client) -> Client:
 
 def _add(work: Work, client: Client) -> None:
     clients.add(work.connection, [client])
-    work.record("client.added", f"client:{client.code}", fields_of(client))
+    work.record(ClientAdded(**fields_of(client)))
 
 
 def _update(work: Work, client: Client, reason: str | None) -> None:
     clients.save(work.connection, client)
-    work.record("client.updated", f"client:{client.code}", {**fields_of(client), "reason": reason})
+    work.record(ClientUpdated(**fields_of(client), reason=reason))

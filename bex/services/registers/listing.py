@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import Any
 
 from bex.circuit.ledger import EntryKind, issuer_postings
 from bex.circuit.new_issues import IssueCheck, check_issue
@@ -10,6 +11,7 @@ from bex.circuit.trading_day import ListedBond
 from bex.conventions.calendars import EARLIEST_DATE, TARGET
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal
 from bex.conventions.identifiers import checked_isin
+from bex.events.registers import BondListed, MethodChanged
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Method
@@ -70,7 +72,7 @@ def list_bond(bank: Bank, actor: Actor, listing: Listing, *, for_retail: bool = 
 def store_listings(
     work: Work, given: Batch[Listing], *, issue_checks: bool = True, for_retail: bool = True
 ) -> Stored:
-    """A bond that is listed already, on the same terms, is left as it is."""
+    """Lists the bonds, all or none. One listed already on the same terms is left as it is."""
     work.actor.require(Role.TREASURY)
 
     def if_new(listing: Listing) -> tuple[NewListing, Bond] | None:
@@ -93,18 +95,17 @@ def store_listings(
     return Stored(len(accepted), 0, len(given.records) - len(accepted))
 
 
-def add_to_list(work: Work, new: NewListing, terms: Mapping[str, object]) -> None:
+def add_to_list(work: Work, new: NewListing, terms: dict[str, Any]) -> None:
     bonds.add(work.connection, new, work.now)
     version = bonds.add_terms(work.connection, new.isin, terms, EARLIEST_DATE)
     if postings := issuer_postings(new.isin, [(None, new.opening_inventory)]):
         opening = ledger.LedgerEntry(EntryKind.OPENING, work.calendar_date, postings)
         ledger.post(work.connection, [opening], work.now)
-    listed = {**new._asdict(), "version": version, "effective_date": EARLIEST_DATE, "terms": terms}
-    work.record("bond.listed", f"bond:{new.isin}", listed)
+    work.record(BondListed(*new, version, EARLIEST_DATE, terms))
 
 
 def move_to_frozen_spread(bank: Bank, actor: Actor, isin: str, reason: str) -> Bond:
-    """From the bond's last valuation, whose fair value stays as it is."""
+    """Moves a bond to the frozen spread that keeps its last fair value."""
     actor.require(Role.TREASURY)
     reason = checked_reason(reason)
     with change(bank, actor) as work:
@@ -116,8 +117,8 @@ def move_to_frozen_spread(bank: Bank, actor: Actor, isin: str, reason: str) -> B
             raise Refusal("no_price", Message("{isin} has no fair value to keep yet", isin=isin))
         spread_pct = spread_for_move(bond, work.market, last.day)
         moved = replace(bond, method=Method.FROZEN_SPREAD, spread_pct=spread_pct)
-        why = {"from_method": bond.method, "fair_value": last.clean, "reason": reason}
-        store_terms(work, moved, last.day, "bond.method_changed", **why)
+        stored = store_terms(work, moved, last.day)
+        work.record(MethodChanged(*stored, bond.method, last.clean, reason))
         revalue_from(work, last.day)
         retry_waiting_orders(work)
         return moved

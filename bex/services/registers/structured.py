@@ -1,6 +1,7 @@
-"""Taking on products that the bank values every night, and that the circuit does not trade."""
+"""Taking on products that the bank values from each close, and that the circuit does not trade."""
 
 from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal
+from bex.events.registers import SwapBooked
 from bex.files.terms import TermsFile
 from bex.instruments.structured.callable_bond import CallableBond
 from bex.instruments.structured.products import Product, Security, Swap, stored_terms
@@ -31,7 +32,7 @@ def store_structured(work: Work, terms_file: TermsFile) -> Stored:
         if isinstance(product, Swap):
             terms = product.model_dump(mode="json")
             swaps.add(work.connection, product.id, terms, work.now)
-            work.record("swap.booked", f"swap:{product.id}", {"id": product.id, "terms": terms})
+            work.record(SwapBooked(product.id, terms))
         else:
             add_to_list(work, _new_listing(product), stored_terms(product))
     if accepted:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from datetime import date
 
 from bex.circuit.transparency import notices, report_lines
+from bex.events.trading import DayClosed, DayOpened
 from bex.services.kernel.actors import SCHEDULER, Actor
 from bex.services.kernel.bank import Bank, Work
 from bex.services.trading.fills import new_matcher, retry_waiting_orders, store_events
@@ -40,7 +41,7 @@ def _open(work: Work, day: date) -> None:
     settle(work, day)
     redeem_matured_bonds(work, day)
     assess_new_day(work, day)
-    work.record("day.opened", f"day:{day}", {"day": day})
+    work.record(DayOpened(day))
     value_at_opening(work)
     retry_waiting_orders(work)
 
@@ -54,6 +55,6 @@ def _close(work: Work, day: date) -> None:
     lines = report_lines(work.blotter.trades_on(work.connection, day))
     document = days.ReportDocument(lines, notices(work.day, work.trading.inventory))
     days.add_run(work.connection, Job.CLOSE, day, work.now)
-    work.record("day.closed", f"day:{day}", {"day": day, "report": days.report_json(document)})
+    work.record(DayClosed(day, days.report_json(document)))
     report = days.StoredReport(day, document, work.head.seq, work.head.hash, work.now)
     days.add_report(work.connection, report)

@@ -2,12 +2,9 @@
 
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.matching import Event, Matcher
-from bex.circuit.orders import Order, OrderChange, Side, Status
+from bex.circuit.orders import Order, Side
+from bex.events.trading import OrderMoved, OrderPlaced, TradeExecuted
 from bex.services.kernel.bank import View, Work
-from bex.store.engine.documents import event_json
-
-# An order's first entry is what the client asked for; the rest of its row follows from later ones.
-_CHANGING_FIELDS = set(OrderChange.__slots__)
 
 
 def new_matcher(view: View) -> Matcher:
@@ -15,7 +12,7 @@ def new_matcher(view: View) -> Matcher:
 
 
 def retry_waiting_orders(work: Work) -> None:
-    """Call after anything that could unblock an order."""
+    """Tries the queue again. Call it after anything that could unblock an order."""
     if work.day.is_open(work.now):
         matcher = new_matcher(work)
         matcher.retry()
@@ -23,6 +20,7 @@ def retry_waiting_orders(work: Work) -> None:
 
 
 def store_events(work: Work, events: list[Event], placed: Order | None = None) -> None:
+    """Stores and journals what the matcher did, and the order that it was given, if any."""
     connection, blotter = work.connection, work.blotter
     trades, last_changes = [], {}
     for event in events:
@@ -57,10 +55,6 @@ def _move_positions(work: Work, trades: list[Trade]) -> None:
 
 def _journal(work: Work, events: list[Event], placed: Order | None) -> None:
     if placed:
-        work.record("order.placed", f"order:{placed.id}", event_json(placed, _CHANGING_FIELDS))
+        work.record(OrderPlaced(placed))
     for event in events:
-        if isinstance(event, Trade):
-            kind = "trade.executed"
-        else:
-            kind = "order.waiting" if event.status is Status.OPEN else f"order.{event.status}"
-        work.record(kind, f"order:{event.order_id}", event_json(event))
+        work.record(TradeExecuted(event) if isinstance(event, Trade) else OrderMoved.of(event))

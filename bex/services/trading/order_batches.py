@@ -18,7 +18,7 @@ class IncomingOrder(NamedTuple):
 
 
 def place_together(bank: Bank, arrivals: Sequence[IncomingOrder]) -> list[Placed | Exception]:
-    """In the order given. Each error is returned, to be raised for its own caller."""
+    """Places the orders in turn. Each error is returned, to be raised for its own caller."""
     try:
         with change(bank, SCHEDULER) as work:
             actors: dict[str, Actor] = {}

@@ -23,6 +23,8 @@ MAX_LIMIT_PRICE = Decimal("999.99")  # so that 101.500 and 101,500 can only mean
 
 @dataclass(frozen=True, slots=True)
 class OrderRequest:
+    """What a client asks for, before any rule has judged it."""
+
     client: str
     isin: str
     side: Side
@@ -89,7 +91,7 @@ def place_order_in(
 
 
 def cancel_order(bank: Bank, actor: Actor, order_id: int) -> Order:
-    """What has filled stands."""
+    """Cancels what is left of an order. What has filled stands."""
     actor.require(Role.BRANCH)
     with change(bank, actor) as work:
         stored = _visible_order(work, actor, order_id)
@@ -112,7 +114,7 @@ def order_with_trades(bank: Bank, actor: Actor, order_id: int) -> Placed:
 
 
 def open_orders(bank: Bank, actor: Actor) -> list[Order]:
-    """Nearest deadline first. Branch staff see their own branch's."""
+    """Lists open orders, nearest deadline first. Branch staff see only their own branch's."""
     actor.require(Role.BRANCH, Role.TREASURY, Role.COMPLIANCE)
     with bank.read() as view:
         waiting = orders.open_orders(view.connection)

@@ -6,6 +6,7 @@ from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.ledger import EntryKind
 from bex.circuit.reversals import nominal_returned, reversal_postings
 from bex.conventions.errors import Message, NotFound, Problem, Refusal
+from bex.events.trading import TradeReversed
 from bex.services.kernel import approvals
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
@@ -69,7 +70,7 @@ def list_reversals(bank: Bank, actor: Actor) -> list[Reversal]:
 
 
 def all_reversals(view: View) -> list[Reversal]:
-    """Waiting, approved and declined; newest first."""
+    """Lists every proposed reversal, decided or not, newest first."""
     return [
         Reversal(proposal, contract_of(view, proposal.payload["contract_id"]))
         for proposal in proposals.of_kind(view.connection, _KIND)
@@ -77,7 +78,7 @@ def all_reversals(view: View) -> list[Reversal]:
 
 
 def proposals_on(view: View, contract_id: int) -> list[Proposal]:
-    """Newest first."""
+    """Lists the proposals to reverse one contract, newest first."""
     proposed = proposals.of_kind(view.connection, _KIND)
     return [each for each in proposed if each.payload["contract_id"] == contract_id]
 
@@ -167,5 +168,4 @@ def _reverse(work: Work, trade: Trade, proposal: Proposal, *, settled: bool) -> 
             EntryKind.REVERSAL, value_date, reversal_postings(trade), trade.id
         )
         ledger.post(connection, [entry], work.now)
-    undone = {"trade_id": trade.id, "proposal_id": proposal.id, "value_date": value_date}
-    work.record("trade.reversed", f"order:{trade.order_id}", {**undone, "reason": proposal.reason})
+    work.record(TradeReversed(trade.order_id, trade.id, proposal.id, value_date, proposal.reason))

@@ -3,12 +3,14 @@
 from datetime import date, timedelta
 
 from bex.circuit.ledger import EntryKind, issuer_postings, settlement_postings
+from bex.events.registers import BondMatured
+from bex.events.trading import TradesSettled
 from bex.services.kernel.bank import Work
 from bex.store import bonds, days, ledger
 
 
 def settle(work: Work, day: date) -> None:
-    """Every trade due by `day`, whatever the market state."""
+    """Settles every trade due by `day`, whatever the market state."""
     # Each close settles all that is due, so only later dates can be left.
     last_close = days.last_run(work.connection, days.Job.CLOSE)
     first = last_close + timedelta(days=1) if last_close else work.profile.first_day
@@ -22,8 +24,7 @@ def settle(work: Work, day: date) -> None:
         for trade in trades
     ]
     first_entry_id = work.blotter.post(work.connection, entries, work.now)
-    settled = {"trade_ids": [trade.id for trade in trades], "first_entry_id": first_entry_id}
-    work.record("trades.settled", f"day:{day}", settled)
+    work.record(TradesSettled(day, [trade.id for trade in trades], first_entry_id))
 
 
 def redeem_matured_bonds(work: Work, day: date) -> None:
@@ -40,5 +41,4 @@ def redeem_matured_bonds(work: Work, day: date) -> None:
             connection, {(client, isin): -held for client, held in holders.items()}
         )
         bonds.mark_redeemed(connection, isin, day)
-        closed = {"isin": isin, "day": day, "bank_nominal": bank_nominal, "holders": holders}
-        work.record("bond.matured", f"bond:{isin}", closed)
+        work.record(BondMatured(isin, day, bank_nominal, holders))

@@ -7,6 +7,13 @@ from bex.circuit.conditions import State
 from bex.circuit.inventory import Position
 from bex.conventions.errors import InputError, Message, Problem, Refusal
 from bex.conventions.money import HUNDRED, to_cents
+from bex.events.governance import (
+    CorrectionShareSet,
+    CrisisEnded,
+    InventoryOffered,
+    TradingResumed,
+    TradingSuspended,
+)
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, Work
 from bex.services.kernel.text import checked_reason
@@ -18,7 +25,7 @@ from bex.store import bonds, suspensions
 
 
 def suspend(bank: Bank, actor: Actor, isin: str | None, reason: str) -> None:
-    """One bond, or with no ISIN the whole circuit. The reason is shown to the public."""
+    """Suspends a bond, or with no ISIN the whole circuit. The public is shown the reason."""
     actor.require(Role.TREASURY)
     reason = checked_reason(reason)
     with change(bank, actor) as work:
@@ -47,7 +54,7 @@ def resume(bank: Bank, actor: Actor, isin: str | None, reason: str) -> None:
 
 
 def set_for_sale(bank: Bank, actor: Actor, isin: str, nominal: int) -> None:
-    """The rest of today's holding is kept back. What the bank buys later is for sale again."""
+    """Offers that nominal and keeps back the rest. What the bank buys later is for sale."""
     actor.require(Role.TREASURY)
     with change(bank, actor) as work:
         bond_or_error(work, isin)
@@ -59,8 +66,7 @@ def set_for_sale(bank: Bank, actor: Actor, isin: str, nominal: int) -> None:
             raise InputError(Problem(beyond, column="nominal"))
         position = Position(held_nominal, held_nominal - nominal)
         bonds.save_positions(work.connection, [(isin, position)])
-        offered = {"isin": isin, "for_sale": nominal, "withheld_nominal": position.withheld_nominal}
-        work.record("inventory.offered", f"bond:{isin}", offered)
+        work.record(InventoryOffered(isin, nominal, position.withheld_nominal))
         retry_waiting_orders(work)
 
 
@@ -79,21 +85,19 @@ def set_correction_share(bank: Bank, actor: Actor, share_pct: Decimal, reason: s
             raise Refusal("no_correction", Message("This rulebook has no sovereign correction"))
         if not day.conditions_id or day.business_date.month != work.calendar_date.month:
             raise Refusal("month_not_open", Message("Set it after the month's first opening"))
-        decision = {"share_pct": share_pct, "reason": reason}
-        work.record("correction.set", f"day:{day.business_date}", decision)
+        work.record(CorrectionShareSet(day.business_date, share_pct, reason))
         reassess_today(work, replace(day.conditions.carried, correction_share_pct=share_pct))
         retry_waiting_orders(work)
 
 
 def _set_suspension(work: Work, isin: str | None, suspended: bool, reason: str) -> None:
     suspensions.add(work.connection, isin, suspended, reason, work.actor.name, work.now)
-    kind = "trading.suspended" if suspended else "trading.resumed"
-    work.record(kind, f"bond:{isin}" if isin else "bank", {"isin": isin, "reason": reason})
+    work.record((TradingSuspended if suspended else TradingResumed)(isin, reason))
 
 
 def _end_crisis(work: Work, reason: str) -> None:
     day = work.day
     if not (day.rules.state.treasury_may_end_crisis and day.conditions_id):
         raise Refusal("crisis", Message("This crisis ends only when its indicators do"))
-    work.record("crisis.ended", f"day:{day.business_date}", {"reason": reason})
+    work.record(CrisisEnded(day.business_date, reason))
     reassess_today(work, replace(day.conditions.carried, crisis_ended_by_treasury=True))

@@ -6,6 +6,7 @@ from datetime import date
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
+from bex.events.governance import RulebookAdopted
 from bex.services.kernel import approvals
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
@@ -69,11 +70,11 @@ def decide_rulebook(bank: Bank, actor: Actor, proposal_id: int, *, approve: bool
                 actor.name,
                 work.now,
             )
-            work.record("rulebook.adopted", f"rulebook:{version.version}", fields_of(version))
+            work.record(RulebookAdopted(**fields_of(version)))
 
 
 def _require_later_day(view: View, effective_date: date) -> None:
-    """So that no day has two rulebooks."""
+    """Refuses a date before tomorrow, so that no day has two rulebooks."""
     if not view.calendar_date < effective_date <= LATEST_DATE:
         too_soon = Message("A rulebook takes effect after today, {today}", today=view.calendar_date)
         raise InputError(Problem(too_soon, column="effective_date"))

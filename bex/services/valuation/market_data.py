@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message, Refusal
+from bex.events.valuation import MarketImported
 from bex.market.data import Observation, Value
 from bex.services.kernel.actors import Role
 from bex.services.kernel.bank import View, Work
@@ -59,15 +60,8 @@ def store_market(
         at=work.now,
     )
     rows = ((day, series, market.value_text(value)) for day, series, value in observations)
-    imported = {
-        "version": version,
-        "source": source,
-        "value_count": len(observations),
-        "correction_count": len(corrected),
-        "reason": reason,
-        "digest": market.values_digest(rows),
-    }
-    work.record("market.imported", f"market:{version}", imported)
+    digest = market.values_digest(rows)
+    work.record(MarketImported(version, source, len(observations), len(corrected), reason, digest))
     revalue_from(work, observations[0].day)
     if work.day.in_session:
         reassess_today(work)

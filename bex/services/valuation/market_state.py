@@ -15,7 +15,7 @@ def assess_new_day(work: Work, day: date) -> None:
 
 
 def reassess_today(work: Work, decided: Carried | None = None) -> None:
-    """After late or corrected data, or after a decision of treasury's."""
+    """Assesses today again, after late or corrected data or a decision of treasury's."""
     current = work.day.conditions
     carried = decided or current.carried
     if decided is None:
@@ -33,7 +33,5 @@ def _assess(work: Work, day: date, carried: Carried, current: Conditions | None)
     known = market.StoredMarket(connection, market.latest_version(connection))
     conditions = assess(rulebook.rules, known, day, carried)
     if conditions != current:
-        row = assessments.add_assessment(
-            connection, conditions, rulebook.version, known.version, work.now
-        )
-        work.record("state.assessed", f"day:{day}", row)
+        versions = rulebook.version, known.version
+        work.record(assessments.add_assessment(connection, conditions, *versions, work.now))

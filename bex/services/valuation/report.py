@@ -1,4 +1,4 @@
-"""What the nightly valuation found on one day."""
+"""One day's fair values and swap values, and why any are missing."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import Message
+from bex.events.valuation import SwapFigures
 from bex.instruments.structured.products import Swap
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.store import fair_values, market, swaps
 from bex.store.engine.documents import message_from_json
 from bex.store.fair_values import StoredFairValue
-from bex.store.swaps import SwapFigures
 
 
 class BondLine(NamedTuple):
@@ -36,7 +36,7 @@ class ValuationReport:
 
 
 def valuation_report(bank: Bank, actor: Actor, day: date | None = None) -> ValuationReport:
-    """By default, of the last day that has market data."""
+    """Reports on a day: by default, the last that has market data."""
     actor.require(Role.TREASURY, Role.COMPLIANCE)
     with bank.read() as view:
         connection = view.connection
@@ -54,6 +54,6 @@ def valuation_report(bank: Bank, actor: Actor, day: date | None = None) -> Valua
 
 
 def _swap_line(swap: Swap, figures: SwapFigures) -> SwapLine:
-    received, paid, failure = figures
+    received, paid, failure = figures.receive_leg, figures.pay_leg, figures.failure
     value = None if received is None or paid is None else received - paid
     return SwapLine(swap, value, message_from_json(failure) if failure else None)

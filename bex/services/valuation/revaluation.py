@@ -5,12 +5,15 @@ from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from itertools import count
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.calendars import EARLIEST_DATE
 from bex.conventions.errors import BexError
+from bex.events.registers import SpreadFrozen
+from bex.events.valuation import BondsValued, SwapFigures, SwapsValued
 from bex.instruments.bond import Bond
 from bex.market.data import MarketData
 from bex.pricing.portfolio import Portfolio
@@ -21,7 +24,15 @@ from bex.services.kernel.bank import Work
 from bex.store import bonds, fair_values, swaps
 from bex.store.engine.documents import message_to_json
 from bex.store.fair_values import StoredFairValue
-from bex.store.swaps import SwapFigures
+
+
+class StoredTerms(NamedTuple):
+    """The fields with which every `TermsChanged` event starts."""
+
+    isin: str
+    version: int
+    effective_date: date
+    terms: dict[str, str]
 
 
 def revalue_from(work: Work, first: date) -> None:
@@ -44,17 +55,11 @@ def value_at_opening(work: Work) -> None:
         _value_day(work, close, work.market, work.day.market_version)
 
 
-def store_terms(work: Work, bond: Bond, effective_date: date, kind: str, **why: object) -> None:
-    """A new version of a bond's terms, which values it from that day."""
+def store_terms(work: Work, bond: Bond, effective_date: date) -> StoredTerms:
+    """Adds a version of a bond's terms. The caller records why, with a `TermsChanged` event."""
     terms = bond.to_record()
     version = bonds.add_terms(work.connection, bond.isin, terms, effective_date)
-    entry = {
-        "isin": bond.isin,
-        "version": version,
-        "effective_date": effective_date,
-        "terms": terms,
-    }
-    work.record(kind, f"bond:{bond.isin}", {**entry, **why})
+    return StoredTerms(bond.isin, version, effective_date, terms)
 
 
 def _solve_pending_spreads(work: Work) -> bool:
@@ -67,9 +72,8 @@ def _solve_pending_spreads(work: Work) -> bool:
                 spread_pct = solve_frozen_spread(bond, work.market)
             except BexError:
                 continue  # each valuation reports the bond until it can be solved
-            store_terms(
-                work, replace(bond, spread_pct=spread_pct), EARLIEST_DATE, "bond.spread_frozen"
-            )
+            solved = replace(bond, spread_pct=spread_pct)
+            work.record(SpreadFrozen(*store_terms(work, solved, EARLIEST_DATE)))
             solved_any = True
     return solved_any
 
@@ -115,9 +119,7 @@ def _value_swaps(work: Work, day: date, market: MarketData, market_version: int)
             new[swap.id] = figures
     if new:
         swaps.add_values(work.connection, day, new, market_version)
-        values = {name: figures._asdict() for name, figures in new.items()}
-        valued = {"day": day, "market_version": market_version, "values": values}
-        work.record("swaps.valued", f"day:{day}", valued)
+        work.record(SwapsValued(day, market_version, new))
 
 
 def _value_bonds(work: Work, day: date, market: MarketData, market_version: int) -> None:
@@ -148,11 +150,6 @@ def _value_bonds(work: Work, day: date, market: MarketData, market_version: int)
     fair_values.add(work.connection, new)
     failures_changed = fair_values.replace_failures(work.connection, day, failures)
     if new or failures_changed:
-        valued = {
-            "day": day,
-            "market_version": market_version,
-            "first_id": first_id,
-            "clean": {value.isin: value.clean for value in new},
-            "failed": {isin: str(message) for isin, message in failures.items()},
-        }
-        work.record("bonds.valued", f"day:{day}", valued)
+        clean = {value.isin: value.clean for value in new}
+        failed = {isin: str(message) for isin, message in failures.items()}
+        work.record(BondsValued(day, market_version, first_id, clean, failed))

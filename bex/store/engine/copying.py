@@ -12,7 +12,7 @@ _ROWS_AT_A_TIME = 5000
 
 
 def copy_bank(source: Database, target: Database) -> None:
-    """One snapshot of the source, in one transaction of the target, which must hold no bank."""
+    """Copies one snapshot of the source, in one transaction, into a target with no bank."""
     schema.upgrade(target)
     with source.reading() as reading, target.writing() as writing:
         bank_row.require_no_bank(writing)

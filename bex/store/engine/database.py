@@ -35,6 +35,8 @@ class DatabaseUnavailable(BexError):
 
 
 class Database:
+    """A SQLite or PostgreSQL database, and the two kinds of transaction on it."""
+
     def __init__(self, url: str | URL) -> None:
         self.url = _checked_url(url)
         self.engine = _engine(self.url)

@@ -1,15 +1,12 @@
 """The JSON in which the journal and the documents are stored: one spelling for each value."""
 
 import json
-from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import cache
 from operator import attrgetter
 from typing import Any
-
-from pydantic import TypeAdapter
 
 from bex.conventions.errors import Message
 
@@ -39,16 +36,6 @@ def fields_of(instance: Any) -> dict[str, Any]:
     """A dataclass's fields, without the deep copy that `asdict` makes."""
     names, read = _field_reader(instance.__class__)
     return dict(zip(names, read(instance), strict=True))
-
-
-@cache
-def _writer(kind: type) -> Callable[..., bytes]:
-    return TypeAdapter(kind).serializer.to_json
-
-
-def event_json(event: Any, without: set[str] | None = None) -> str:
-    """An order, a trade or a change to an order: a quarter of the time that `to_json` takes."""
-    return _writer(event.__class__)(event, exclude=without).decode()
 
 
 def message_to_json(message: Message) -> str:

@@ -44,7 +44,7 @@ class _Compiled:
 
 
 class Prepared:
-    """Parameters are named by `bindparam`, or by the columns of a bare `insert(table)`."""
+    """A statement compiled once. Its parameters are its `bindparam`s, or a table's columns."""
 
     def __init__(self, statement: Select[*tuple[Any, ...]] | Insert | Update) -> None:
         self._statement = statement
@@ -67,7 +67,7 @@ class Prepared:
         _execute(connection, compiled, list(map(compiled.picked, batch)))
 
     def run_for(self, connection: Connection, batch: Iterable[object]) -> None:
-        """Each parameter is the attribute of that name."""
+        """Runs the statement for each object, whose attributes are the parameters."""
         compiled = self._compiled(connection.dialect)
         _execute(connection, compiled, list(map(compiled.from_object, batch)))
 

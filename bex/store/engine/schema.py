@@ -49,7 +49,7 @@ def has_schema(database: Database) -> bool:
 
 
 def upgrade(database: Database) -> None:
-    """In one transaction under the writers' lock, so that workers starting together do it once."""
+    """Migrates in one transaction under the writers' lock, so that only one worker does."""
     with database.reading() as connection:
         if _revision(connection)[1]:
             return

@@ -24,7 +24,7 @@ class TradeFate(NamedTuple):
 def orders_entered(
     connection: Connection, branch: str | None, day: date, before_id: int | None, limit: int
 ) -> list[Order]:
-    """Newest first."""
+    """Lists a day's orders, newest first."""
     query = select(orders).where(orders.c.entry_date == day).order_by(orders.c.id.desc())
     if branch is not None:
         query = query.where(orders.c.branch == branch)
@@ -39,7 +39,7 @@ def client_names(connection: Connection, codes: Collection[str]) -> dict[str, st
 
 
 def outcomes_of(connection: Connection, order_id: int) -> dict[int, TradeFate]:
-    """By trade."""
+    """Returns what became of each trade of an order, by trade id."""
     query = select(trades.c.id, IS_SETTLED, IS_REVERSED)
     rows = connection.execute(query.where(trades.c.order_id == order_id))
     return {trade_id: TradeFate(settled, undone) for trade_id, settled, undone in rows}

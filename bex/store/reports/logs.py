@@ -35,6 +35,8 @@ class JournalEntry(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Log(Generic[T]):
+    """A table that only grows, searched and paged by its rising number."""
+
     query: Select[*tuple[Any, ...]]  # its first column is a number that rises with time
     time_column: str
     record: Callable[[Any], T]
@@ -116,12 +118,6 @@ JOURNAL = Log(
 
 def entries_about(connection: Connection, subject: str) -> list[JournalEntry]:
     query = JOURNAL.query.where(journal.c.subject == subject).order_by(journal.c.seq)
-    return list(map(JournalEntry._make, connection.execute(query)))
-
-
-def entries_of_kind(connection: Connection, kind: str) -> list[JournalEntry]:
-    """Of a kind that is not one of the common ones."""
-    query = JOURNAL.query.where(journal.c.kind == kind, IS_UNCOMMON).order_by(journal.c.seq)
     return list(map(JournalEntry._make, connection.execute(query)))
 
 

@@ -91,7 +91,7 @@ def of_trade(connection: Connection, trade_id: int) -> list[BookedPosting]:
 
 
 def cash_on(connection: Connection, day: date, after_entry: int, entries: int) -> list[CashPosting]:
-    """Of the day's next so many entries, each of them whole."""
+    """Returns the cash lines of a day's next so many ledger entries, each entry whole."""
     of_day = (_booked_on(day), _entries.trade_id.is_not(None), _entries.id > after_entry)
     next_entries = select(_entries.id).where(*of_day).order_by(_entries.id).limit(entries)
     query = (

@@ -50,7 +50,7 @@ def past_deadline(connection: Connection, first: date, last: date) -> Iterator[O
 
 
 def slices(connection: Connection, first: date, last: date) -> Iterator[Slice]:
-    """By client, bond and side. An order counts for what it has traded, or still may."""
+    """Streams orders by client, bond and side, each for what it has traded or still may."""
     undone = (
         select(trades.c.order_id, func.sum(trades.c.quantity).label("quantity"))
         .where(trades.c.id.in_(select(reversals.c.trade_id)))
@@ -103,7 +103,7 @@ def corrected_values(connection: Connection, version: int) -> list[CorrectedValu
 def trades_before(
     connection: Connection, correction: DataCorrection, after_day: date
 ) -> Iterator[tuple[Trade, int]]:
-    """Those that stand and did not know the correction, each with its order's quantity."""
+    """Streams the standing trades made before a correction, with their orders' quantities."""
     query = (
         select(trades, orders.c.quantity)
         .join(orders)

@@ -43,20 +43,20 @@ def fair_values(connection: Connection) -> dict[str, dict[date, tuple[Decimal, D
 
 
 def bank_balances(connection: Connection) -> dict[str, Decimal]:
-    """By asset."""
+    """Sums the bank's own accounts, by asset."""
     own = _postings.account.in_(BANK_ACCOUNTS)
     query = select(_postings.asset, func.sum(_postings.amount)).where(own).group_by(_postings.asset)
     return dict(connection.execute(query).all())
 
 
 def holdings(connection: Connection) -> list[tuple[str, str, int]]:
-    """Client, ISIN and nominal."""
+    """Lists each holding as client, ISIN and nominal."""
     query = select(_holdings.client, _holdings.isin, _holdings.nominal).where(_holdings.nominal > 0)
     return list(connection.execute(query.order_by(_holdings.client, _holdings.isin)))
 
 
 def market_history(connection: Connection) -> list[Observation]:
-    """A corrected value comes after the one that it replaces."""
+    """Lists every observation, a corrected value after the one that it replaces."""
     query = select(_values.day, _values.series, _values.value).order_by(_values.version)
     return [
         Observation(day, series, stored_value(series, text))

@@ -3,11 +3,12 @@
 from sqlalchemy import Boolean, Column, Date, Index, Table, Text, text
 
 from bex.circuit.conditions import State
+from bex.events.trading import OrderFilled, OrderPlaced, TradeExecuted
 from bex.store.engine.types import Code, Id, Instant
 from bex.store.tables.base import APPEND_ONLY, key, metadata, optional, required
 
 # Most entries are of these kinds, so a search for them needs no index, and an order writes none.
-COMMON_KINDS = ("order.placed", "trade.executed", "order.filled")
+COMMON_KINDS = (OrderPlaced.KIND, TradeExecuted.KIND, OrderFilled.KIND)
 IS_UNCOMMON = text(f"kind NOT IN {COMMON_KINDS}")
 
 bank = Table(
@@ -29,7 +30,7 @@ journal = Table(
     required("subject", Text),
     required("payload", Text),
     required("hash", Text),
-    required("reference_seq", Id),  # the last entry that changed anything but orders and trades
+    required("reference_seq", Id),  # the last entry that changed reference data
     Index(None, "subject"),
     Index(None, "actor", "seq"),
     Index(None, "kind", "seq", sqlite_where=IS_UNCOMMON, postgresql_where=IS_UNCOMMON),

@@ -99,7 +99,7 @@ def test_a_crash_after_the_commit_does_not_import_or_record_twice(desk, inbox, d
 def test_a_file_that_trips_a_bug_does_not_hold_up_the_next(desk, inbox, drop, monkeypatch, caplog):
     drop("first.csv", GOOD, 90)
     drop("second.csv", "date,euribor.3m\n2026-03-06,3.00\n")  # has nothing to revalue
-    monkeypatch.setattr("bex.services.market_data.revalue_from", lambda *_: 1 / 0)
+    monkeypatch.setattr("bex.services.valuation.market_data.revalue_from", lambda *_: 1 / 0)
     process_inbox(desk.bank, inbox)
     assert outcomes(desk) == [("first.csv", "internal_error"), ("second.csv", (0, 0, 1))]
     assert stored(desk, "euribor.3m", MONDAY) is None

@@ -1,0 +1,52 @@
+"""Users and their API tokens. Logins are not journalled."""
+
+from datetime import datetime
+
+from bex.events.base import Event
+
+
+class UserSaved(Event, subject="user:{name}", changes_reference_data=False):
+    name: str
+    role: str
+    branch: str | None
+    disabled: bool
+
+
+class UserAdded(UserSaved, kind="user.added"):
+    """A new user."""
+
+
+class RoleChanged(UserSaved, kind="user.role_changed"):
+    """A user's role or branch, as it is from now on."""
+
+
+class UserDisabled(UserSaved, kind="user.disabled"):
+    """A user was shut out."""
+
+
+class UserEnabled(UserSaved, kind="user.enabled"):
+    """A user was let in again."""
+
+
+class PasswordSet(
+    Event, kind="user.password_set", subject="user:{name}", changes_reference_data=False
+):
+    """A user's password was set, by that user or by an administrator."""
+
+    name: str
+
+
+class TokenSaved(Event, subject="user:{user_name}", changes_reference_data=False):
+    id: int
+    user_name: str
+    label: str
+    issued_at: datetime
+    revoked_at: datetime | None
+
+
+class TokenIssued(TokenSaved, kind="token.issued"):
+    """A new API token."""
+
+
+class TokenRevoked(TokenSaved, kind="token.revoked"):
+    """An API token stopped working."""
