@@ -24,7 +24,7 @@ from bex.services.registers.listing import store_listings
 from bex.services.trading import orders
 from bex.services.trading.day_cycle import change, run_due
 from bex.services.valuation.market_data import compare_with_stored, store_market
-from bex.store import clients
+from bex.store import clients, fair_values
 from bex.store.engine import schema
 from bex.store.engine.database import IN_MEMORY, Database
 from bex.store.engine.schema import upgrade
@@ -234,6 +234,12 @@ class Desk:
     def holding(self, client, isin=FIXED):
         with self.bank.read() as view:
             return clients.holding_nominal(view.connection, client, isin)
+
+    def fair_values(self, isin=FIXED):
+        """Clean, by day, with those that the public may not see yet."""
+        with self.bank.read() as view:
+            stored = fair_values.history(view.connection, isin, date.min)
+        return {value.day: value.clean for value in stored}
 
     def bank_holding(self, isin=FIXED):
         with self.bank.read() as view:

@@ -186,7 +186,7 @@ def _write(sheet: sheets.Sheet, output: Path | None, form: ExportFormat | None) 
 
 
 def _write_whole(path: Path, chunks: Iterable[bytes]) -> None:
-    """Under another name until it is complete: a system that watches the folder never sees half."""
+    """Writes under a temporary name, so that a system watching the folder never sees half."""
     if path.exists() and not path.is_file():  # a pipe or a device, which must not be replaced
         with path.open("wb") as stream:
             stream.writelines(chunks)

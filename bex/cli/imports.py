@@ -131,7 +131,7 @@ def _correction_reason(correct: bool, reason: str | None) -> str | None:
 
 @contextmanager
 def _progress(source: Source) -> Iterator[Progress]:
-    """A spinner on a terminal; in a log, a line for each stage of a long file."""
+    """Shows a spinner on a terminal. In a log, it writes a line for each stage of a long file."""
     console = Console(stderr=True)
     if not console.is_terminal:
         is_long = len(source.content) > _LONG_FILE_BYTES

@@ -26,7 +26,7 @@ def _plain(value: object) -> str:
 
 
 def print_json(document: object) -> None:
-    """Decimals become strings, and dates ISO."""
+    """Prints decimals as strings, and dates in ISO form."""
     print(json.dumps(document, indent=2, default=_plain, allow_nan=False))
 
 

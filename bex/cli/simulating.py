@@ -65,7 +65,7 @@ def warn(warnings: Iterable[object]) -> None:
 
 @contextmanager
 def progress_bar(unit: str, total: int) -> Iterator[Callable[[], None]]:
-    """On standard error, and only on a terminal."""
+    """Draws on standard error, and only if that is a terminal."""
     console = Console(stderr=True)
     columns = (BarColumn(), MofNCompleteColumn(), unit, TimeRemainingColumn())
     with Progress(
@@ -76,7 +76,7 @@ def progress_bar(unit: str, total: int) -> Iterator[Callable[[], None]]:
 
 
 def require_writable(files: Iterable[Path | None], folder: Path | None) -> None:
-    """Before the run, which may be long. The folder is made if it is not there."""
+    """Makes the folder and checks it, so that a long run does not fail at its end."""
     problems = []
     for path, is_folder in [*((file, False) for file in files), (folder, True)]:
         if path is not None:
@@ -103,7 +103,7 @@ def write_report(path: Path, html: str) -> None:
 
 
 def print_summary(title: str, headers: Sequence[str], rows: Iterable[Row]) -> None:
-    """A range goes on a line of its own, under its median."""
+    """Prints each measure's median, with its range on the line below."""
     lines: list[list[str]] = []
     section = None
     for row in rows:

@@ -114,7 +114,7 @@ def revoke(
 
 
 def _new_password() -> str:
-    """Never an argument, which other users of the machine could read."""
+    """Asks for the password. Other users of the machine could read an argument."""
     if sys.stdin.isatty():
         return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
     try:

@@ -15,6 +15,7 @@ from bex.circuit.trading_day import ListedBond
 from bex.circuit.transparency import Level, Notice, ReportLine, bank_level, book_level, notices
 from bex.conventions.errors import Message, NotFound
 from bex.services.kernel.bank import Bank, View
+from bex.services.kernel.paging import Cursor, Portion, portion_of_list
 from bex.services.registers.listing import bond_or_error
 from bex.store import assessments, days, fair_values, orders
 
@@ -35,7 +36,7 @@ class PublicContract(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class BoardLine:
-    """Outside the hours there are no levels. Quantities can be zero: the price still holds."""
+    """One bond's quotes. Out of hours it has none. A quantity of zero still has its price."""
 
     bond: ListedBond
     last_contract: PublicContract | None
@@ -48,6 +49,8 @@ class BoardLine:
 
 @dataclass(frozen=True, slots=True)
 class MarketStatus:
+    """Whether the circuit trades now, in what state, and under which rules."""
+
     now: datetime
     is_open: bool
     next_change_at: datetime  # the coming close, or the coming opening
@@ -59,9 +62,14 @@ class MarketStatus:
 
 @dataclass(frozen=True, slots=True)
 class Board:
+    """The quotes of the listed bonds, or of a portion of them."""
+
     status: MarketStatus
-    lines: list[BoardLine]
-    bond_count: int  # shown or not
+    portion: Portion[BoardLine]
+
+    @property
+    def lines(self) -> list[BoardLine]:
+        return self.portion.rows
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,13 +83,17 @@ class DayReport:
 
 
 @dataclass(frozen=True, slots=True)
-class BondPage:
+class PublicBond:
+    """A bond's quotes, and its past fair values."""
+
     status: MarketStatus
     line: BoardLine
     fair_values: list[tuple[date, Decimal]]
 
 
 class Glance(NamedTuple):
+    """The little of the market's status that the header of every page shows."""
+
     now: datetime
     is_open: bool
     suspended: bool
@@ -97,7 +109,7 @@ def glance(bank: Bank) -> Glance:
 
 
 def states_since(bank: Bank, first: date) -> list[tuple[date, State]]:
-    """Each business day's, as it stood at its end."""
+    """The market state of each business day, as it stood at the day's end."""
     with bank.read() as view:
         return assessments.states_since(view.connection, first)
 
@@ -129,25 +141,37 @@ def state_history(bank: Bank, calendar_days: int) -> list[Conditions]:
         )
 
 
-def board(bank: Bank, search: str = "", shown: slice = slice(None)) -> Board:
-    """The bonds that `search` describes, by maturity."""
+def board(bank: Bank, search: str = "", cursor: Cursor | None = None) -> Board:
+    """The bonds that `search` describes, by maturity. Without a cursor, all of them."""
     with bank.read() as view:
         day = view.day
         listed = (
             bond for bond in day.bonds.values() if bond.terms and bond.is_live(day.business_date)
         )
         found = sorted(_described(search, listed), key=attrgetter("maturity_date", "isin"))
-        last_trades = orders.last_trades(view.connection, [bond.isin for bond in found[shown]])
-        lines = [_line(view, bond, last_trades) for bond in found[shown]]
-        return Board(status_of(view), lines, len(found))
+        shown = portion_of_list(found, cursor) if cursor else Portion(found)
+        last_trades = orders.last_trades(view.connection, [bond.isin for bond in shown.rows])
+        lines = [_line(view, bond, last_trades) for bond in shown.rows]
+        return Board(status_of(view), shown.with_rows(lines))
 
 
-def bond_page(bank: Bank, isin: str) -> BondPage:
+def bond_page(bank: Bank, isin: str) -> PublicBond:
     with bank.read() as view:
         bond = bond_or_error(view, isin)
         line = _line(view, bond, orders.last_trades(view.connection, [isin]))
         history = fair_values.history(view.connection, isin, view.day.business_date - _CHART_SPAN)
-        return BondPage(status_of(view), line, [(value.day, value.clean) for value in history])
+        newest = newest_public_day(view)
+        values = [(value.day, value.clean) for value in history if value.day <= newest]
+        return PublicBond(status_of(view), line, values)
+
+
+def newest_public_day(view: View) -> date:
+    """The day whose fair value prices today's quotes.
+
+    A later fair value is never shown: it would tell anyone what the bank will quote tomorrow.
+    """
+    rules = view.day.rules
+    return rules.calendar.add(view.day.business_date, -rules.fair_value.days_back[0])
 
 
 def report_days(bank: Bank) -> list[date]:
@@ -157,7 +181,7 @@ def report_days(bank: Bank) -> list[date]:
 
 
 def day_report(bank: Bank, day: date | None = None) -> DayReport:
-    """Of that day, or the latest. A day's report is published at its close."""
+    """The report of that day, or the latest one. It is published at the day's close."""
     with bank.read() as view:
         day = day or days.last_run(view.connection, days.Job.CLOSE) or view.day.business_date
         report = days.report_of(view.connection, day)

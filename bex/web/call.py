@@ -16,6 +16,8 @@ LANGUAGE_COOKIE = "bex_language"
 
 
 class Call:
+    """A request with its bank, its user and its language. API routes take one as `ThisCall`."""
+
     default_language = "en"
 
     def __init__(self, request: Request) -> None:
@@ -27,7 +29,7 @@ class Call:
 
     @property
     def actor(self) -> Actor:
-        """On a route that is not public, the guard has made sure that there is one."""
+        """The user. On a route that is not public, the guard has made sure that there is one."""
         assert self.user is not None
         return self.user
 

@@ -40,7 +40,7 @@ def handle_errors(app: FastAPI) -> None:
 
 
 def invalid(faults: Sequence[Any]) -> InputError:
-    """Pydantic's findings, without the input that they quote."""
+    """Turns Pydantic's findings into an error that does not quote the input."""
     return InputError(*map(_problem, faults))
 
 
@@ -100,7 +100,7 @@ def _to_login(page: Page) -> Response:
 
 
 def _error_page(page: Page, status: int, reason: str, problems: Sequence[Problem]) -> Response:
-    """It asks nothing of the database, which may be the trouble."""
+    """Renders without the database, whose outage may be the error to show."""
     page.problems = problems
     html = page.fragment("error.html", status=status, reason=reason, glance=None, banners=[])
     return HTMLResponse(html, status)

@@ -18,7 +18,10 @@ _YEARS = range(1900, 2200)
 
 
 class Typed:
-    """Each reader raises `InputError` naming the field. Ask `has` first for an optional one."""
+    """The fields of a form or a query, read in the page's language.
+
+    Each reader raises `InputError` naming the field. Ask `has` first for an optional one.
+    """
 
     def __init__(self, fields: ImmutableMultiDict[str, object], language_code: str) -> None:
         self.fields = fields
@@ -35,7 +38,7 @@ class Typed:
         return bool(self.text(name))
 
     def decimal(self, name: str) -> Decimal:
-        """A price or a rate."""
+        """Reads a price or a rate."""
         return self._read(name, lambda text: parse_typed_number(text, self._language_code))
 
     def nominal(self, name: str) -> int:
@@ -90,6 +93,6 @@ class FormState:
 
     @property
     def faults(self) -> Mapping[str, Message]:
-        """By field."""
+        """What is wrong with each field, by the field's name."""
         of_fields = (each for each in self.problems if not each.file and not each.row)
         return {each.column: each.message for each in of_fields if each.column}

@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 
 from bex.conventions.errors import Message, Problem
 from bex.display.formats import Formats
-from bex.web.labels import label_of
+from bex.web.labels.codes import label_of
 
 LANGUAGES = {"it": "Italiano", "en": "English"}
 CATALOGUES = Path(__file__).parent / "locale"

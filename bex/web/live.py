@@ -58,7 +58,7 @@ def worker_app() -> FastAPI:
 
 
 def tick(bank: Bank, inbox: Path | None) -> None:
-    """What fails is logged, and tried again at the next tick."""
+    """Runs what is due and reads the inbox. A failure is logged, and the next tick tries again."""
     try:
         run_due(bank)
         if inbox:

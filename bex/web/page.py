@@ -32,6 +32,8 @@ _A_YEAR_SECONDS = 365 * 24 * 3600
 
 
 class Page(Call):
+    """A call from a browser. It adds the session, the posted form, cookies and rendering."""
+
     default_language = "it"
 
     def __init__(self, request: Request) -> None:
@@ -55,12 +57,16 @@ class Page(Call):
         if secret := self.request.cookies.get(SESSION_COOKIE):
             self.user = session_actor(self.bank, secret, self.site.wall_clock.now())
 
+    def has_role(self, *roles: str) -> bool:
+        """Templates ask this, so that nobody is shown a form that they cannot send."""
+        return self.user is not None and self.user.role in roles
+
     def say(self, what: Message | Problem | Enum) -> str:
         return self.language.say(what)
 
     def render(self, template: str, /, **context: object) -> HTMLResponse:
         glance = public.glance(self.bank)
-        banners = [area.banner(self) for area in self.site.areas if area.banner]
+        banners = [self.fragment(t) for area in self.site.areas if (t := area.banner_template)]
         return HTMLResponse(self.fragment(template, glance=glance, banners=banners, **context))
 
     def refused(self, error: BexError, template: str, /, **context: object) -> HTMLResponse:
@@ -75,7 +81,7 @@ class Page(Call):
         return Markup(found.render(context, page=self))
 
     def redirect(self, path: str, notice: Message | None = None) -> RedirectResponse:
-        """After a change, so that a reload does not repeat it. The next page shows the notice."""
+        """Answers a change, so that a reload cannot repeat it. The next page shows the notice."""
         if notice:
             self.set_cookie(_NOTICE_COOKIE, quote(self.say(notice)[:_LONGEST_NOTICE], safe=""))
         return RedirectResponse(path, 303)
@@ -88,7 +94,7 @@ class Page(Call):
 
     @property
     def language_switch_path(self) -> str | None:
-        """The answer to a form may have no address of its own to come back to."""
+        """Where the language link leads after a POST, whose address may not answer a GET."""
         if self.request.method == "GET":
             return None
         return self.current_link.path if self.current_link else "/login"
@@ -120,7 +126,7 @@ class Page(Call):
 
     @cached_property
     def csrf_token(self) -> str:
-        """Derived from a cookie that no other site can read."""
+        """The token that every form carries, derived from a cookie that no other site can read."""
         self.personal = True
         secret = self.request.cookies.get(SESSION_COOKIE if self.user else _VISITOR_COOKIE)
         if not secret:
@@ -135,7 +141,7 @@ class Page(Call):
         return foreign or not compare_digest(sent, self.csrf_token.encode())
 
     def set_cookie(self, name: str, value: str) -> None:
-        """An empty value removes it."""
+        """An empty value removes the cookie."""
         self.personal = True
         self._new_cookies[name] = value
 

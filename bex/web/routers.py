@@ -33,6 +33,8 @@ class ForgedRequest(Forbidden):
 
 @dataclass(frozen=True, slots=True)
 class Access:
+    """Who may call a route, and how they prove who they are."""
+
     roles: tuple[Role, ...]  # none: public
     is_api: bool
     max_body_bytes: int = MAX_BODY_BYTES
@@ -40,6 +42,8 @@ class Access:
 
 
 class GuardedRoute(APIRoute):
+    """A route that checks its `access` before FastAPI reads the request."""
+
     access: ClassVar[Access]
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
@@ -57,7 +61,7 @@ class GuardedRoute(APIRoute):
 def pages(
     role: Role, *others: Role, prefix: str, max_body_bytes: int = MAX_BODY_BYTES
 ) -> APIRouter:
-    """For those roles, logged in. Every POST must carry the CSRF token."""
+    """A router of pages for those roles, logged in. Every POST must carry the CSRF token."""
     return _router(Access((role, *others), False, max_body_bytes), prefix, include_in_schema=False)
 
 
@@ -73,7 +77,7 @@ def api(
     max_body_bytes: int = MAX_BODY_BYTES,
     token_rechecked: bool = False,
 ) -> APIRouter:
-    """For those roles, by bearer token. A cookie counts for nothing here.
+    """A router of API calls for those roles, by bearer token. Cookies are ignored.
 
     With `token_rechecked`, a token that has passed before is let through without a query: the
     routes must then check it again in their own transaction.
@@ -149,7 +153,7 @@ def _check_envelope(request: Request, max_body_bytes: int) -> None:
 
 
 def _bounded(request: Request, max_body_bytes: int) -> Request:
-    """For a body sent in chunks, with no length to refuse it by."""
+    """Enforces the size limit on a body sent in chunks, which states no length."""
     received_bytes = 0
 
     async def receive() -> AsgiMessage:

@@ -21,7 +21,7 @@ UVICORN_OPTIONS: dict[str, Any] = {
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Port 0 takes any free one."""
+    """Opens the listening socket. Port 0 takes any free port."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=2048)
@@ -47,7 +47,7 @@ def address_of(listener: socket.socket) -> str:
 
 
 def serve_app(app: FastAPI, listener: socket.socket) -> None:
-    """In this process, with no scheduler and only faults logged, until it is interrupted."""
+    """Serves in this process until interrupted, with no scheduler and only faults logged."""
     configure_logs(logging.WARNING)
     with suppress(KeyboardInterrupt):
         uvicorn.Server(uvicorn.Config(app, **UVICORN_OPTIONS)).run([listener])

@@ -1,20 +1,15 @@
 """What a running application is made of: a bank, and the areas that give it pages."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from fastapi import APIRouter
-from markupsafe import Markup
 
 from bex.conventions.clock import Clock
 from bex.conventions.errors import Message
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.web.order_intake import OrderIntake
-
-if TYPE_CHECKING:
-    from bex.web.page import Page
 
 
 class Link:
@@ -28,13 +23,17 @@ class Link:
 
 @dataclass(frozen=True, slots=True)
 class Area:
+    """One part of the site, such as the branch's: its routes and its links."""
+
     routers: Sequence[APIRouter]
     links: Sequence[Link] = ()
-    banner: "Callable[[Page], Markup] | None" = None  # shown above every page
+    banner_template: str | None = None  # shown above every page
 
 
 @dataclass(frozen=True, slots=True)
 class Site:
+    """What all requests share: the bank, the areas, and the queue of API orders."""
+
     bank: Bank
     wall_clock: Clock  # logins time out by it, whatever the bank's own clock says
     areas: Sequence[Area]
@@ -42,7 +41,7 @@ class Site:
     passed_tokens: dict[str, Actor] = field(default_factory=dict)  # by digest
 
     def links_for(self, role: Role | None) -> list[Link]:
-        """The role's own first, then those that it shares with another."""
+        """The role's navigation: its own links first, then those of others that it may open."""
         links = [link for area in self.areas for link in area.links]
         if role is None:
             return [link for link in links if not link.roles]

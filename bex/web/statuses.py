@@ -17,5 +17,5 @@ _STATUSES = {
 
 
 def status_of(error: BexError) -> int:
-    """Any other is well formed, but conflicts with the state of the bank."""
+    """An error that is not listed is a 409: a sound request that the bank's state refuses."""
     return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 409)

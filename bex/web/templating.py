@@ -8,7 +8,9 @@ from stdnum import iban
 
 from bex.resources import STATIC, TEMPLATES
 from bex.web.i18n import LANGUAGES, language
-from bex.web.labels import indicator_name, series_name
+from bex.web.labels import names
+from bex.web.labels.codes import LABELS
+from bex.web.labels.names import indicator_name, series_name
 
 
 @cache
@@ -29,6 +31,11 @@ def environment(language_code: str) -> Environment:
         auto_reload=False,
     )
     made.globals |= {"_": spoken.markup, "static_url": static_url, "languages": LANGUAGES}
+    # `codes.Side` is the list of a code's values, for a form's choices.
+    made.globals |= {
+        "names": names,
+        "codes": {kind.__name__: list(LABELS[kind]) for kind in LABELS},
+    }
     made.filters |= {
         "say": spoken.say,
         "number": formats.number,

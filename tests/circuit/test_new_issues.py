@@ -10,7 +10,6 @@ from bex.conventions.errors import InputError
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind
 from bex.market.data import MarketHistory, Observation
-from bex.services import public
 from bex.services.registers import listing
 from tests.desk import MONDAY, TREASURER, Desk, bond, closes, rulebook
 
@@ -92,6 +91,6 @@ def test_a_new_issue_freezes_its_spread_at_the_close_of_its_issue_date():
         listing.list_bond(desk.bank, TREASURER, Listing(new_bond(), 10**6))
         desk.next_day({"irs.5y": "2.83"})
         desk.next_day()
-        fair_values = dict(public.bond_page(desk.bank, NEW).fair_values)
+        fair_values = desk.fair_values(NEW)
     assert fair_values[MONDAY] == 100
     assert fair_values[date(2026, 3, 10)] > Decimal("100.1")

@@ -111,9 +111,7 @@ def test_files_are_for_italian_excel_unless_asked_otherwise(bex, file_desk, tmp_
 
 
 def test_the_yearly_check(bex, file_desk, tmp_path):
-    fair = {
-        isin: public.bond_page(file_desk.bank, isin).fair_values[-1][1] for isin in (FIXED, STEP)
-    }
+    fair = {isin: [*file_desk.fair_values(isin).values()][-1] for isin in (FIXED, STEP)}
     outside = tmp_path / "prezzi.csv"
     lines = [
         "Codice ISIN;Data;Corso secco",

@@ -30,8 +30,9 @@ POLICY = {
         TREASURY,
         ADMINISTRATION,
     },
-    r"GET (/api/v1)?/treasury/rulebook": {TREASURY, ADMINISTRATION},
-    r"GET (/api/v1)?/treasury/reversals": {TREASURY, ADMINISTRATION, AUDIT},
+    r"GET (/api/v1)?/treasury/(rulebook|reversals)": {TREASURY, ADMINISTRATION, AUDIT},
+    r"GET /treasury/(.*/new|imports/.+)": {TREASURY},  # forms, and a treasurer's own upload
+    r"GET (/api/v1)?/treasury.*": {TREASURY, AUDIT},
     r"\w+ (/api/v1)?/treasury.*": {TREASURY},
     r"GET (/api/v1)?/compliance/(trades|cash|holdings).*": {AUDIT, TREASURY},
     r"GET /compliance/orders/\{order_id\}": {AUDIT, TREASURY},

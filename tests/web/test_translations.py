@@ -3,7 +3,7 @@ from string import Formatter
 
 import pytest
 
-from bex.web.labels import LABELS
+from bex.web.labels.codes import LABELS
 from scripts.translations import AREAS, area_of, catalogues, sentences
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
@@ -13,9 +14,10 @@ from bex.conventions.money import HUNDRED, as_price, per_100, to_cents
 from bex.pricing.yields import bond_yield
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
+from bex.services.kernel.paging import Cursor, Portion, portion_of_list, portion_of_log
 from bex.services.registers.clients import client_or_error
 from bex.services.trading.orders import OrderRequest, open_orders, order_with_trades, preview_order
-from bex.store.reports import branch_records
+from bex.store.reports import branch_records, logs
 from bex.store.reports.branch_records import TradeFate
 
 PAGE_SIZE = 100
@@ -23,6 +25,8 @@ PAGE_SIZE = 100
 
 @dataclass(frozen=True, slots=True)
 class Preview:
+    """What an order would do if it were placed now, with the price and yield to quote."""
+
     ticket: Ticket
     price: Decimal | None  # the mean over its fills and the part that would wait
     yield_pct: float | None  # gross, at that price
@@ -30,6 +34,8 @@ class Preview:
 
 @dataclass(frozen=True, slots=True)
 class OrderRecord:
+    """An order with its contracts and its client: all that a contract note needs."""
+
     order: Order
     trades: list[Trade]
     outcomes: dict[int, TradeFate]  # by trade
@@ -42,12 +48,6 @@ class OrderLine:
     order: Order
     client_name: str
     description: str
-
-
-@dataclass(frozen=True, slots=True)
-class OrderPage:
-    lines: list[OrderLine]
-    next_cursor: int | None  # None on the last page
 
 
 def preview(bank: Bank, actor: Actor, request: OrderRequest) -> Preview:
@@ -74,21 +74,21 @@ def order_record(bank: Bank, actor: Actor, order_id: int) -> OrderRecord:
         return OrderRecord(order, trades, outcomes, client, _description(view, order))
 
 
-def waiting_orders(bank: Bank, actor: Actor, skip: int = 0) -> OrderPage:
-    """Nearest deadline first. The cursor is how many to skip."""
-    rest = open_orders(bank, actor)[skip:]
+def waiting_orders(bank: Bank, actor: Actor, cursor: Cursor) -> Portion[OrderLine]:
+    """The open orders that the actor may see, nearest deadline first."""
+    found = portion_of_list(open_orders(bank, actor), cursor)
     with bank.read() as view:
-        return OrderPage(_lines(view, rest), skip + PAGE_SIZE if rest[PAGE_SIZE:] else None)
+        return _described(view, found)
 
 
-def orders_of_day(bank: Bank, actor: Actor, day: date, before_id: int | None = None) -> OrderPage:
-    """The branch's, newest first. The cursor is the id to go on below."""
+def orders_of_day(bank: Bank, actor: Actor, day: date, cursor: Cursor) -> Portion[OrderLine]:
+    """The orders that the actor's branch entered that day, newest first."""
     actor.require(Role.BRANCH)
     with bank.read() as view:
-        found = branch_records.orders_entered(
-            view.connection, actor.branch, day, before_id, PAGE_SIZE + 1
-        )
-        return OrderPage(_lines(view, found), found[-2].id if found[PAGE_SIZE:] else None)
+        numbers = logs.ORDERS.numbers_between(view.connection, day, day)
+        own = {"branch": actor.branch} if actor.branch else {}
+        fetch = partial(logs.ORDERS.rows, view.connection, own)
+        return _described(view, portion_of_log(fetch, numbers, cursor))
 
 
 def _mean_price(ticket: Ticket) -> Decimal | None:
@@ -104,10 +104,10 @@ def _mean_price(ticket: Ticket) -> Decimal | None:
     return as_price(per_100(sum(quantity * price for quantity, price in parts) / quantity))
 
 
-def _lines(view: View, found: list[Order]) -> list[OrderLine]:
-    shown = found[:PAGE_SIZE]
-    names = branch_records.client_names(view.connection, {order.client for order in shown})
-    return [OrderLine(order, names[order.client], _description(view, order)) for order in shown]
+def _described(view: View, found: Portion[Order]) -> Portion[OrderLine]:
+    names = branch_records.client_names(view.connection, {order.client for order in found.rows})
+    lines = [OrderLine(each, names[each.client], _description(view, each)) for each in found.rows]
+    return found.with_rows(lines)
 
 
 def _description(view: View, order: Order) -> str:

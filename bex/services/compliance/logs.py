@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Generic, TypeVar
 
 from bex.circuit.orders import Order, Side, Status
 from bex.conventions.errors import InputError, Message, Problem
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
+from bex.services.kernel.paging import Cursor, Portion, portion_of_log
 from bex.services.kernel.text import NAME_LENGTH, checked_text
 from bex.store.engine.documents import fields_of
 from bex.store.reports import logs
@@ -16,8 +18,6 @@ from bex.store.reports.logs import JournalEntry, Log, LoggedTrade
 
 T = TypeVar("T")
 
-PAGE_ROWS = 50
-MAX_PAGE_ROWS = 500
 _EXPORT_BATCH_ROWS = 2000
 
 
@@ -50,49 +50,18 @@ class JournalSearch(Search):
 
 
 @dataclass(frozen=True, slots=True)
-class Cursor:
-    """The rows numbered just below `before`, or just above `after`; with neither, the newest."""
-
-    before: int | None = None
-    after: int | None = None
-    limit: int = PAGE_ROWS
-
-
-@dataclass(frozen=True, slots=True)
-class Page(Generic[T]):
-    rows: list[T]  # newest first
-    older: int | None  # as the next cursor's `before`
-    newer: int | None  # as the next cursor's `after`
-
-
-@dataclass(frozen=True, slots=True)
 class Register(Generic[T]):
     """One of the three logs, and who may read it."""
 
     log: Log[T]
     readers: tuple[Role, ...]
 
-    def page(self, bank: Bank, actor: Actor, search: Search, cursor: Cursor) -> Page[T]:
+    def portion(self, bank: Bank, actor: Actor, search: Search, cursor: Cursor) -> Portion[T]:
         actor.require(*self.readers)
-        if not 1 <= cursor.limit <= MAX_PAGE_ROWS:
-            beyond = Message("A page has from 1 to {limit} rows", limit=MAX_PAGE_ROWS)
-            raise InputError(Problem(beyond, column="limit"))
-        equal_to, backwards = _equal_to(search), cursor.after is None
+        equal_to = _equal_to(search)
         with bank.read() as view:
-            numbers = self._numbers(view, search)
-            wanted = range(
-                numbers.start if cursor.after is None else max(numbers.start, cursor.after + 1),
-                numbers.stop if cursor.before is None else min(numbers.stop, cursor.before),
-            )
-            found = self.log.rows(
-                view.connection, equal_to, wanted, cursor.limit + 1, newest_first=backwards
-            )
-        shown, more = sorted(found[: cursor.limit], reverse=True), len(found) > cursor.limit
-        if not shown:
-            return Page([], None, None)
-        has_older, has_newer = (more, cursor.before is not None) if backwards else (True, more)
-        rows = [row for _, row in shown]
-        return Page(rows, shown[-1][0] if has_older else None, shown[0][0] if has_newer else None)
+            fetch = partial(self.log.rows, view.connection, equal_to)
+            return portion_of_log(fetch, self._numbers(view, search), cursor)
 
     def everything(self, bank: Bank, actor: Actor, search: Search) -> Iterator[T]:
         """Oldest first, up to what exists now. A slow reader holds no transaction open."""

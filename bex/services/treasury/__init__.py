@@ -1,1 +1,1 @@
-"""What treasury watches. Nothing here changes the bank."""
+"""What treasury watches, and its controls on the circuit and the rulebook."""

@@ -36,7 +36,7 @@ class DataGaps:
 
 
 def data_gaps(view: View) -> DataGaps:
-    """Today's close is not due until tomorrow."""
+    """What is missing up to the previous close. Today's is not due until tomorrow."""
     expected = view.day.rules.calendar.add(view.calendar_date, -1)
     failures = [*_failures(view, view.calendar_date), *_failures(view, expected)]
     return DataGaps(expected, bool(view.market.on(expected)), _stale(view, expected), failures)

@@ -48,8 +48,8 @@ class MarketWatch:
 
 
 def market_watch(bank: Bank, actor: Actor, day: date | None = None) -> MarketWatch:
-    """Of that day's close, or of the latest."""
-    actor.require(Role.TREASURY)
+    """The curves of that day's close, or of the latest, and the indicators up to it."""
+    actor.require(Role.TREASURY, Role.COMPLIANCE)
     if day and not EARLIEST_DATE + 2 * _HISTORY <= day <= LATEST_DATE - _HISTORY:
         raise InputError(Problem(Message("There is no close for that day"), column="date"))
     with bank.read() as view:
@@ -77,7 +77,7 @@ def market_watch(bank: Bank, actor: Actor, day: date | None = None) -> MarketWat
 
 
 def _latest_close(view: View) -> date:
-    """Vendors also stamp weekends and holidays, on which nothing is valued."""
+    """The last business day with data. Vendors also stamp weekends and holidays."""
     latest = market.latest_day(view.connection) or view.calendar_date
     return view.day.rules.calendar.preceding(latest)
 

@@ -42,7 +42,7 @@ class Overview:
 
 
 def overview(bank: Bank, actor: Actor) -> Overview:
-    actor.require(Role.TREASURY)
+    actor.require(Role.TREASURY, Role.COMPLIANCE)
     with bank.read() as view:
         waiting = view.trading.book.orders.values()
         return Overview(

@@ -26,6 +26,8 @@ class Standing(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Ratio:
+    """The share that the bank holds of an issue, or of all, against its limits."""
+
     held_pct: Decimal
     limits: HoldingLimits
     standing: Standing
@@ -33,6 +35,8 @@ class Ratio:
 
 @dataclass(frozen=True, slots=True)
 class BondPosition:
+    """What the bank holds of one bond, what it may still buy, and what clients wait for."""
+
     bond: ListedBond
     held_nominal: int
     for_sale_nominal: int
@@ -46,19 +50,19 @@ class BondPosition:
 
 
 def bond_positions(bank: Bank, actor: Actor) -> list[BondPosition]:
-    actor.require(Role.TREASURY)
+    actor.require(Role.TREASURY, Role.COMPLIANCE)
     with bank.read() as view:
         return positions_of(view)
 
 
 def bond_position(bank: Bank, actor: Actor, isin: str) -> BondPosition:
-    actor.require(Role.TREASURY)
+    actor.require(Role.TREASURY, Role.COMPLIANCE)
     with bank.read() as view:
         return _positions(view, [bond_or_error(view, isin)])[0]
 
 
 def positions_of(view: View) -> list[BondPosition]:
-    """Of the bonds that have not matured, by maturity."""
+    """The position in each bond that has not matured, by maturity."""
     day = view.day
     bonds = [bond for bond in day.bonds.values() if bond.maturity_date > day.business_date]
     return _positions(view, sorted(bonds, key=lambda bond: (bond.maturity_date, bond.isin)))

@@ -11,7 +11,7 @@ from bex.store.rulebooks import in_force
 
 
 class Change(NamedTuple):
-    """Spelt as in the TOML file; None where a setting is absent."""
+    """One setting's two values, spelt as in TOML. None is a setting that is absent."""
 
     setting: str
     before: str | None
@@ -19,7 +19,7 @@ class Change(NamedTuple):
 
 
 def changes_of(proposed: RulebookProposal, history: RulebookHistory) -> list[Change]:
-    """Against the version that it would replace on its effective date."""
+    """The differences from the version that the proposal would replace on its date."""
     replaced = in_force(history.versions, proposed.effective_date).rules
     before, after = dict(_settings("", replaced)), dict(_settings("", proposed.rules))
     return [

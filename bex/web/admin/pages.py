@@ -75,7 +75,7 @@ def enable(page: ThisPage, name: str) -> Response:
 
 @router.post("/{name}/tokens")
 def issue_token(page: ThisPage, name: str) -> Response:
-    """Answered in place, because a redirect would have to keep the secret somewhere."""
+    """Shows the token in this answer: a redirect would have to keep the secret somewhere."""
     try:
         issued = users.issue_token(page.bank, page.actor, name, page.typed.text("label"))
     except (InputError, Refusal) as error:

@@ -56,7 +56,7 @@ class ClientStatement(Document):
 
 @reading.get("")
 def find_clients(call: ThisCall, search: str = "") -> list[ClientDetail]:
-    """The first 25 whose code or name has every word of `search`."""
+    """The first 25 clients whose code or name has every word of `search`."""
     found = clients.find_clients(call.bank, call.actor, search)
     return [ClientDetail.model_validate(client) for client in found]
 
@@ -90,6 +90,6 @@ def get_statement(call: ThisCall, code: str) -> ClientStatement:
 
 @adding.post("", status_code=201)
 def add_client(call: ThisCall, client: NewClient) -> ClientDetail:
-    """To the caller's branch. One who is not retail trades once treasury has admitted them."""
+    """Add a client to the caller's branch. One who is not retail needs treasury's admission."""
     new = Client(client.code, client.name, call.actor.branch or "", client.category, client.iban)
     return ClientDetail.model_validate(clients.add_client(call.bank, call.actor, new))

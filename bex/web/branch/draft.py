@@ -24,6 +24,8 @@ _FIELD_OF_COLUMN = {"text": "client", "isin": "bond"}
 
 @dataclass
 class Draft:
+    """An order as far as it has been typed, with what is known or wrong so far."""
+
     status: MarketStatus
     problems: list[Problem] = field(default_factory=list)
     client_matches: list[Client] = field(default_factory=list)  # while there is a choice to make
@@ -33,7 +35,7 @@ class Draft:
     preview: Preview | None = None  # once everything is
 
     def attempt(self, read: Callable[[], _T]) -> _T | None:
-        """So that one field's fault does not hide another's."""
+        """Runs one step and collects its errors, so that one field's do not hide another's."""
         try:
             return read()
         except InputError as error:
@@ -45,7 +47,7 @@ class Draft:
 
 
 def read_draft(page: Page) -> Draft:
-    """A field that is still empty is no fault."""
+    """Reads a half-typed order. A field that is still empty is not an error."""
     bank, actor, typed = page.bank, page.actor, page.typed
     board = public.board(bank, typed.text("bond"))
     draft = Draft(board.status)

@@ -9,6 +9,7 @@ from bex.circuit.orders import Reason, Status
 from bex.services.branch import branch_desk
 from bex.services.branch.branch_desk import OrderRecord
 from bex.services.kernel.actors import Role
+from bex.services.kernel.paging import Cursor
 from bex.services.trading import orders
 from bex.services.trading.order_batches import IncomingOrder
 from bex.web.branch.documents import (
@@ -42,9 +43,10 @@ async def place_order(
     order: NewOrder,
     idempotency_key: Annotated[str, Header(alias="Idempotency-Key")],
 ) -> Response:
-    """It fills at once as far as it can, and the rest waits. A rejection is recorded too.
+    """Place an order. It fills at once as far as it can, and the rest waits.
 
-    Sending the same key again returns the same order as it now stands, and places nothing.
+    A rejection is recorded too. Sending the same key again returns the same order as it now
+    stands, and places nothing.
     """
     arrival = IncomingOrder(call.bearer_token, order.request(), idempotency_key)
     placed, trades, repeated = await call.site.order_intake.place(arrival)
@@ -80,21 +82,23 @@ def preview_order(call: ThisCall, order: NewOrder) -> OrderPreview:
 
 @acting.post("/{order_id}/cancel")
 def cancel_order(call: ThisCall, order_id: int) -> OrderDetail:
-    """Cancels what has not filled."""
+    """Cancel the part of an order that has not filled."""
     orders.cancel_order(call.bank, call.actor, order_id)
     return get_order(call, order_id)
 
 
 @reading.get("")
 def list_open_orders(call: ThisCall, skip: Annotated[int, Query(ge=0)] = 0) -> OrderList:
-    """A hundred at a time, nearest deadline first. Branch staff see their own branch's."""
-    found = branch_desk.waiting_orders(call.bank, call.actor, skip)
-    return OrderList(orders=[line.order for line in found.lines], next_skip=found.next_cursor)
+    """Open orders, 100 at a time, nearest deadline first. Branch staff see their branch's only."""
+    cursor = Cursor(limit=branch_desk.PAGE_SIZE, skip=skip)
+    found = branch_desk.waiting_orders(call.bank, call.actor, cursor)
+    next_skip = found.next.skip if found.next else None
+    return OrderList(orders=[line.order for line in found.rows], next_skip=next_skip)
 
 
 @reading.get("/{order_id}")
 def get_order(call: ThisCall, order_id: int) -> OrderDetail:
-    """With its contracts, and whether each has settled."""
+    """An order with its contracts, and whether each has settled."""
     return _detail(branch_desk.order_record(call.bank, call.actor, order_id))
 
 

@@ -8,23 +8,27 @@ from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message, NotFound, Refusal
 from bex.services.branch import branch_desk
 from bex.services.kernel.actors import Role
+from bex.services.kernel.paging import Cursor
 from bex.services.trading import orders
 from bex.web.page import ThisPage
 from bex.web.routers import pages
 
 router = pages(Role.BRANCH, prefix="/branch/orders")
 
-Cursor = Annotated[int, Query(ge=0, lt=2**63)]
+_Number = Annotated[int, Query(ge=0, lt=2**63)]
 
 
 @router.get("")
-def list_orders(page: ThisPage, skip: Cursor = 0, before: Cursor = 0) -> Response:
+def list_orders(
+    page: ThisPage, skip: _Number = 0, before: _Number = 0, after: _Number = 0
+) -> Response:
     bank, actor, typed = page.bank, page.actor, page.typed
     day = typed.day("day") if typed.has("day") else rome_date(bank.clock.now())
+    cursor = Cursor(before or None, after or None, branch_desk.PAGE_SIZE, skip)
     return page.render(
         "branch/orders.html",
-        waiting=branch_desk.waiting_orders(bank, actor, skip),
-        entered=branch_desk.orders_of_day(bank, actor, day, before or None),
+        waiting=branch_desk.waiting_orders(bank, actor, cursor),
+        entered=branch_desk.orders_of_day(bank, actor, day, cursor),
         day=day,
     )
 

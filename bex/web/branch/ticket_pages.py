@@ -45,7 +45,7 @@ def order_form(page: ThisPage) -> Response:
 
 @router.get("/ticket")
 def live_ticket(page: ThisPage) -> Response:
-    """The form's other half, for the script that refreshes it as the user types."""
+    """The panel beside the form, which a script refreshes as the user types."""
     context = _context(page, read_draft(page))
     return HTMLResponse(page.fragment("branch/panel.html", live=True, **context))
 

@@ -13,13 +13,11 @@ from bex.services.compliance.sheets import price_check_sheet
 from bex.services.kernel.actors import Role
 from bex.services.verification.run import Verification, verify
 from bex.web.call import Call
-from bex.web.compliance import labels
 from bex.web.compliance.downloads import sheet_download
 from bex.web.compliance.typed import optional_day
-from bex.web.page import Page, ThisPage
+from bex.web.page import ThisPage
 from bex.web.reading import typed_options
 from bex.web.routers import pages
-from bex.web.treasury.labels import DATE_ORDERS, DECIMAL_SIGNS
 
 MAX_PRICE_FILE_BYTES = 10 * MEGABYTE
 
@@ -33,7 +31,7 @@ _verification_turn = Lock()
 
 
 def verify_alone(call: Call, closing_hash: str | None) -> Verification:
-    """It can take minutes, and impatient reloads must not pile up beside the branches' orders."""
+    """Runs one verification at a time: it can take minutes, and reloads must not pile up."""
     if not _verification_turn.acquire(blocking=False):
         raise Refusal("verification_running", Message("A verification is running: try again later"))
     try:
@@ -53,12 +51,12 @@ def run_verification(page: ThisPage) -> Response:
         result = verify_alone(page, page.typed.text("closing_hash") or None)
     except (InputError, Refusal) as error:
         return page.refused(error, _VERIFY, result=None)
-    return page.render(_VERIFY, result=result, labels=labels)
+    return page.render(_VERIFY, result=result)
 
 
 @uploading.get("")
 def price_check_form(page: ThisPage) -> Response:
-    return page.render(_PRICE_CHECK, check=None, **_choices(page))
+    return page.render(_PRICE_CHECK, check=None)
 
 
 @uploading.post("")
@@ -73,13 +71,5 @@ def run_price_check(page: ThisPage) -> Response:
         if typed.has("format"):
             return sheet_download(price_check_sheet(check), typed.choice("format", ExportFormat))
     except InputError as error:
-        return page.refused(error, _PRICE_CHECK, check=None, **_choices(page))
-    found = {"check": check, "reading": parsed.reading, "labels": labels}
-    return page.render(_PRICE_CHECK, **found, **_choices(page))
-
-
-def _choices(page: Page) -> dict[str, object]:
-    return {
-        "date_orders": [(code, page.say(label)) for code, label in DATE_ORDERS.items()],
-        "decimal_signs": [(code, page.say(label)) for code, label in DECIMAL_SIGNS.items()],
-    }
+        return page.refused(error, _PRICE_CHECK, check=None)
+    return page.render(_PRICE_CHECK, check=check, reading=parsed.reading)

@@ -10,10 +10,10 @@ from bex.conventions.errors import InputError, Message
 from bex.display.charts import Line, line_chart
 from bex.files.export import ExportFormat
 from bex.services.compliance import logs, sheets
-from bex.services.compliance.logs import Cursor, Register, Search
+from bex.services.compliance.logs import Register, Search
 from bex.services.compliance.stories import Pricing, order_story, trade_story
 from bex.services.kernel.actors import Role
-from bex.web.compliance import labels
+from bex.services.kernel.paging import Cursor
 from bex.web.compliance.downloads import Format, sheet_download
 from bex.web.compliance.typed import journal_search, order_search, trade_search
 from bex.web.forms import Typed
@@ -74,7 +74,7 @@ def download_journal(page: ThisPage, form: Format = ExportFormat.CSV_IT) -> Resp
 def show_trade(page: ThisPage, trade_id: int) -> Response:
     story = trade_story(page.bank, page.actor, trade_id)
     chart = story.pricing and _curve_chart(page, story.pricing)
-    return page.render("compliance/trade.html", story=story, chart=chart, labels=labels)
+    return page.render("compliance/trade.html", story=story, chart=chart)
 
 
 @shared.get("/orders/{order_id}")
@@ -92,7 +92,7 @@ def _log_page(
 ) -> Response:
     template = f"compliance/{name}.html"
     try:
-        found = register.page(page.bank, page.actor, search_of(page.typed), cursor)
+        found = register.portion(page.bank, page.actor, search_of(page.typed), cursor)
     except InputError as error:
         return page.refused(error, template, found=None, **context)
     return page.render(template, found=found, **context)

@@ -8,7 +8,6 @@ from bex.services.compliance import sheets
 from bex.services.compliance.cash import cash_day
 from bex.services.compliance.exceptions import exceptions_report
 from bex.services.kernel.actors import Role
-from bex.web.compliance import labels
 from bex.web.compliance.downloads import Format, sheet_download
 from bex.web.compliance.typed import optional_day, period
 from bex.web.page import ThisPage
@@ -24,7 +23,7 @@ def show_exceptions(page: ThisPage) -> Response:
         report = exceptions_report(page.bank, page.actor, *period(page.typed))
     except InputError as error:
         return page.refused(error, "compliance/exceptions.html", report=None)
-    return page.render("compliance/exceptions.html", report=report, labels=labels)
+    return page.render("compliance/exceptions.html", report=report)
 
 
 @own.get("/download")
@@ -39,7 +38,7 @@ def show_cash(page: ThisPage) -> Response:
         cash = cash_day(page.bank, page.actor, optional_day(page.typed, "date"))
     except InputError as error:
         return page.refused(error, "compliance/cash.html", cash=None)
-    return page.render("compliance/cash.html", cash=cash, labels=labels)
+    return page.render("compliance/cash.html", cash=cash)
 
 
 @shared.get("/cash/download")

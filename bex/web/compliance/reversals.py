@@ -30,7 +30,7 @@ def show_reversals(page: ThisPage) -> Response:
 
 @proposing.get("")
 def reversal_form(page: ThisPage) -> Response:
-    """First it asks which trade, and then shows it beside the box for the reason."""
+    """Asks for a trade's number, and then shows that trade beside the field for the reason."""
     if not page.typed.has("trade_id"):
         return page.render(_FORM, contract=None)
     try:

@@ -26,4 +26,4 @@ def demo_area(demo: Demo) -> Area:
         demo.advance(state)
         return page.redirect(back if LOCAL_PATH.fullmatch(back) else "/", _NOTICES[state])
 
-    return Area([router], banner=lambda page: page.fragment("demo/banner.html"))
+    return Area([router], banner_template="demo/banner.html")

@@ -8,36 +8,28 @@ from bex.circuit.conditions import State
 from bex.conventions.errors import Message
 from bex.display.charts import Line, line_chart, state_bands
 from bex.services import public
+from bex.services.kernel.paging import Cursor
 from bex.services.treasury import rulebooks
 from bex.web.page import ThisPage
 from bex.web.routers import public_pages
 
 router = public_pages()
 
-_BONDS_A_PAGE = 50
 _STATE_HISTORY_DAYS = 92
 
 
 @router.get("/")
 def board(page: ThisPage, skip: Annotated[int, Query(ge=0)] = 0) -> Response:
-    search, stop = page.typed.text("bond"), skip + _BONDS_A_PAGE
-    found = public.board(page.bank, search, slice(skip, stop))
-    return page.render(
-        "public/board.html",
-        board=found,
-        searchable=bool(search or skip) or found.bond_count > _BONDS_A_PAGE,
-        earlier_url=page.url(skip=max(0, skip - _BONDS_A_PAGE) or None) if skip else None,
-        later_url=page.url(skip=stop) if stop < found.bond_count else None,
-    )
+    search = page.typed.text("bond")
+    found = public.board(page.bank, search, Cursor(skip=skip))
+    searchable = bool(search or skip or found.portion.next)
+    return page.render("public/board.html", board=found, searchable=searchable)
 
 
 @router.get("/bonds/{isin}")
 def bond(page: ThisPage, isin: str) -> Response:
     found = public.bond_page(page.bank, isin.upper())
-    rules, today = found.status.rules, found.status.conditions.day
-    # A later fair value would tell anyone what the bank will quote tomorrow.
-    priced_on = rules.calendar.add(today, -rules.fair_value.days_back[0])
-    values = [(day, clean) for day, clean in found.fair_values if day <= priced_on]
+    values = found.fair_values
     states = public.states_since(page.bank, values[0][0]) if values else []
     chart = line_chart(
         page.say(Message("Fair value, clean price")),

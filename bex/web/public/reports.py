@@ -6,27 +6,20 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
-from bex.conventions.errors import Message
 from bex.files.export import ExportFormat, export_chunks
 from bex.services import public
 from bex.web.call import download
+from bex.web.labels.names import FIELDS
 from bex.web.page import Page, ThisPage
 from bex.web.public.documents import report_document
 from bex.web.routers import public_pages
 
 router = public_pages("/reports")
 
-_COLUMNS = {
-    "isin": Message("ISIN"),
-    "description": Message("Description"),
-    "side": Message("Side"),
-    "contracts": Message("Contracts"),
-    "quantity": Message("Nominal"),
-    "value": Message("Clean value"),
-    "lowest_price": Message("Lowest price"),
-    "highest_price": Message("Highest price"),
-    "reversed_contracts": Message("Contracts reversed since"),
-}
+_COLUMNS = (
+    *("isin", "description", "side", "contracts", "quantity", "value"),
+    *("lowest_price", "highest_price", "reversed_contracts"),
+)
 
 
 @router.get("")
@@ -53,12 +46,12 @@ def download_report(
     day: date,
     form: Annotated[ExportFormat, Query(alias="format")] = ExportFormat.CSV,
 ) -> Response:
-    """Plain CSV is for programs, and has the API's names; the others are in the reader's words."""
+    """Plain CSV is headed with the API's names; other formats, in the reader's language."""
     report = report_document(public.day_report(page.bank, day))
     lines = [dict(line) for line in report.lines]
     headers = ["date", *_COLUMNS, "closing_hash"]
     if form is not ExportFormat.CSV:
-        titles = [Message("Date"), *_COLUMNS.values(), Message("Closing hash")]
+        titles = [FIELDS[name] for name in headers]
         headers = [page.say(title) for title in titles]
         lines = [line | {"side": page.say(line["side"])} for line in lines]
     rows = [[day, *(line[name] for name in _COLUMNS), report.closing_hash] for line in lines]

@@ -5,25 +5,32 @@ from bex.services.kernel.actors import Role
 from bex.web.site import Area, Link
 from bex.web.treasury import admissions, api, bonds, imports, listing, market, overview, rulebook
 
+_READERS = (Role.TREASURY, Role.COMPLIANCE)
+
 AREA = Area(
     [
-        overview.router,
+        overview.reading,
+        overview.acting,
         listing.router,  # before `bonds`, or "new" would be taken for an ISIN
-        bonds.router,
+        bonds.reading,
+        bonds.acting,
         market.router,
+        imports.reading,
         imports.uploading,
         imports.router,
-        admissions.router,
+        admissions.reading,
+        admissions.acting,
+        rulebook.reading,
         rulebook.deciding,
         rulebook.proposing,
         *api.ROUTERS,
     ],
     [
-        Link(Message("Overview"), "/treasury", Role.TREASURY),
-        Link(Message("Inventory"), "/treasury/bonds", Role.TREASURY),
-        Link(Message("Market data"), "/treasury/market", Role.TREASURY),
-        Link(Message("Imports"), "/treasury/imports", Role.TREASURY),
-        Link(Message("Admissions"), "/treasury/admissions", Role.TREASURY),
-        Link(Message("Rule changes"), "/treasury/rulebook", Role.TREASURY, Role.ADMIN),
+        Link(Message("Overview"), "/treasury", *_READERS),
+        Link(Message("Inventory"), "/treasury/bonds", *_READERS),
+        Link(Message("Market data"), "/treasury/market", *_READERS),
+        Link(Message("Imports"), "/treasury/imports", *_READERS),
+        Link(Message("Admissions"), "/treasury/admissions", *_READERS),
+        Link(Message("Rule changes"), "/treasury/rulebook", *_READERS, Role.ADMIN),
     ],
 )

@@ -4,26 +4,28 @@ from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, NotFound, Refusal
 from bex.services.kernel.actors import Role
-from bex.services.registers.clients import non_retail_clients, set_admission
+from bex.services.registers.clients import set_admission
+from bex.services.treasury.admissions import non_retail_clients
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 
-router = pages(Role.TREASURY, prefix="/treasury/admissions")
+reading = pages(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury/admissions")
+acting = pages(Role.TREASURY, prefix="/treasury/admissions")
 
 
-@router.get("")
+@reading.get("")
 def show_admissions(page: ThisPage) -> Response:
     return page.render(
         "treasury/admissions.html", clients=non_retail_clients(page.bank, page.actor)
     )
 
 
-@router.post("/admit")
+@acting.post("/admit")
 def admit(page: ThisPage) -> Response:
     return _decide(page, admitted=True)
 
 
-@router.post("/withdraw")
+@acting.post("/withdraw")
 def withdraw(page: ThisPage) -> Response:
     return _decide(page, admitted=False)
 

@@ -12,27 +12,26 @@ from bex.services.treasury.positions import bond_position, bond_positions
 from bex.services.valuation.report import valuation_report
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
-from bex.web.treasury import labels
 
-router = pages(Role.TREASURY, prefix="/treasury/bonds")
+reading = pages(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury/bonds")
+acting = pages(Role.TREASURY, prefix="/treasury/bonds")
 
 
-@router.get("")
+@reading.get("")
 def show_inventory(page: ThisPage) -> Response:
     return page.render(
         "treasury/bonds.html",
         positions=bond_positions(page.bank, page.actor),
         valued=valuation_report(page.bank, page.actor),
-        labels=labels,
     )
 
 
-@router.get("/{isin}")
+@reading.get("/{isin}")
 def show_bond(page: ThisPage, isin: str) -> Response:
     return page.render("treasury/bond.html", **_context(page, isin))
 
 
-@router.post("/{isin}/for-sale")
+@acting.post("/{isin}/for-sale")
 def set_for_sale(page: ThisPage, isin: str) -> Response:
     return _control(
         page,
@@ -42,7 +41,7 @@ def set_for_sale(page: ThisPage, isin: str) -> Response:
     )
 
 
-@router.post("/{isin}/suspend")
+@acting.post("/{isin}/suspend")
 def suspend_bond(page: ThisPage, isin: str) -> Response:
     return _control(
         page,
@@ -52,7 +51,7 @@ def suspend_bond(page: ThisPage, isin: str) -> Response:
     )
 
 
-@router.post("/{isin}/resume")
+@acting.post("/{isin}/resume")
 def resume_bond(page: ThisPage, isin: str) -> Response:
     return _control(
         page,
@@ -62,7 +61,7 @@ def resume_bond(page: ThisPage, isin: str) -> Response:
     )
 
 
-@router.post("/{isin}/frozen-spread")
+@acting.post("/{isin}/frozen-spread")
 def freeze_spread(page: ThisPage, isin: str) -> Response:
     return _control(
         page,
@@ -81,4 +80,4 @@ def _control(page: Page, isin: str, act: Callable[[], object], done: Message) ->
 
 
 def _context(page: Page, isin: str) -> dict[str, object]:
-    return {"position": bond_position(page.bank, page.actor, isin), "labels": labels}
+    return {"position": bond_position(page.bank, page.actor, isin)}

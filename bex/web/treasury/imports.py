@@ -21,10 +21,10 @@ from bex.web.forms import Typed
 from bex.web.page import Page, ThisPage
 from bex.web.reading import form_fields, typed_options
 from bex.web.routers import pages
-from bex.web.treasury import labels
 
 MAX_UPLOAD_BYTES = MAX_FILE_BYTES + MEGABYTE
 
+reading = pages(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury/imports")
 uploading = pages(Role.TREASURY, prefix="/treasury/imports", max_body_bytes=MAX_UPLOAD_BYTES)
 router = pages(Role.TREASURY, prefix="/treasury/imports", max_body_bytes=MEGABYTE)
 
@@ -38,7 +38,7 @@ _USUAL_SERIES = (
 _STEP_FIELDS = {"csrf", "step", "reason", "confirmed", "lang"}
 
 
-@router.get("")
+@reading.get("")
 def show_imports(page: ThisPage) -> Response:
     return page.render("treasury/imports.html", **_imports_context(page))
 
@@ -104,7 +104,6 @@ def _imports_context(page: Page) -> dict[str, object]:
         "folder_exists": folder is not None and folder.is_dir(),
         "fields_of_kind": FIELDS_OF_KIND,
         "largest_mb": MAX_FILE_BYTES // MEGABYTE,
-        "labels": labels,
     }
 
 
@@ -165,7 +164,6 @@ def _preview(page: Page, file: HeldFile, refusal: InputError | Refusal | None = 
         "suggested": [IGNORE, *([field.name for field in fields] or _USUAL_SERIES)],
         "show": partial(_cell_text, page),
         "settings": {name: page.typed.text(name) for name in settings if page.typed.has(name)},
-        "labels": labels,
     }
     if refusal:
         return page.refused(refusal, "treasury/import_preview.html", **context)

@@ -9,7 +9,6 @@ from bex.services.kernel.actors import Role
 from bex.services.registers.listing import list_bond, preview_listing
 from bex.web.page import ThisPage
 from bex.web.routers import pages
-from bex.web.treasury import labels
 from bex.web.treasury.terms import typed_listing
 
 router = pages(Role.TREASURY, prefix="/treasury/bonds/new")
@@ -20,7 +19,6 @@ _CHOICES = {
     "methods": list(Method),
     "seniorities": list(Seniority),
     "day_counts": [(each, each) for each in DayCount],
-    "labels": labels,
 }
 
 
@@ -47,7 +45,6 @@ def list_or_preview(page: ThisPage) -> Response:
                 listing=listing,
                 preview=preview,
                 terms=terms,
-                labels=labels,
             )
         list_bond(page.bank, page.actor, listing, for_retail=for_retail)
     except (InputError, MissingMarketData, Refusal) as error:

@@ -14,12 +14,11 @@ from bex.display.charts import Line, Threshold, line_chart, state_bands
 from bex.display.formats import Number
 from bex.services.kernel.actors import Role
 from bex.services.treasury.market_watch import CurveNodes, MarketWatch, market_watch
-from bex.web.labels import indicator_name
+from bex.web.labels.names import curve_name, indicator_name
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
-from bex.web.treasury.labels import curve_name
 
-router = pages(Role.TREASURY, prefix="/treasury/market")
+router = pages(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury/market")
 
 _DAYS_A_MONTH = 365.25 / 12
 _CHART_YEARS = 30
@@ -45,7 +44,7 @@ def _context(page: Page, day: date | None) -> dict[str, object]:
 
 
 def _points(curve: CurveNodes) -> list[tuple[date | Number, Number]]:
-    """To the month, or the spot lag would push the axis past the last round year."""
+    """Maturities are rounded to the month, or the spot lag would push the axis past 30 years."""
     points = ((round(node.days / _DAYS_A_MONTH) / 12, node.zero_pct) for node in curve.nodes)
     return [(years, pct) for years, pct in points if years <= _CHART_YEARS]
 

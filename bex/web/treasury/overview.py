@@ -12,17 +12,17 @@ from bex.services.treasury.overview import overview
 from bex.services.treasury.rulebooks import rulebook_history
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
-from bex.web.treasury import labels
 
-router = pages(Role.TREASURY, prefix="/treasury")
+reading = pages(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury")
+acting = pages(Role.TREASURY, prefix="/treasury")
 
 
-@router.get("")
+@reading.get("")
 def show_overview(page: ThisPage) -> Response:
     return page.render("treasury/overview.html", **_context(page))
 
 
-@router.post("/suspend")
+@acting.post("/suspend")
 def suspend_circuit(page: ThisPage) -> Response:
     return _control(
         page,
@@ -31,7 +31,7 @@ def suspend_circuit(page: ThisPage) -> Response:
     )
 
 
-@router.post("/resume")
+@acting.post("/resume")
 def resume_circuit(page: ThisPage) -> Response:
     return _control(
         page,
@@ -40,7 +40,7 @@ def resume_circuit(page: ThisPage) -> Response:
     )
 
 
-@router.post("/correction")
+@acting.post("/correction")
 def set_correction(page: ThisPage) -> Response:
     typed = page.typed
     return _control(
@@ -68,5 +68,4 @@ def _context(page: Page) -> dict[str, object]:
         "bonds": {position.bond.isin: position.bond for position in seen.positions},
         "rules_await": any(each.proposal.approved is None for each in proposals),
         "tick_overdue": health.check_health(page.bank).tick_overdue,
-        "labels": labels,
     }

@@ -12,13 +12,14 @@ from bex.services.treasury.rulebooks import decide_rulebook, propose_rulebook, r
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 
+reading = pages(Role.TREASURY, Role.ADMIN, Role.COMPLIANCE, prefix="/treasury/rulebook")
 deciding = pages(Role.TREASURY, Role.ADMIN, prefix="/treasury/rulebook")
 proposing = pages(Role.TREASURY, prefix="/treasury/rulebook/new", max_body_bytes=MAX_BYTES)
 
 _FORM = "treasury/rulebook_form.html"
 
 
-@deciding.get("")
+@reading.get("")
 def show_rulebooks(page: ThisPage) -> Response:
     return page.render("treasury/rulebook.html", **_context(page))
 
@@ -35,7 +36,7 @@ def decline(page: ThisPage, proposal_id: int) -> Response:
 
 @proposing.get("")
 def proposal_form(page: ThisPage) -> Response:
-    """It starts from the newest version's own file, or from a preset."""
+    """The form starts from the newest version's own file, or from a preset."""
     preset = page.typed.text("preset")
     if preset in PRESETS:
         text = rulebook_document(preset).text

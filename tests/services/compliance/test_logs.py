@@ -9,8 +9,9 @@ from sqlalchemy import event
 from bex.circuit.orders import Side, Status
 from bex.conventions.errors import InputError
 from bex.services.compliance import logs
-from bex.services.compliance.logs import Cursor, JournalSearch, OrderSearch, TradeSearch
+from bex.services.compliance.logs import JournalSearch, OrderSearch, TradeSearch
 from bex.services.kernel.actors import Forbidden
+from bex.services.kernel.paging import Cursor
 from bex.services.trading.day_cycle import change
 from bex.services.trading.orders import OrderRequest, place_order_in
 from tests.desk import COMPLIANCE, FIXED, MONDAY, OTHER_TELLER, STEP, TELLER, TREASURER, Desk
@@ -32,16 +33,11 @@ def trade_for_three_days(desk, orders_a_day):
 
 def walk(register, desk, search, limit):
     """Every page from the newest; and then back again."""
-    pages = [register.page(desk.bank, COMPLIANCE, search, Cursor(limit=limit))]
-    while pages[-1].older:
-        pages.append(
-            register.page(desk.bank, COMPLIANCE, search, Cursor(pages[-1].older, None, limit))
-        )
+    pages = [register.portion(desk.bank, COMPLIANCE, search, Cursor(limit=limit))]
+    while pages[-1].next:
+        pages.append(register.portion(desk.bank, COMPLIANCE, search, pages[-1].next))
     for page, following in pairwise(pages):
-        assert (
-            register.page(desk.bank, COMPLIANCE, search, Cursor(None, following.newer, limit))
-            == page
-        )
+        assert register.portion(desk.bank, COMPLIANCE, search, following.previous) == page
     return [row for page in pages for row in page.rows]
 
 
@@ -102,7 +98,7 @@ def test_no_search_sorts_or_scans_a_table():
         event.listen(desk.bank.database.engine, "before_cursor_execute", explain)
         for register, of_register in searches.items():
             for search in of_register:
-                register.page(desk.bank, COMPLIANCE, replace(search, last_day=MONDAY), Cursor())
+                register.portion(desk.bank, COMPLIANCE, replace(search, last_day=MONDAY), Cursor())
     assert [step for step in plans if step.startswith("SCAN") or "TEMP" in step] == []
     assert {word for step in plans for word in step.split() if word.startswith("ix_")} == {
         "ix_trades_client_id",
@@ -120,12 +116,13 @@ def test_bad_searches_and_other_roles_are_refused():
         for search, cursor in (
             (OrderSearch(TUESDAY, MONDAY), Cursor()),
             (OrderSearch(client="C\0"), Cursor()),
-            (OrderSearch(), Cursor(limit=501)),
         ):
             with pytest.raises(InputError):
-                logs.ORDERS.page(desk.bank, COMPLIANCE, search, cursor)
+                logs.ORDERS.portion(desk.bank, COMPLIANCE, search, cursor)
+        with pytest.raises(InputError):
+            Cursor(limit=501)
         assert (
-            logs.JOURNAL.page(desk.bank, COMPLIANCE, JournalSearch(), Cursor(after=10**30)).rows
+            logs.JOURNAL.portion(desk.bank, COMPLIANCE, JournalSearch(), Cursor(after=10**30)).rows
             == []
         )
         for register, outsider in ((logs.JOURNAL, TREASURER), (logs.TRADES, TELLER)):

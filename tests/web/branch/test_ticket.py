@@ -6,6 +6,7 @@ import pytest
 
 from bex.circuit.orders import Reason
 from bex.services.branch import branch_desk
+from bex.services.kernel.paging import Cursor
 from bex.services.treasury import controls
 from tests.desk import CRISIS, FIXED, STRESS, TELLER, TREASURER, ZERO, Desk
 from tests.web.harness import hidden_fields, text_of
@@ -22,7 +23,8 @@ def confirm(teller, ticket):
 
 
 def entered(desk):
-    return [line.order for line in branch_desk.orders_of_day(desk.bank, TELLER, desk.today).lines]
+    entered = branch_desk.orders_of_day(desk.bank, TELLER, desk.today, Cursor())
+    return [line.order for line in entered.rows]
 
 
 @pytest.fixture

@@ -120,7 +120,7 @@ def run_verification(call: ThisCall, closing_hash: str | None = None) -> Verific
 def list_exceptions(
     call: ThisCall, first_day: dt.date | None = None, last_day: dt.date | None = None
 ) -> ExceptionList:
-    """Of at most a year; by default, of the 31 days up to today."""
+    """The exceptions of at most a year; by default, of the 31 days up to today."""
     report = exceptions_report(call.bank, call.actor, first_day, last_day)
     findings = [
         ExceptionFinding(**fields_of(finding) | {"detail": call.language.say(finding.detail)})
@@ -132,7 +132,7 @@ def list_exceptions(
 
 @shared.get("/cash")
 def list_cash_postings(call: ThisCall, date: dt.date | None = None) -> CashFile:
-    """Of a day that has closed; by default, the last."""
+    """The cash postings of a day that has closed; by default, of the last."""
     day, postings = final_postings(call.bank, call.actor, date)
     return CashFile(booking_date=day, postings=list(postings))
 

@@ -37,13 +37,13 @@ class ReversalRecord(ReversalProposal):
 
 @reading.get("")
 def list_reversal_proposals(call: ThisCall) -> list[ReversalRecord]:
-    """Waiting, approved and declined; newest first."""
+    """Every proposed reversal, whether waiting, approved or declined, newest first."""
     return list(map(ReversalRecord.of, list_reversals(call.bank, call.actor)))
 
 
 @proposing.post("", status_code=201)
 def propose_trade_reversal(call: ThisCall, body: NewReversal) -> ReversalRecord:
-    """The trade stands until another person approves."""
+    """Propose to undo a trade. It stands until another person approves."""
     return ReversalRecord.of(propose_reversal(call.bank, call.actor, body.trade_id, body.reason))
 
 

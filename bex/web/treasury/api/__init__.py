@@ -2,4 +2,14 @@
 
 from bex.web.treasury.api import bonds, circuit, imports, rulebooks
 
-ROUTERS = [circuit.router, bonds.router, imports.router, rulebooks.deciding, rulebooks.proposing]
+ROUTERS = [
+    circuit.reading,
+    circuit.acting,
+    bonds.reading,
+    bonds.router,
+    imports.router,
+    imports.reading,
+    rulebooks.reading,
+    rulebooks.deciding,
+    rulebooks.proposing,
+]

@@ -16,6 +16,7 @@ from bex.web.schemas import Body, Document, Exact
 from bex.web.treasury.api.documents import BuybackRatio, Reasoned, Whole
 from bex.web.treasury.api.new_bond import NewBond
 
+reading = api(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury/bonds", tag="Treasury")
 router = api(Role.TREASURY, prefix="/treasury/bonds", tag="Treasury")
 
 
@@ -67,7 +68,7 @@ class ForSale(Body):
     nominal: Whole
 
 
-@router.get("")
+@reading.get("")
 def list_inventory(call: ThisCall) -> list[InventoryLine]:
     """Every bond that has not matured, with the bank's holding against its limits."""
     return list(map(_line, bond_positions(call.bank, call.actor)))

@@ -10,6 +10,7 @@ from bex.circuit.orders import Reason, Side
 from bex.services.kernel.actors import Role
 from bex.services.registers import clients
 from bex.services.treasury import controls
+from bex.services.treasury.admissions import non_retail_clients
 from bex.services.treasury.market_watch import CurveNodes, market_watch
 from bex.services.treasury.overview import overview
 from bex.services.valuation.report import valuation_report
@@ -19,7 +20,8 @@ from bex.web.routers import api
 from bex.web.schemas import Document, Exact
 from bex.web.treasury.api.documents import BuybackRatio, Figure, InboxFile, Reasoned
 
-router = api(Role.TREASURY, prefix="/treasury", tag="Treasury")
+reading = api(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury", tag="Treasury")
+acting = api(Role.TREASURY, prefix="/treasury", tag="Treasury")
 
 
 class SovereignCorrection(Document):
@@ -97,7 +99,7 @@ class NonRetailClient(Document):
     admitted: bool
 
 
-@router.get("/overview")
+@reading.get("/overview")
 def treasury_overview(call: ThisCall) -> TreasuryOverview:
     """Indicators, the holding of all issues, gaps in the data, and waiting orders by deadline."""
     seen = overview(call.bank, call.actor)
@@ -122,7 +124,7 @@ def treasury_overview(call: ThisCall) -> TreasuryOverview:
     )
 
 
-@router.get("/curves")
+@reading.get("/curves")
 def day_curves(call: ThisCall, date: date | None = None) -> DayCurves:
     """The zero curves of that day's close, or of the latest, and why any cannot be built."""
     watch = market_watch(call.bank, call.actor, date)
@@ -130,7 +132,7 @@ def day_curves(call: ThisCall, date: date | None = None) -> DayCurves:
     return DayCurves(date=watch.day, curves=watch.curves, problems=problems)
 
 
-@router.get("/swaps")
+@reading.get("/swaps")
 def swap_values(call: ThisCall) -> list[SwapValue]:
     """What each swap was worth to the bank at the latest close, in euros, or why that failed."""
     report, say = valuation_report(call.bank, call.actor), call.language.say
@@ -142,32 +144,32 @@ def swap_values(call: ThisCall) -> list[SwapValue]:
     ]
 
 
-@router.post("/suspend", status_code=204)
+@acting.post("/suspend", status_code=204)
 def suspend_circuit(call: ThisCall, body: Reasoned) -> None:
     """Stop the bank trading in every bond. The reason is shown to the public."""
     controls.suspend(call.bank, call.actor, None, body.reason)
 
 
-@router.post("/resume", status_code=204)
+@acting.post("/resume", status_code=204)
 def resume_circuit(call: ThisCall, body: Reasoned) -> None:
     """Lift treasury's suspension; failing that, end a crisis if the rulebook allows it."""
     controls.resume(call.bank, call.actor, None, body.reason)
 
 
-@router.post("/correction", status_code=204)
+@acting.post("/correction", status_code=204)
 def set_correction(call: ThisCall, body: CorrectionShare) -> None:
     """Apply only this share of the sovereign correction, to the end of the month."""
     controls.set_correction_share(call.bank, call.actor, body.share_pct, body.reason)
 
 
-@router.get("/admissions")
+@reading.get("/admissions")
 def list_admissions(call: ThisCall) -> list[NonRetailClient]:
     """The clients who are not retail, and whether each may trade."""
-    found = clients.non_retail_clients(call.bank, call.actor)
+    found = non_retail_clients(call.bank, call.actor)
     return list(map(NonRetailClient.model_validate, found))
 
 
-@router.post("/admissions")
+@acting.post("/admissions")
 def set_admission(call: ThisCall, body: Admission) -> NonRetailClient:
     """Admit a client who is not retail, or withdraw the admission."""
     client = clients.set_admission(call.bank, call.actor, body.client, body.admitted, body.reason)

@@ -19,6 +19,7 @@ from bex.web.treasury.api.documents import InboxFile, fault_of
 from bex.web.treasury.imports import MAX_UPLOAD_BYTES
 
 router = api(Role.TREASURY, prefix="/treasury", tag="Treasury", max_body_bytes=MAX_UPLOAD_BYTES)
+reading = api(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury", tag="Treasury")
 
 
 class ImportOptions(WrittenOptions):
@@ -71,7 +72,7 @@ def import_upload(
     )
 
 
-@router.get("/inbox")
+@reading.get("/inbox")
 def list_inbox(call: ThisCall) -> list[InboxFile]:
     """The last files to arrive in the inbox, newest first, with the reason for each refusal."""
     return [InboxFile.of(call, arrival) for arrival in recent_arrivals(call.bank, call.actor)]

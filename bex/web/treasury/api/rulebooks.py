@@ -18,6 +18,9 @@ from bex.web.routers import api
 from bex.web.schemas import Document
 from bex.web.treasury.api.documents import Reasoned
 
+reading = api(
+    Role.TREASURY, Role.ADMIN, Role.COMPLIANCE, prefix="/treasury/rulebook", tag="Treasury"
+)
 deciding = api(Role.TREASURY, Role.ADMIN, prefix="/treasury/rulebook", tag="Treasury")
 proposing = api(
     Role.TREASURY, prefix="/treasury/rulebook", tag="Treasury", max_body_bytes=MAX_BYTES
@@ -60,7 +63,7 @@ class Rulebooks(Document):
     waiting: list[WaitingRulebook]
 
 
-@deciding.get("")
+@reading.get("")
 def list_rulebooks(call: ThisCall) -> Rulebooks:
     """Every version, and each waiting proposal with the settings that it would change."""
     history = rulebook_history(call.bank)

@@ -1,0 +1,1 @@
+"""What pages call things. Each label is declared here, once."""

@@ -1,0 +1,175 @@
+"""The label of every code. A template shows one with `code|say`."""
+
+from enum import Enum
+from typing import Any
+
+from bex.circuit.clients import Category
+from bex.circuit.conditions import State
+from bex.circuit.contracts import Counterparty
+from bex.circuit.ledger import Account, EntryKind
+from bex.circuit.orders import Reason, Side, Status
+from bex.circuit.quotes import SpreadReason
+from bex.conventions.errors import Message
+from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit
+from bex.instruments.terms import Accrual, IndexFixing, Kind, Method, PaymentConvention, Seniority
+from bex.services.compliance.findings import FindingKind
+from bex.services.compliance.price_check import Verdict
+from bex.services.imports.plans import FileKind
+from bex.services.kernel.actors import Role
+from bex.services.treasury.positions import Standing
+from bex.services.verification.differences import Check
+
+LABELS: dict[type[Enum], dict[Any, Message]] = {
+    Side: {Side.BUY: Message("Purchase"), Side.SELL: Message("Sale")},
+    Status: {
+        Status.OPEN: Message("Waiting"),
+        Status.FILLED: Message("Filled"),
+        Status.CANCELLED: Message("Cancelled"),
+        Status.EXPIRED: Message("Expired"),
+        Status.REJECTED: Message("Rejected"),
+    },
+    Reason: {
+        Reason.MARKET_CLOSED: Message("Market closed"),
+        Reason.UNKNOWN_BOND: Message("Bond not listed"),
+        Reason.BOND_NOT_TRADABLE: Message("Bond not tradable"),
+        Reason.CLIENT_NOT_ADMITTED: Message("Client not admitted"),
+        Reason.BAD_LOT: Message("Not a multiple of the lot"),
+        Reason.SIZE_LIMIT: Message("Above the largest order"),
+        Reason.LIMIT_REQUIRED: Message("A limit price is needed"),
+        Reason.INSUFFICIENT_HOLDINGS: Message("Not enough held"),
+        Reason.PRICE_NOT_QUOTED: Message("Limit differs from the quote"),
+        Reason.SUSPENDED: Message("Trading suspended"),
+        Reason.NO_PRICE: Message("No price"),
+        Reason.NO_MATCH: Message("Limit not met"),
+        Reason.NO_INVENTORY: Message("The bank has none to sell"),
+        Reason.BUYBACK_LIMIT: Message("Buyback cap reached"),
+    },
+    State: {
+        State.NORMAL: Message("Normal"),
+        State.STRESS: Message("Stress"),
+        State.CRISIS: Message("Crisis"),
+    },
+    SpreadReason: {
+        SpreadReason.NORMAL: Message("normal market"),
+        SpreadReason.STRESS: Message("market in stress"),
+        SpreadReason.GOVERNMENT_GAP: Message("in stress, government yield over the swap rate"),
+        SpreadReason.ORDER_SIZE: Message("large order"),
+        SpreadReason.ISSUE_HOLDING: Message("the bank holds much of this issue"),
+        SpreadReason.TOTAL_HOLDING: Message("the bank holds much of its own issues"),
+    },
+    Counterparty: {
+        Counterparty.BANK: Message("The bank"),
+        Counterparty.CLIENT: Message("Another client"),
+    },
+    Category: {
+        Category.RETAIL: Message("Retail"),
+        Category.PROFESSIONAL: Message("Professional"),
+        Category.ELIGIBLE_COUNTERPARTY: Message("Eligible counterparty"),
+    },
+    Role: {
+        Role.BRANCH: Message("Branch"),
+        Role.TREASURY: Message("Treasury"),
+        Role.COMPLIANCE: Message("Compliance"),
+        Role.ADMIN: Message("Administration"),
+    },
+    Kind: {
+        Kind.FIXED: Message("Fixed rate"),
+        Kind.STEP: Message("Step coupon"),
+        Kind.ZERO: Message("Zero coupon"),
+        Kind.FLOATING: Message("Floating rate"),
+    },
+    Seniority: {
+        Seniority.SENIOR: Message("Senior"),
+        Seniority.TIER2: Message("Subordinated, Tier 2"),
+        Seniority.AT1: Message("Subordinated, Additional Tier 1"),
+    },
+    Method: {
+        Method.FROZEN_SPREAD: Message("Risk-free curve plus the spread at issue"),
+        Method.RISK_FREE: Message("Risk-free curve"),
+        Method.CREDIT: Message("Credit curve"),
+        Method.ASSET_SWAP: Message("Asset swap"),
+        Method.NEXT_COUPON: Message("Next coupon, risk-free"),
+        Method.NEXT_COUPON_CREDIT: Message("Next coupon, with credit spread"),
+    },
+    Account: {
+        Account.CLIENT: Message("Clients"),
+        Account.BANK: Message("The bank"),
+        Account.FEES: Message("Fees"),
+        Account.CROSSING: Message("Crossing account"),
+        Account.ISSUER: Message("Outside the circuit"),
+    },
+    EntryKind: {
+        EntryKind.SETTLEMENT: Message("Settlement"),
+        EntryKind.REVERSAL: Message("Reversal"),
+        EntryKind.OPENING: Message("Opening position"),
+        EntryKind.MATURITY: Message("Redemption"),
+    },
+    Check: {
+        Check.CHAIN: Message("The journal's chain is broken"),
+        Check.RECORDS: Message("A record disagrees with the journal"),
+        Check.LEDGER: Message("The ledger is not in order"),
+        Check.RECOMPUTATION: Message("A figure does not recompute"),
+        Check.CLOSING_HASH: Message("The closing hash is not in the journal"),
+    },
+    Verdict: {
+        Verdict.WITHIN: Message("Within tolerance"),
+        Verdict.BEYOND: Message("Beyond tolerance"),
+        Verdict.NO_FAIR_VALUE: Message("No fair value that day"),
+        Verdict.NOT_LISTED: Message("Bond not listed"),
+    },
+    FindingKind: {
+        FindingKind.MISSED_DEADLINE: Message("Missed deadlines"),
+        FindingKind.SPLIT_ORDER: Message("Split orders"),
+        FindingKind.ROUND_TRIP: Message("Round trips"),
+        FindingKind.SUSPENSION: Message("Manual suspensions"),
+        FindingKind.OVERRIDE: Message("Treasury's overrides"),
+        FindingKind.DATA_CORRECTION: Message("Data corrections"),
+        FindingKind.PRICED_BEFORE_CORRECTION: Message("Priced before a correction"),
+        FindingKind.REVERSAL: Message("Reversals"),
+    },
+    Standing: {
+        Standing.WITHIN: Message("Within limits"),
+        Standing.NOTICE: Message("Public notice"),
+        Standing.WIDE: Message("Wide bid"),
+        Standing.CAPPED: Message("At the cap"),
+    },
+    FileKind: {
+        FileKind.MARKET: Message("Market data"),
+        FileKind.BASKET: Message("Basket of subordinated bonds"),
+        FileKind.BONDS: Message("Bonds"),
+        FileKind.CLIENTS: Message("Clients"),
+        FileKind.HOLDINGS: Message("Opening holdings"),
+        FileKind.ORDERS: Message("Orders"),
+    },
+    DateOrder: {
+        DateOrder.DAY_FIRST: Message("Day first: 31/12/2026"),
+        DateOrder.MONTH_FIRST: Message("Month first: 12/31/2026"),
+    },
+    DecimalSign: {
+        DecimalSign.COMMA: Message("Comma: 1.234,5"),
+        DecimalSign.POINT: Message("Point: 1,234.5"),
+    },
+    FileUnit: {
+        FileUnit.PERCENT: Message("Percent"),
+        FileUnit.BASIS_POINTS: Message("Basis points"),
+        FileUnit.FRACTION: Message("Fraction of one"),
+    },
+    Accrual: {
+        Accrual.UNADJUSTED: Message("Between the scheduled dates"),
+        Accrual.ADJUSTED: Message("Between the payment dates"),
+    },
+    PaymentConvention: {
+        PaymentConvention.FOLLOWING: Message("The next business day"),
+        PaymentConvention.MODIFIED_FOLLOWING: Message("The next, within the month"),
+        PaymentConvention.UNADJUSTED: Message("Not moved"),
+    },
+    IndexFixing: {
+        IndexFixing.SINGLE: Message("Two days before the period"),
+        IndexFixing.MONTHLY_AVERAGE: Message("Average of the month before"),
+    },
+}
+
+
+def label_of(code: Enum) -> Message:
+    """A code that has no label is shown as it is."""
+    return LABELS.get(type(code), {}).get(code) or Message("{code}", code=str(code.value))
