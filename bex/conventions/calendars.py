@@ -1,10 +1,10 @@
 """Business days: TARGET for pricing; TARGET and Italy together for trading."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache
 
-import holidays
+from bex.conventions.holiday_tables import Authority, built_in_holidays
 
 ONE_DAY = timedelta(days=1)
 
@@ -13,31 +13,50 @@ EARLIEST_DATE = date(1950, 1, 1)
 LATEST_DATE = date(2099, 12, 31)
 
 
-@cache
-def _holidays(year: int, with_italy: bool) -> frozenset[date]:
-    days = set(holidays.financial_holidays("XECB", years=year))
-    if with_italy:
-        days |= set(holidays.country_holidays("IT", years=year))
-    return frozenset(days)
+@dataclass(frozen=True, slots=True)
+class CalendarChange:
+    """A day that a bank has closed, or opened, against the built-in holidays."""
+
+    day: date
+    authority: Authority
+    closed: bool
+    note: str  # the holiday's name, or treasury's reason
 
 
 class Calendar:
     """Says which days are business days, and counts in them.
 
-    Weekends and TARGET's holidays are always closed. Italy's and the bank's own can be added.
+    A day is closed at the weekend, on a holiday of any of the authorities, or if it is among the
+    `closing_days`. Of several changes to one authority's day, the last counts.
     """
 
-    def __init__(self, *, with_italy: bool, closing_days: Iterable[date] = ()) -> None:
-        self._with_italy = with_italy
+    def __init__(
+        self,
+        authorities: Iterable[Authority],
+        closing_days: Iterable[date] = (),
+        changes: Iterable[CalendarChange] = (),
+    ) -> None:
+        self._authorities = tuple(authorities)
         self._closing_days = frozenset(closing_days)
+        self._changed = {(each.authority, each.day): each.closed for each in changes}
+        self._closed_by_year: dict[int, frozenset[date]] = {}
         self._sums: dict[tuple[date, int], date] = {}  # every order asks for the same few
 
+    def holidays(self, authority: Authority, year: int) -> frozenset[date]:
+        """That authority's holidays from Monday to Friday, with the changes made."""
+        changed = {
+            day: closed
+            for (by, day), closed in self._changed.items()
+            if by is authority and day.year == year
+        }
+        days = built_in_holidays(authority, year).union(changed)
+        return frozenset(day for day in days if changed.get(day, True))
+
     def is_business_day(self, day: date) -> bool:
-        return (
-            day.weekday() < 5
-            and day not in _holidays(day.year, self._with_italy)
-            and day not in self._closing_days
-        )
+        if (closed := self._closed_by_year.get(day.year)) is None:
+            holidays = (self.holidays(authority, day.year) for authority in self._authorities)
+            closed = self._closed_by_year[day.year] = self._closing_days.union(*holidays)
+        return day.weekday() < 5 and day not in closed
 
     def add(self, day: date, business_days: int) -> date:
         """The day that many business days later, or earlier if negative."""
@@ -72,8 +91,11 @@ class Calendar:
             day = self.add(day, 1)
 
 
-TARGET = Calendar(with_italy=False)
+# Contracts' dates and curves' nodes always follow the built-in table, in every bank.
+TARGET = Calendar([Authority.TARGET])
 
 
-def trading_calendar(closing_days: Iterable[date] = ()) -> Calendar:
-    return Calendar(with_italy=True, closing_days=closing_days)
+def trading_calendar(
+    closing_days: Iterable[date] = (), changes: Iterable[CalendarChange] = ()
+) -> Calendar:
+    return Calendar(Authority, closing_days, changes)

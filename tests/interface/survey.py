@@ -59,11 +59,12 @@ EXPORTS = {
 
 def survey():
     """The bank is the backup of the first release, on the morning that it was taken."""
+    morning = rome_instant(date(2026, 3, 13), time(11))
     with (
         TemporaryDirectory() as folder,
         chdir(ROOT),
         mock.patch.dict(os.environ, BEX_DATABASE_URL=f"sqlite:///{folder}/bex.db"),
-        mock.patch.object(SystemClock, "now", lambda _: rome_instant(date(2026, 3, 13), time(11))),
+        mock.patch.object(SystemClock, "now", return_value=morning),
     ):
         packed = Path("tests/store/formats/0001.db.gz").read_bytes()
         Path(folder, "bex.db").write_bytes(gzip.decompress(packed))

@@ -54,7 +54,7 @@ def route(body, answer):
     @router.post("/things")
     def post(body: request) -> response: ...
 
-    return with_parents(survey.routes(FastAPI(routes=router.routes)))
+    return with_parents(survey.routes(FastAPI(routes=router.routes, openapi_url=None)))
 
 
 class Note(BaseModel):
