@@ -86,6 +86,17 @@ def carried_into(day: date, previous: Conditions | None) -> Carried:
     return replace(previous.carried, correction_share_pct=HUNDRED)
 
 
+def carried_within(today: Carried, yesterday: Conditions | None) -> Carried:
+    """What a day inherits when it is assessed again, after late or corrected data.
+
+    A day that opened without its data has dropped the count of a crisis, and picks it up again.
+    """
+    if today.crisis_since is not None:
+        return today
+    inherited = yesterday.carried if yesterday else Carried()
+    return replace(inherited, correction_share_pct=today.correction_share_pct)
+
+
 def assess(rules: Rulebook, market: MarketData, day: date, carried: Carried) -> Conditions:
     """The day's conditions, from the closes before it and from what it inherits."""
     readings = read_indicators(rules, market, day)

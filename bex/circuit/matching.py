@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from operator import attrgetter
 
 from bex.circuit.book import Book, Lane
 from bex.circuit.checks import rejection
@@ -16,7 +17,7 @@ from bex.circuit.quotes import Quote
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import Prices, TradingDay
 
-Event = Trade | OrderChange
+Outcome = Trade | OrderChange
 
 
 @dataclass(slots=True)
@@ -39,7 +40,7 @@ class Matcher:
     def __init__(
         self, day: TradingDay, trading: TradingState, prices: Prices, now: datetime
     ) -> None:
-        self.events: list[Event] = []
+        self.events: list[Outcome] = []
         self.dealer = Dealer(day, trading.inventory, prices)
         self._day = day
         self._trading = trading
@@ -97,6 +98,11 @@ class Matcher:
             elif not order.lasting:
                 order.lasting = True
                 self._move(order, Status.OPEN, reason)
+
+    def oldest_that_can_fill(self) -> Order | None:
+        """Finds none between calls, unless a change in the day has not been followed by a retry."""
+        found = filter(None, map(self._first_fillable, self._book.lanes))
+        return min((order for order, _ in found), key=attrgetter("id"), default=None)
 
     def _serve(self, lanes: Iterable[Lane]) -> None:
         """Fills the oldest order that can fill, again and again, until none can.

@@ -10,6 +10,7 @@ from typing import Protocol
 from bex.circuit.conditions import Conditions, State
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import rome_instant
+from bex.conventions.editions import Edition
 from bex.instruments.bond import Bond
 
 _WHOLE = Decimal(1)
@@ -72,6 +73,7 @@ class TradingDay:
     market_version: int
     bonds: Mapping[str, ListedBond]
     suspensions: Mapping[str | None, str]  # treasury's reasons by ISIN; None is the whole circuit
+    edition: Edition  # of the arithmetic, for every figure made from now on
 
     @cached_property
     def business_date(self) -> date:

@@ -6,6 +6,7 @@ import typer
 
 from bex.cli import simulating
 from bex.cli.output import JsonFlag, print_json
+from bex.cli.progress import steps_shown
 from bex.files.export import ExportFormat
 from bex.files.rulebooks import PRESETS, read_rulebook
 from bex.simulation import compare as comparing
@@ -49,7 +50,7 @@ def compare(
     loaded = simulating.loaded(scenario, chosen[0] if chosen else None, from_live)
     variants = comparing.variants_of(chosen or [loaded.rules], sweep)
     first = loaded.spec.seed if seed is None else seed
-    with simulating.progress_bar("runs", len(variants) * seeds) as on_run:
+    with steps_shown("runs", len(variants) * seeds) as on_run:
         comparison = comparing.compare(
             loaded, variants, range(first, first + seeds), jobs or comparing.cores(), on_run
         )

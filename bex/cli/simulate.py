@@ -8,6 +8,7 @@ import typer
 
 from bex.cli import simulating
 from bex.cli.output import JsonFlag, print_json, print_table
+from bex.cli.progress import steps_shown
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.export import ExportFormat
 from bex.files.rulebooks import read_rulebook
@@ -54,7 +55,7 @@ def simulate(
     spec = loaded.spec
     seed = spec.seed if seed is None else seed
     with (
-        simulating.progress_bar("days", (spec.end - spec.start).days + 1) as on_day,
+        steps_shown("days", (spec.end - spec.start).days + 1) as on_day,
         finished_run(loaded, loaded.rules, seed, keep=bool(database), on_day=on_day) as run,
     ):
         outcome, bank = run

@@ -2,14 +2,12 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from bex.circuit.rulebook import Rulebook
 from bex.cli.output import print_table
@@ -61,18 +59,6 @@ def loaded(name_or_file: str, rules: Rulebook | None, from_live: bool) -> Scenar
 def warn(warnings: Iterable[object]) -> None:
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
-
-
-@contextmanager
-def progress_bar(unit: str, total: int) -> Iterator[Callable[[], None]]:
-    """Draws on standard error, and only if that is a terminal."""
-    console = Console(stderr=True)
-    columns = (BarColumn(), MofNCompleteColumn(), unit, TimeRemainingColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task(unit, total=total)
-        yield lambda: bar.advance(task)
 
 
 def require_writable(files: Iterable[Path | None], folder: Path | None) -> None:

@@ -1,10 +1,11 @@
-"""`bex verify`: proves the record, or names the first thing that differs."""
+"""`bex verify`: proves the record, or names what differs."""
 
 from typing import Annotated
 
 import typer
 
 from bex.cli.output import JsonFlag, print_json
+from bex.cli.progress import progress_shown
 from bex.services.install.setup import configured_bank
 from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.verification import run
@@ -23,18 +24,20 @@ def verify(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Check the journal, the records and the ledger, and recompute every trade.
+    """Check the journal, the records and the ledger, judge every order and recompute every trade.
 
-    Exits 1 at the first thing that differs.
+    Exits 1 if anything differs.
     """
-    with configured_bank() as bank:
-        result = run.verify(bank, COMMAND_LINE, closing_hash)
+    with configured_bank() as bank, progress_shown("journal entries") as progress:
+        result = run.verify(bank, COMMAND_LINE, closing_hash, progress)
     if as_json:
         print_json(result.document())
-    elif result.difference:
-        check, message, journal_seq = result.difference
-        place = f", at journal entry {journal_seq}" if journal_seq else ""
-        print(f"FAILED ({check}{place})\n{message}")
+    elif result.differences:
+        for check, message, journal_seq in result.differences:
+            place = f", at journal entry {journal_seq}" if journal_seq else ""
+            print(f"FAILED ({check}{place})\n{message}")
+        if unlisted := result.difference_count - len(result.differences):
+            print(f"And {unlisted:,} more.")
     else:
         print("Verified: nothing differs.")
         for name, count in result.counts._asdict().items():

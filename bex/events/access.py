@@ -1,4 +1,8 @@
-"""Users and their API tokens. Logins are not journalled."""
+"""Users and their API tokens. Logins are not journalled.
+
+A check is the SHA-256 of a secret's stored hash, and is empty for no password. It shows a hash that
+was replaced, and gives nothing away. Entries of the first edition have none.
+"""
 
 from datetime import datetime
 
@@ -14,6 +18,8 @@ class UserSaved(Event, subject="user:{name}", changes_reference_data=False):
 
 class UserAdded(UserSaved, kind="user.added"):
     """A new user."""
+
+    password_check: str | None = None
 
 
 class RoleChanged(UserSaved, kind="user.role_changed"):
@@ -34,6 +40,7 @@ class PasswordSet(
     """A user's password was set, by that user or by an administrator."""
 
     name: str
+    password_check: str | None = None
 
 
 class TokenSaved(Event, subject="user:{user_name}", changes_reference_data=False):
@@ -46,6 +53,8 @@ class TokenSaved(Event, subject="user:{user_name}", changes_reference_data=False
 
 class TokenIssued(TokenSaved, kind="token.issued"):
     """A new API token."""
+
+    token_check: str | None = None
 
 
 class TokenRevoked(TokenSaved, kind="token.revoked"):

@@ -16,7 +16,7 @@ def whole_payload(*, without: frozenset[str] = frozenset()) -> Any:
     return field(metadata={"whole_payload": without})
 
 
-@dataclass_transform(frozen_default=True, field_specifiers=(in_subject, whole_payload))
+@dataclass_transform(frozen_default=True, field_specifiers=(field, in_subject, whole_payload))
 class Event:
     """Something that happened to the bank. Its fields, in order, are the entry's payload.
 

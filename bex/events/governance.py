@@ -1,5 +1,6 @@
 """The bank itself, its rules, and the decisions that people take."""
 
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -14,6 +15,47 @@ class BankCreated(Event, kind="bank.created", subject="bank", changes_reference_
     first_day: date
     simulated: bool
     last_tick_at: datetime | None
+
+
+class EditionAdopted(
+    Event, kind="edition.adopted", subject="edition:{number}", changes_reference_data=True
+):
+    """The fair values and trades after these are made under this edition of the arithmetic."""
+
+    number: int
+    last_fair_value_id: int
+    last_trade_id: int
+
+
+@dataclass(frozen=True, slots=True)
+class ValueMove:
+    """A fair value on each side of an upgrade. None is no value."""
+
+    isin: str
+    day: date
+    before: Decimal | None
+    after: Decimal | None
+
+    @property
+    def change(self) -> Decimal | None:
+        return None if self.before is None or self.after is None else self.after - self.before
+
+
+class EditionRevalued(
+    Event, kind="edition.revalued", subject="edition:{number}", changes_reference_data=False
+):
+    """The fair values that were in use at an upgrade, and that the new edition changed."""
+
+    number: int
+    moves: list[ValueMove]
+
+
+class RecordSealed(Event, kind="record.sealed", subject="bank", changes_reference_data=False):
+    """Checks on what the first edition stored without journalling, as it stood at the upgrade."""
+
+    password_checks: dict[str, str]
+    token_checks: dict[int, str]
+    accrued_digest: str  # of the fair values of products that do not trade
 
 
 class RulebookAdopted(

@@ -1,6 +1,6 @@
 """Market data, and the values and market states that follow from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -29,6 +29,8 @@ class BondsValued(Event, kind="bonds.valued", subject="day:{day}", changes_refer
     first_id: int
     clean: dict[str, Decimal]
     failed: dict[str, str]
+    # Only of products that do not trade, whose values a later edition cannot work out again.
+    accrued: dict[str, Decimal] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from bex.conventions.day_arrays import Flags, Floats
+from bex.conventions.editions import Edition, latest_edition
 from bex.conventions.errors import BexError, InputError, Message
 from bex.instruments.bond import Bond
 from bex.instruments.terms import Method
@@ -28,7 +29,8 @@ class Portfolio:
     A bond's value does not depend, even in its last bit, on the other bonds in the list.
     """
 
-    def __init__(self, bonds: Iterable[Bond]) -> None:
+    def __init__(self, bonds: Iterable[Bond], edition: Edition | None = None) -> None:
+        self.edition = edition or latest_edition()
         self.bonds = bonds = tuple(bonds)
         self._projector = Projector(bonds)
         self._last_payment = int(self._projector.schedule.payment.max(initial=0))

@@ -36,13 +36,17 @@ _LAST_ASSESSMENT = Prepared(
 
 
 @lru_cache(maxsize=16)
-def _conditions(detail: str) -> Conditions:
+def from_json(detail: str) -> Conditions:
     return _CONDITIONS.validate_json(detail)
+
+
+def to_json(assessed: Conditions) -> str:
+    return _CONDITIONS.dump_json(assessed).decode()
 
 
 def _assessment(row: Any) -> Assessment:
     assessment_id, rulebook_version, market_version, detail = row
-    return Assessment(assessment_id, rulebook_version, market_version, _conditions(detail))
+    return Assessment(assessment_id, rulebook_version, market_version, from_json(detail))
 
 
 def last_assessment(connection: Connection, up_to: date = date.max) -> Assessment | None:
@@ -75,7 +79,7 @@ def add_assessment(
         "state": assessed.state,
         "rulebook_version": rulebook_version,
         "market_version": market_version,
-        "detail": _CONDITIONS.dump_json(assessed).decode(),
+        "detail": to_json(assessed),
         "assessed_at": at,
     }
     added = connection.execute(insert(conditions).returning(conditions.c.id), row)

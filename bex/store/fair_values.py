@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 
 from sqlalchemy import Connection, bindparam, delete, func, insert, select
 
@@ -11,6 +12,7 @@ from bex.conventions.errors import Message
 from bex.store.engine.documents import message_from_json, message_to_json
 from bex.store.engine.prepared import Prepared
 from bex.store.tables.market import fair_values, valuation_failures
+from bex.store.tables.trading import bonds
 
 _ON_DAY = Prepared(
     select(fair_values).where(fair_values.c.day == bindparam("day")).order_by(fair_values.c.id)
@@ -36,9 +38,33 @@ class StoredFairValue:
     market_version: int
 
 
-def on_day(connection: Connection, day: date) -> dict[str, StoredFairValue]:
+class AccruedDigest:
+    """A running hash over the accrued interest of some fair values, in the order of their ids."""
+
+    def __init__(self) -> None:
+        self._digest = sha256()
+
+    def add(self, fair_value_id: int, accrued: Decimal) -> None:
+        self._digest.update(f"{fair_value_id},{accrued}\n".encode())
+
+    def text(self) -> str:
+        return self._digest.hexdigest()
+
+
+def accrued_of_untraded(connection: Connection) -> AccruedDigest:
+    digest, columns = AccruedDigest(), fair_values.c
+    query = select(columns.id, columns.accrued).join(bonds).where(~bonds.c.plain_vanilla)
+    for fair_value_id, accrued in connection.execute(query.order_by(columns.id)):
+        digest.add(fair_value_id, accrued)
+    return digest
+
+
+def on_day(
+    connection: Connection, day: date, last_id: int | None = None
+) -> dict[str, StoredFairValue]:
+    """Returns the day's values in force, by ISIN: now, or when `last_id` was the newest."""
     values = (StoredFairValue(*row) for row in _ON_DAY.rows(connection, day=day))
-    return {value.isin: value for value in values}
+    return {value.isin: value for value in values if last_id is None or value.id <= last_id}
 
 
 def by_id(connection: Connection, fair_value_id: int) -> StoredFairValue | None:

@@ -83,8 +83,12 @@ class StoredMarket(MarketData):
 
 
 def closes_on(connection: Connection, day: date, version: int) -> dict[str, Value]:
-    rows = _CLOSES.rows(connection, day=day, version=version)
-    return {series: stored_value(series, text) for series, text in rows}
+    texts = close_texts_on(connection, day, version)
+    return {series: stored_value(series, text) for series, text in texts.items()}
+
+
+def close_texts_on(connection: Connection, day: date, version: int) -> dict[str, str]:
+    return dict(_CLOSES.rows(connection, day=day, version=version))
 
 
 def latest_version(connection: Connection) -> int:

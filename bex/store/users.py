@@ -82,3 +82,10 @@ def revoke_token(connection: Connection, token_id: int, at: datetime) -> None:
 def token_owner(connection: Connection, digest: str) -> User | None:
     rows = _TOKEN_OWNER.rows(connection, digest=digest)
     return User(*rows[0]) if rows else None
+
+
+def stored_secrets(connection: Connection) -> tuple[dict[str, str | None], dict[int, str]]:
+    """Returns every password's hash by user name, and every token's digest by id."""
+    passwords = select(users.c.name, users.c.password_hash).order_by(users.c.name)
+    tokens = select(api_tokens.c.id, api_tokens.c.digest).order_by(api_tokens.c.id)
+    return dict(connection.execute(passwords).all()), dict(connection.execute(tokens).all())

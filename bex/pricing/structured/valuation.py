@@ -10,6 +10,7 @@ from typing import overload
 from bex.conventions.errors import BexError, InputError, Message
 from bex.conventions.money import ZERO, per_100, to_cents
 from bex.instruments.structured.callable_bond import CallableBond
+from bex.instruments.structured.legs import Shares
 from bex.instruments.structured.products import Product, Security, StructuredBond, Swap, Warrant
 from bex.market.data import MarketData
 from bex.pricing.failures import raise_together
@@ -155,6 +156,11 @@ class StructuredPricer:
 
     def _report(self, half_width: Decimal, margin: Decimal) -> SimulationReport:
         return SimulationReport(self._sampling.paths, self._sampling.seed, half_width, margin)
+
+
+def is_simulated(security: Security) -> bool:
+    """Whether its value can rest on random draws."""
+    return not isinstance(security, CallableBond) and isinstance(security.coupon, Shares)
 
 
 def _half_width(*legs: LegValue) -> float | None:

@@ -28,6 +28,11 @@ def digest_of(secret: str) -> str:
     return sha256(_encoded(secret)).hexdigest()
 
 
+def check_of(stored_hash: str | None) -> str:
+    """Gives what the journal keeps of a stored hash, so that a replaced one shows."""
+    return "" if stored_hash is None else digest_of(str(stored_hash))
+
+
 def hashed_password(password: str) -> str:
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
         wrong_length = Message(

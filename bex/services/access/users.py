@@ -18,7 +18,7 @@ from bex.events.access import (
     UserDisabled,
     UserEnabled,
 )
-from bex.services.access.credentials import digest_of, hashed_password, new_secret
+from bex.services.access.credentials import check_of, digest_of, hashed_password, new_secret
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.text import CODE_LENGTH, checked_text
@@ -89,7 +89,7 @@ def add_user(
             taken = Message("There is already a user {name}", name=user.name)
             raise Refusal("user_exists", Problem(taken, column="name"))
         users.add(work.connection, user, password_hash)
-        work.record(UserAdded(*user))
+        work.record(UserAdded(*user, check_of(password_hash)))
     return user
 
 
@@ -129,7 +129,7 @@ def set_password(bank: Bank, actor: Actor, name: str, password: str) -> None:
         users.set_password_hash(work.connection, user.name, password_hash)
         sessions.end_all_of(work.connection, user.name)
         sessions.forget_attempts_of(work.connection, digest_of(user.name))
-        work.record(PasswordSet(user.name))
+        work.record(PasswordSet(user.name, check_of(password_hash)))
 
 
 def issue_token(bank: Bank, actor: Actor, name: str, label: str) -> IssuedToken:
@@ -141,7 +141,7 @@ def issue_token(bank: Bank, actor: Actor, name: str, label: str) -> IssuedToken:
         if user.disabled:
             raise Refusal("user_disabled", Message("{name} is disabled", name=user.name))
         token = users.add_token(work.connection, user.name, label, digest_of(secret), work.now)
-        work.record(TokenIssued(*token))
+        work.record(TokenIssued(*token, check_of(digest_of(secret))))
     return IssuedToken(token, secret)
 
 

@@ -21,7 +21,7 @@ from bex.services.kernel.actors import Actor
 from bex.services.kernel.bank import Bank, View
 from bex.services.registers.clients import client_or_error
 from bex.services.trading.reversals import contract_of, proposals_on
-from bex.store import assessments, bonds, fair_values, orders, rulebooks
+from bex.store import assessments, bonds, editions, fair_values, orders, rulebooks
 from bex.store.fair_values import StoredFairValue
 from bex.store.market import StoredMarket
 from bex.store.proposals import Proposal
@@ -43,6 +43,7 @@ class Pricing:
     """How the bank came to its fair value. The curve and the flows are worked out again."""
 
     fair_value: StoredFairValue
+    edition: int  # of the arithmetic that made the fair value
     recomputed: Decimal
     corrected: Decimal | None  # that day's fair value now, if it has changed since
     terms: Bond
@@ -136,7 +137,8 @@ def _pricing(view: View, trade: Trade) -> Pricing | None:
         return None
     terms = bonds.terms_at(connection, used.terms_version)
     market = StoredMarket(connection, used.market_version)
-    valuation = Portfolio([terms]).value(market, used.day)[0]
+    edition = editions.of_fair_value(connection, used.id)
+    valuation = Portfolio([terms], edition).value(market, used.day)[0]
     curve_name = discount_curve_name(terms, used.day)
     curve = DayCurves(market, used.day)[curve_name]
     nodes = zip(
@@ -145,6 +147,7 @@ def _pricing(view: View, trade: Trade) -> Pricing | None:
     in_force = fair_values.on_day(connection, used.day)[trade.isin].clean
     return Pricing(
         fair_value=used,
+        edition=edition.number,
         recomputed=valuation.clean,
         corrected=in_force if in_force != used.clean else None,
         terms=terms,

@@ -7,6 +7,7 @@ from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import Clock, SimulatedClock, SystemClock, rome_date
 from bex.conventions.errors import Message, Refusal
 from bex.events.governance import BankCreated, RulebookAdopted
+from bex.services.install.editions import adopt_latest_edition, upgrade_edition
 from bex.services.install.settings import Settings
 from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.kernel.bank import Bank
@@ -47,11 +48,12 @@ def create_bank(
                 work.now,
             )
             work.record(RulebookAdopted(**fields_of(version)))
+            adopt_latest_edition(work)
         return bank
 
 
 def open_bank(url: str, clock: Clock) -> Bank:
-    """Upgrades an older schema. A simulated bank stays at the instant where its run ended."""
+    """Upgrades an older schema and edition. A simulated bank stays where its run ended."""
     with _closed_on_error(Database(url)) as database:
         profile = None
         if (database.file is None or database.file.exists()) and schema.has_schema(database):
@@ -65,7 +67,9 @@ def open_bank(url: str, clock: Clock) -> Bank:
             )
         if profile.simulated and profile.last_tick_at and isinstance(clock, SystemClock):
             clock = SimulatedClock(profile.last_tick_at)
-        return Bank(database, clock, profile)
+        bank = Bank(database, clock, profile)
+        upgrade_edition(bank)
+        return bank
 
 
 @contextmanager

@@ -41,4 +41,5 @@ class Actor:
 # No user name has brackets, so these cannot be mistaken for a person in the journal.
 SCHEDULER = Actor("(scheduler)", None)
 COMMAND_LINE = Actor("(command line)", None)
+UPGRADE = Actor("(upgrade)", None)
 SIMULATOR = Actor("(simulator)", None)

@@ -13,9 +13,9 @@ from bex.circuit.trading_day import TradingDay
 from bex.conventions.clock import Clock, rome_date
 from bex.events.base import Event
 from bex.services.kernel.actors import Actor
+from bex.services.kernel.prices import StoredPrices
 from bex.services.kernel.snapshot import (
     DaySnapshot,
-    StoredPrices,
     load_snapshot,
     load_trading_state,
 )
@@ -68,7 +68,7 @@ class View:
 
     @property
     def prices(self) -> StoredPrices:
-        return StoredPrices(self.connection, self.snapshot)
+        return StoredPrices(self.connection, self.snapshot.prices)
 
     @property
     def dealer(self) -> Dealer:

@@ -1,8 +1,7 @@
 """Builds the circuit's in-memory picture from the database."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime, time
-from decimal import Decimal
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -11,12 +10,21 @@ from bex.circuit.book import Book
 from bex.circuit.conditions import Carried, assess
 from bex.circuit.inventory import Inventory
 from bex.circuit.matching import TradingState
-from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
+from bex.circuit.trading_day import FairValue, TradingDay
 from bex.conventions.calendars import ONE_DAY
 from bex.conventions.clock import rome_instant
-from bex.conventions.errors import MissingMarketData
-from bex.pricing.accrued import accrued_at_settlement
-from bex.store import assessments, bonds, days, fair_values, market, orders, rulebooks, suspensions
+from bex.services.kernel.prices import KnownPrices
+from bex.store import (
+    assessments,
+    bonds,
+    days,
+    editions,
+    fair_values,
+    market,
+    orders,
+    rulebooks,
+    suspensions,
+)
 from bex.store.blotter import Blotter
 from bex.store.days import Job
 from bex.store.rulebooks import RulebookVersion
@@ -37,46 +45,7 @@ class DaySnapshot:
     day: TradingDay
     next_step: Step
     terms_version: int  # the last
-    last_fair_value_id: int
-    fair_values: dict[date, dict[str, FairValue]]
-    unvalued: set[tuple[date, str]]  # a value stored before a correction no longer counts
-    accrued: dict[tuple[str, date], Decimal | None] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, slots=True)
-class StoredPrices:
-    """Fair values and accrued interest from the database, remembered in the snapshot."""
-
-    connection: Connection
-    snapshot: DaySnapshot
-
-    def fair_value(self, isin: str, day: date) -> FairValue | None:
-        if (day, isin) in self.snapshot.unvalued:
-            return None
-        known = self.snapshot.fair_values
-        if day not in known:
-            known[day] = {
-                value.isin: FairValue(value.id, value.day, value.clean)
-                for value in fair_values.on_day(self.connection, day).values()
-            }
-        return known[day].get(isin)
-
-    def accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
-        known, key = self.snapshot.accrued, (bond.isin, settlement_date)
-        if key not in known:
-            known[key] = self._accrued_per_100(bond, settlement_date)
-        return known[key]
-
-    def _accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
-        if bond.terms is None:
-            return None
-        day = self.snapshot.day
-        known_market = market.StoredMarket(self.connection, day.market_version)
-        last_close = day.rules.calendar.add(day.business_date, -1)
-        try:
-            return accrued_at_settlement(bond.terms, settlement_date, known_market, last_close)
-        except MissingMarketData:
-            return None
+    prices: KnownPrices
 
 
 def load_snapshot(
@@ -111,24 +80,25 @@ def load_snapshot(
         market_version=market_version,
         bonds=earlier.day.bonds if earlier and same_bonds else bonds.listed(connection),
         suspensions=suspensions.in_force(connection),
+        edition=editions.in_force(connection),
     )
     last_id = fair_values.last_id(connection)
     known = (
         _still_true(connection, earlier, day)
-        if earlier and earlier.last_fair_value_id <= last_id
+        if earlier and earlier.prices.last_fair_value_id <= last_id
         else {}
     )
     unvalued = fair_values.failed_since(connection, day.oldest_price_date)
-    return DaySnapshot(day, next_step, terms_version, last_id, known, unvalued)
+    return DaySnapshot(day, next_step, terms_version, KnownPrices(day, last_id, known, unvalued))
 
 
 def _still_true(
     connection: Connection, earlier: DaySnapshot, day: TradingDay
 ) -> dict[date, dict[str, FairValue]]:
     """Keeps the fair values already read for recent days that have not been valued again."""
-    revalued = fair_values.days_valued_after(connection, earlier.last_fair_value_id)
+    revalued = fair_values.days_valued_after(connection, earlier.prices.last_fair_value_id)
     oldest = day.oldest_price_date
-    read = dict(earlier.fair_values)  # other threads go on adding to it
+    read = dict(earlier.prices.fair_values)  # other threads go on adding to it
     return {on: values for on, values in read.items() if on >= oldest and on not in revalued}
 
 

@@ -1,7 +1,7 @@
 """Runs the matching engine inside a transaction, and stores what it did."""
 
 from bex.circuit.contracts import Counterparty, Trade
-from bex.circuit.matching import Event, Matcher
+from bex.circuit.matching import Matcher, Outcome
 from bex.circuit.orders import Order, Side
 from bex.events.trading import OrderMoved, OrderPlaced, TradeExecuted
 from bex.services.kernel.bank import View, Work
@@ -19,7 +19,7 @@ def retry_waiting_orders(work: Work) -> None:
         store_events(work, matcher.events)
 
 
-def store_events(work: Work, events: list[Event], placed: Order | None = None) -> None:
+def store_events(work: Work, events: list[Outcome], placed: Order | None = None) -> None:
     """Stores and journals what the matcher did, and the order that it was given, if any."""
     connection, blotter = work.connection, work.blotter
     trades, last_changes = [], {}
@@ -53,7 +53,7 @@ def _move_positions(work: Work, trades: list[Trade]) -> None:
     work.blotter.save_positions(work.connection, moved)
 
 
-def _journal(work: Work, events: list[Event], placed: Order | None) -> None:
+def _journal(work: Work, events: list[Outcome], placed: Order | None) -> None:
     if placed:
         work.record(OrderPlaced(placed))
     for event in events:

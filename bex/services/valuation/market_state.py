@@ -1,9 +1,8 @@
 """Assesses and stores the day's market state."""
 
-from dataclasses import replace
 from datetime import date
 
-from bex.circuit.conditions import Carried, Conditions, assess, carried_into
+from bex.circuit.conditions import Carried, Conditions, assess, carried_into, carried_within
 from bex.conventions.calendars import ONE_DAY
 from bex.services.kernel.bank import Work
 from bex.store import assessments, market, rulebooks
@@ -17,14 +16,10 @@ def assess_new_day(work: Work, day: date) -> None:
 def reassess_today(work: Work, decided: Carried | None = None) -> None:
     """Assesses today again, after late or corrected data or a decision of treasury's."""
     current = work.day.conditions
-    carried = decided or current.carried
     if decided is None:
-        # A day that opened without its data has dropped the count of a crisis; pick it up again.
         yesterday = assessments.last_assessment(work.connection, current.day - ONE_DAY)
-        inherited = yesterday.conditions.carried if yesterday else Carried()
-        if carried.crisis_since is None:
-            carried = replace(inherited, correction_share_pct=carried.correction_share_pct)
-    _assess(work, current.day, carried, current)
+        decided = carried_within(current.carried, yesterday.conditions if yesterday else None)
+    _assess(work, current.day, decided, current)
 
 
 def _assess(work: Work, day: date, carried: Carried, current: Conditions | None) -> None:

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.calendars import EARLIEST_DATE
+from bex.conventions.editions import Edition
 from bex.conventions.errors import BexError
 from bex.events.registers import SpreadFrozen
 from bex.events.valuation import BondsValued, SwapFigures, SwapsValued
@@ -79,15 +80,20 @@ def _solve_pending_spreads(work: Work) -> bool:
 
 
 @lru_cache(maxsize=4)
-def _portfolio(terms: tuple[Bond, ...]) -> Portfolio:
-    return Portfolio(terms)
+def _portfolio(terms: tuple[Bond, ...], edition: Edition) -> Portfolio:
+    return Portfolio(terms, edition)
 
 
 def value_listed(
-    connection: Connection, listed: Sequence[ListedBond], market: MarketData, day: date
+    connection: Connection,
+    listed: Sequence[ListedBond],
+    market: MarketData,
+    day: date,
+    edition: Edition,
 ) -> Iterator[Valuation | SecurityValuation | BexError]:
     """Each listing's value in turn, or the reason why it has none."""
-    vanilla = _portfolio(tuple(bond.terms for bond in listed if bond.terms)).value(market, day)
+    traded = tuple(bond.terms for bond in listed if bond.terms)
+    vanilla = _portfolio(traded, edition).value(market, day)
     positions, structured = count(), StructuredPricer(market, day)
     for bond in listed:
         try:
@@ -137,7 +143,8 @@ def _value_bonds(work: Work, day: date, market: MarketData, market_version: int)
     first_id = fair_values.last_id(work.connection) + 1
     new: list[StoredFairValue] = []
     failures = {}
-    for bond, value in zip(listed, value_listed(work.connection, listed, market, day), strict=True):
+    values = value_listed(work.connection, listed, market, day, work.day.edition)
+    for bond, value in zip(listed, values, strict=True):
         if isinstance(value, BexError):
             failures[bond.isin] = value.message
             continue
@@ -152,4 +159,6 @@ def _value_bonds(work: Work, day: date, market: MarketData, market_version: int)
     if new or failures_changed:
         clean = {value.isin: value.clean for value in new}
         failed = {isin: str(message) for isin, message in failures.items()}
-        work.record(BondsValued(day, market_version, first_id, clean, failed))
+        untraded = {bond.isin for bond in listed if not bond.terms}
+        accrued = {value.isin: value.accrued for value in new if value.isin in untraded}
+        work.record(BondsValued(day, market_version, first_id, clean, failed, accrued))

@@ -1,13 +1,16 @@
-"""What verification finds, and how it compares a stored row with what it should be."""
+"""What verification finds, and how it compares a stored figure with what it should be."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bex.conventions.errors import Message
 
+MOST_LISTED = 100
+# One wrong market value changes every fair value of its day, and must not fill the list.
+_MOST_LISTED_FOR_AN_ENTRY = 3
 _LONGEST_SHOWN = 80
 
 
@@ -17,25 +20,42 @@ class Check(StrEnum):
     LEDGER = "ledger"
     RECOMPUTATION = "recomputation"
     CLOSING_HASH = "closing_hash"
+    GUARDS = "guards"
 
 
 class Difference(NamedTuple):
     check: Check
     message: Message
-    journal_seq: int | None  # the entry that was being replayed, if any
+    journal_seq: int | None  # the entry that it concerns, if any
 
 
-class Differs(Exception):
-    """Stops the replay: whatever follows the first difference would only echo it."""
+class Differences:
+    """Counts every difference, and lists the first of them. Verification goes on after each."""
 
-    def __init__(self, check: Check, message: Message) -> None:
-        super().__init__(check, message)
-        self.check = check
-        self.message = message
+    def __init__(self) -> None:
+        self.listed: list[Difference] = []
+        self.count = 0
+        self.journal_seq: int | None = None  # the entry that is being checked
+
+    def add(self, check: Check, message: Message) -> None:
+        self.count += 1
+        seq, most = self.journal_seq, _MOST_LISTED_FOR_AN_ENTRY
+        repeats = seq and [each.journal_seq for each in self.listed[-most:]] == [seq] * most
+        if len(self.listed) < MOST_LISTED and not repeats:
+            self.listed.append(Difference(check, message, seq))
+
+    def expect_recomputed(
+        self, what: Message, found: Mapping[str, object], recomputed: Mapping[str, object]
+    ) -> None:
+        if values := first_disagreement(found, recomputed):
+            message = Message(
+                "{what}: {field} is {found}, but recomputes to {expected}", what=what, **values
+            )
+            self.add(Check.RECOMPUTATION, message)
 
 
 def spelled(value: object) -> str:
-    """As the journal writes it."""
+    """Spells a value as the journal does."""
     match value:
         case None:
             return "null"
@@ -48,31 +68,30 @@ def spelled(value: object) -> str:
     return str(value)
 
 
-def differing(
+def first_disagreement(
     found: Mapping[str, object], expected: Mapping[str, object]
-) -> Iterator[dict[str, str]]:
-    """The fields of both that disagree, as a message's values. JSON gives its dates as text."""
+) -> dict[str, str] | None:
+    """Compares the fields that both have, and gives the first that differs as message values."""
     for field, value in found.items():
         due = expected.get(field, value)
         if value != due and not (isinstance(value, date) and spelled(value) == due):
             found_text, due_text = _where_they_part(spelled(value), spelled(due))
-            yield {"field": field, "found": found_text, "expected": due_text}
+            return {"field": field, "found": found_text, "expected": due_text}
+    return None
 
 
-def require_recomputed(
-    what: Message, found: Mapping[str, object], recomputed: Mapping[str, object]
-) -> None:
-    for values in differing(found, recomputed):
-        raise Differs(
-            Check.RECOMPUTATION,
-            Message(
-                "{what}: {field} is {found}, but recomputes to {expected}", what=what, **values
-            ),
-        )
+def cut_to_recorded(recomputed: Any, recorded: Any) -> Any:
+    """Drops from a JSON document the keys, at any depth, that are newer than the recorded one."""
+    if isinstance(recomputed, dict) and isinstance(recorded, dict):
+        shared = (key for key in recorded if key in recomputed)
+        return {key: cut_to_recorded(recomputed[key], recorded[key]) for key in shared}
+    if isinstance(recomputed, list) and isinstance(recorded, list):
+        return [*map(cut_to_recorded, recomputed, recorded), *recomputed[len(recorded) :]]
+    return recomputed
 
 
 def _where_they_part(one: str, other: str) -> tuple[str, str]:
-    """Of long documents, only the stretch around the first character that differs."""
+    """Shortens long documents to the stretch around the first character that differs."""
     if max(len(one), len(other)) <= _LONGEST_SHOWN:
         return one, other
     pairs = enumerate(zip(one, other, strict=False))

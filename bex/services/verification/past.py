@@ -1,18 +1,21 @@
 """The bank as the journal alone says it stood, at the entry being replayed."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
+from typing import Any
 
 from sqlalchemy import Connection
 
-from bex.circuit.dealer import Dealer
-from bex.circuit.inventory import Inventory, Position
+from bex.circuit.clients import Client
+from bex.circuit.conditions import Carried, assess
+from bex.circuit.contracts import Trade
+from bex.circuit.inventory import Position
+from bex.circuit.orders import Order
 from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
-from bex.conventions.errors import Message
-from bex.pricing.accrued import accrued_at_settlement
-from bex.services.verification.differences import Check, Differs
+from bex.conventions.editions import FIRST_EDITION, Edition
+from bex.services.kernel.prices import KnownPrices, StoredPrices
 from bex.store import rulebooks
 from bex.store.assessments import Assessment
 from bex.store.market import StoredMarket
@@ -22,31 +25,45 @@ from bex.store.rulebooks import RulebookVersion
 
 @dataclass
 class Past:
-    """Market values and fair values are read from their tables, once those rows are checked."""
+    """Built up by the replays. Only market values are read from their table, once it is checked."""
 
     connection: Connection
+    edition: Edition = FIRST_EDITION
     rulebooks: list[RulebookVersion] = field(default_factory=list)
     terms: dict[str, list[tuple[date, ListedBond]]] = field(default_factory=dict)
     positions: dict[str, Position] = field(default_factory=dict)
-    ibans: dict[str, str | None] = field(default_factory=dict)
+    clients: dict[str, Client] = field(default_factory=dict)
+    holdings: dict[str, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
+    open_orders: dict[int, Order] = field(default_factory=dict)
+    misstored_trades: dict[int, Trade] = field(default_factory=dict)  # as the journal has them
+    approved: dict[int, dict[str, Any]] = field(default_factory=dict)  # by a second person
     suspensions: dict[str | None, str] = field(default_factory=dict)
     assessment: Assessment | None = None
     in_session: bool = False
     market_version: int = 0
+    fair_values: dict[date, dict[str, FairValue]] = field(default_factory=dict)  # recent days'
+    unvalued: set[tuple[date, str]] = field(default_factory=set)
     last_fair_value_id: int = 0
-    unvalued: dict[date, set[str]] = field(default_factory=dict)
-    _dealer: Dealer | None = None
+    last_order_id: int = 0
+    last_trade_id: int = 0
+    _prices: StoredPrices | None = None
 
-    def changed(self) -> None:
-        self._dealer = None
+    def reference_data_changed(self) -> None:
+        self._prices = None
 
     @property
-    def dealer(self) -> Dealer:
-        if self._dealer is None:
-            day = self._trading_day()
-            inventory = Inventory(day.business_date, day.bonds, self.positions)
-            self._dealer = Dealer(day, inventory, _PastPrices(self, day))
-        return self._dealer
+    def day(self) -> TradingDay:
+        return self.prices.known.day
+
+    @property
+    def prices(self) -> StoredPrices:
+        """The live bank's own price source, held to what was known at this entry."""
+        if self._prices is None:
+            known = KnownPrices(
+                self._trading_day(), self.last_fair_value_id, self.fair_values, self.unvalued
+            )
+            self._prices = StoredPrices(self.connection, known)
+        return self._prices
 
     def market(self) -> StoredMarket:
         return StoredMarket(self.connection, self.market_version)
@@ -56,47 +73,38 @@ class Past:
         return rulebooks.in_force(history, day)
 
     def bond_on(self, isin: str, day: date) -> ListedBond:
-        """With the terms that value it on that day."""
+        """Returns the bond with the terms that value it on that day."""
         return [bond for effective_date, bond in self.terms[isin] if effective_date <= day][-1]
 
+    def trades(self, ids: Sequence[int]) -> Iterator[Trade]:
+        """Gives trades that have been replayed, in that order, as the journal has them."""
+        wrong = self.misstored_trades
+        stored = audit.trades_by_id(self.connection, [each for each in ids if each not in wrong])
+        return (wrong.get(each) or next(stored) for each in ids)
+
+    def change_holding(self, client: str, isin: str, nominal: int) -> None:
+        holders = self.holdings[isin]
+        holders[client] = holders.get(client, 0) + nominal
+
     def _trading_day(self) -> TradingDay:
-        if self.assessment is None or not self.in_session:
-            raise Differs(Check.RECOMPUTATION, Message("A trade is recorded outside a trading day"))
+        assessment = self.assessment or self._before_the_first_opening()
+        in_use = {order.rulebook_version for order in self.open_orders.values()}
+        in_use.add(assessment.rulebook_version)
         return TradingDay(
-            conditions=self.assessment.conditions,
-            conditions_id=self.assessment.id,
-            in_session=True,
-            rulebook_version=self.assessment.rulebook_version,
-            rulebooks={each.version: each.rules for each in self.rulebooks},
+            conditions=assessment.conditions,
+            conditions_id=assessment.id,
+            in_session=self.in_session,
+            rulebook_version=assessment.rulebook_version,
+            rulebooks={
+                each.version: each.rules for each in self.rulebooks if each.version in in_use
+            },
             market_version=self.market_version,
             bonds={isin: versions[-1][1] for isin, versions in self.terms.items()},
             suspensions=self.suspensions,
+            edition=self.edition,
         )
 
-
-class _PastPrices:
-    def __init__(self, past: Past, day: TradingDay) -> None:
-        self._past = past
-        self._market = past.market()
-        self._last_close = day.rules.calendar.add(day.business_date, -1)
-        self._fair_values: dict[date, Mapping[str, FairValue]] = {}
-        self._accrued: dict[tuple[str, date], Decimal] = {}
-
-    def fair_value(self, isin: str, day: date) -> FairValue | None:
-        if isin in self._past.unvalued.get(day, ()):
-            return None
-        if day not in self._fair_values:
-            past = self._past
-            known = audit.fair_values_known(past.connection, day, past.last_fair_value_id)
-            self._fair_values[day] = {
-                bond: FairValue(value_id, day, clean) for bond, (value_id, clean) in known.items()
-            }
-        return self._fair_values[day].get(isin)
-
-    def accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
-        key = (bond.isin, settlement_date)
-        if key not in self._accrued and bond.terms:
-            self._accrued[key] = accrued_at_settlement(
-                bond.terms, settlement_date, self._market, self._last_close
-            )
-        return self._accrued.get(key)
+    def _before_the_first_opening(self) -> Assessment:
+        first = self.rulebooks[0]
+        conditions = assess(first.rules, self.market(), first.effective_date, Carried())
+        return Assessment(0, first.version, self.market_version, conditions)

@@ -1,80 +1,113 @@
 """The use case: one pass over the journal, in one snapshot, while the bank goes on trading."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from bex.conventions.errors import BexError, InputError, Message, Problem
+from bex.events.base import Event
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
-from bex.services.verification.chain import Entry, chained_entries
+from bex.services.verification.access import AccessReplay
+from bex.services.verification.chain import JournalRow, chained_entries
 from bex.services.verification.days import DayReplay
-from bex.services.verification.differences import Check, Difference, Differs
+from bex.services.verification.decisions import Judge
+from bex.services.verification.differences import Check, Difference, Differences
+from bex.services.verification.governance import GovernanceReplay
 from bex.services.verification.ledger import LedgerReplay
 from bex.services.verification.market import MarketReplay
 from bex.services.verification.past import Past
 from bex.services.verification.registers import RegisterReplay
+from bex.services.verification.replay import Replay
 from bex.services.verification.tables import Tables
 from bex.services.verification.trading import TradingReplay
+from bex.store.engine.guards import unguarded_tables
+from bex.store.payloads import event_from
 
+# Is told how many journal entries have been checked, and how many there are.
+Progress = Callable[[int, int], None]
+
+_ENTRIES_BETWEEN_REPORTS = 1000
 # What an entry raises when it is well chained, but was not written by the circuit.
-_NONSENSE = (BexError, LookupError, ValueError, TypeError, ArithmeticError)
+_NONSENSE = (
+    *(BexError, LookupError, ValueError, TypeError),
+    *(ArithmeticError, AttributeError, RuntimeError),
+)
 
 
 class Counts(NamedTuple):
-    """How much was checked, up to the first difference."""
+    """How much was checked."""
 
     journal_entries: int
     orders: int
     trades: int
-    fair_values: int
+    fair_values: int  # worked out again
     ledger_entries: int
+    not_recomputed: int  # values of swaps and structured products, only held to the journal
 
 
 @dataclass(frozen=True, slots=True)
 class Verification:
-    difference: Difference | None
+    differences: list[Difference]  # the first of them, as they were found
+    difference_count: int
     counts: Counts
     head_hash: str
     closing_day: date | None  # the day that the given closing hash closed
 
     @property
     def ok(self) -> bool:
-        return self.difference is None
+        return not self.differences
+
+    @property
+    def difference(self) -> Difference | None:
+        return next(iter(self.differences), None)
 
     def document(self) -> dict[str, object]:
         """What `--json` and the API give."""
-        found = self.difference
+        listed = [{**each._asdict(), "message": str(each.message)} for each in self.differences]
         return {
             "ok": self.ok,
-            "difference": found and {**found._asdict(), "message": str(found.message)},
+            "difference": next(iter(listed), None),
+            "differences": listed,
+            "difference_count": self.difference_count,
             "counts": self.counts._asdict(),
             "head_hash": self.head_hash,
             "closing_day": self.closing_day,
         }
 
 
-def verify(bank: Bank, actor: Actor, closing_hash: str | None = None) -> Verification:
+def verify(
+    bank: Bank, actor: Actor, closing_hash: str | None = None, progress: Progress | None = None
+) -> Verification:
     """A history that is rewritten whole, or cut short, shows only against a published hash."""
     actor.require(Role.COMPLIANCE)
     published = None if closing_hash is None else _checked_hash(closing_hash)
     with bank.read() as view, ExitStack() as open_scans:
-        replay = _Replay(view.connection, open_scans)
-        difference = replay.first_difference()
-    closing_day = replay.days.day_of_closing_hash.get(published or "")
-    if published and not closing_day and not difference:
+        verifier = Verifier(view.connection, open_scans)
+        verifier.run(lambda done: progress(done, view.head.seq) if progress else None)
+        unguarded = unguarded_tables(view.connection)
+    found = verifier.differences
+    closing_day = verifier.days.day_of_closing_hash.get(published or "")
+    if published and not closing_day:
         unknown = Message(
             "No day in this journal closes with {hash}: the history has been rewritten or "
             "shortened, or the hash is another bank's",
             hash=published,
         )
-        difference = Difference(Check.CLOSING_HASH, unknown, None)
-    return Verification(difference, replay.counts(), view.head.hash, closing_day)
+        found.add(Check.CLOSING_HASH, unknown)
+    if unguarded:
+        dropped = Message(
+            "The triggers that keep these tables append-only are missing or changed: {tables}",
+            tables=", ".join(unguarded),
+        )
+        found.add(Check.GUARDS, dropped)
+    return Verification(found.listed, found.count, verifier.counts(), view.head.hash, closing_day)
 
 
 def _checked_hash(text: str) -> str:
@@ -85,95 +118,90 @@ def _checked_hash(text: str) -> str:
     return digits
 
 
-class _Replay:
+class Verifier:
+    """Hands each event to the judge of orders, and then to the replays that ask for it."""
+
     def __init__(self, connection: Connection, open_scans: ExitStack) -> None:
-        past = self._past = Past(connection)
-        tables = self._tables = Tables(connection, open_scans)
+        self.differences = Differences()
+        self._past = Past(connection)
+        self._tables = Tables(connection, open_scans, self.differences)
         self._entry_count = 0
-        self.days = DayReplay(past, tables)
-        self._ledger = LedgerReplay(past, tables)
-        self._market = MarketReplay(past, tables)
-        self._trading = TradingReplay(past, tables)
-        registers = self._registers = RegisterReplay(past, tables, self._ledger)
-        # These leave the rules, the prices and the market state as they were.
-        self._on_trading: dict[str, Callable[[Entry], None]] = {
-            "order.placed": self._trading.placed,
-            "order.waiting": self._trading.changed,
-            "order.filled": self._trading.changed,
-            "order.cancelled": self._trading.changed,
-            "order.expired": self._trading.changed,
-            "order.rejected": self._trading.changed,
-            "trade.executed": lambda entry: self.days.traded(self._trading.executed(entry)),
-            "trades.settled": self._ledger.settled,
-            "client.added": registers.client_saved,
-            "client.updated": registers.client_saved,
-            "client.holdings_loaded": registers.holdings_loaded,
-        }
-        self._on_change: dict[str, Callable[[Entry], None]] = {
-            "bank.created": registers.bank_created,
-            "rulebook.adopted": registers.rulebook_adopted,
-            "bond.listed": registers.bond_listed,
-            "bond.spread_frozen": registers.terms_changed,
-            "bond.method_changed": registers.terms_changed,
-            "bond.matured": registers.bond_matured,
-            "inventory.offered": registers.inventory_offered,
-            "trading.suspended": registers.suspension_set,
-            "trading.resumed": registers.suspension_set,
-            "proposal.made": registers.proposed,
-            "proposal.approved": registers.decided,
-            "proposal.declined": registers.decided,
-            "trade.reversed": registers.trade_reversed,
-            "market.imported": self._market.imported,
-            "bonds.valued": self._market.valued,
-            "swap.booked": registers.swap_booked,
-            "swaps.valued": self._market.swaps_valued,
-            "state.assessed": self._market.assessed,
-            "day.opened": self.days.opened,
-            "day.closed": self.days.closed,
-        }
+        self._judge = Judge(self._past, self.differences)
+        shared = (self._past, self._tables, self.differences)
+        self.days = DayReplay(*shared)
+        self._ledger = LedgerReplay(*shared)
+        self._market = MarketReplay(*shared)
+        self._trading = TradingReplay(*shared)
+        self._replays: list[Replay] = [
+            self._trading,
+            self._market,
+            GovernanceReplay(*shared),
+            AccessReplay(*shared),
+            RegisterReplay(*shared, self._ledger),
+            self.days,
+            self._ledger,
+        ]
+        self.handlers: dict[type[Event], list[Callable[[Any, JournalRow], None]]]
+        self.handlers = defaultdict(list)
+        for replay in self._replays:
+            for event_type, handler in replay.handlers():
+                self.handlers[event_type].append(handler)
 
     def counts(self) -> Counts:
         return Counts(
             self._entry_count,
             self._trading.order_count,
             self._trading.trade_count,
-            self._market.fair_value_count,
+            self._market.recomputed_count,
             self._ledger.entry_count,
+            self._market.not_recomputed_count,
         )
 
-    def first_difference(self) -> Difference | None:
-        try:
-            for entry in chained_entries(self._tables.opened("journal")):
-                self._replay(entry)
-                self._entry_count += 1
-        except Differs as found:
-            return Difference(found.check, found.message, self._entry_count + 1)
-        try:
-            self._finish()
-        except Differs as found:
-            return Difference(found.check, found.message, None)
-        return None
-
-    def _replay(self, entry: Entry) -> None:
-        """An entry of any other kind, such as a new user's, has no row here to account for."""
-        try:
-            if handle := self._on_trading.get(entry.kind):
-                handle(entry)
-            elif handle := self._on_change.get(entry.kind):
-                handle(entry)
-                self._past.changed()
-        except _NONSENSE as error:
-            senseless = Message(
-                "Journal entry {seq} ({kind}) cannot be replayed: {cause}",
-                seq=str(entry.seq),
-                kind=entry.kind,
-                cause=error.message if isinstance(error, BexError) else repr(error),
-            )
-            raise Differs(Check.RECOMPUTATION, senseless) from error
-
-    def _finish(self) -> None:
-        self._trading.finish()
-        self._registers.expect_positions()
+    def run(self, report: Callable[[int], None]) -> None:
+        for entry in chained_entries(self._tables["journal"], self.differences):
+            self._replay(entry)
+            self._entry_count += 1
+            if not self._entry_count % _ENTRIES_BETWEEN_REPORTS:
+                report(self._entry_count)
+        self.differences.journal_seq = None
+        for finish in (self._judge.finish, *(replay.finish for replay in self._replays)):
+            try:
+                finish()
+            except _NONSENSE as error:
+                unfinished = Message("The last checks cannot be made: {cause}", cause=_cause(error))
+                self.differences.add(Check.RECOMPUTATION, unfinished)
         self._tables.finish()
-        self._ledger.finish(self.days.last_close)
-        self._registers.check_holdings()
+        report(self._entry_count)
+
+    def _replay(self, entry: JournalRow) -> None:
+        """A step that cannot make sense of the entry does not keep it from the other steps."""
+        try:
+            event = event_from(entry.kind, entry.subject, entry.payload)
+        except _NONSENSE as error:
+            self._report_nonsense(entry, error)
+            return
+        try:
+            self._judge.judge(event, entry)
+        except _NONSENSE as error:
+            self._report_nonsense(entry, error)
+            self._judge.give_up_run(entry.at)
+        for handle in self.handlers[type(event)]:
+            try:
+                handle(event, entry)
+            except _NONSENSE as error:
+                self._report_nonsense(entry, error)
+        if event.CHANGES_REFERENCE_DATA:
+            self._past.reference_data_changed()
+
+    def _report_nonsense(self, entry: JournalRow, error: Exception) -> None:
+        senseless = Message(
+            "Journal entry {seq} ({kind}) cannot be replayed: {cause}",
+            seq=str(entry.seq),
+            kind=entry.kind,
+            cause=_cause(error),
+        )
+        self.differences.add(Check.RECOMPUTATION, senseless)
+
+
+def _cause(error: Exception) -> Message | str:
+    return error.message if isinstance(error, BexError) else repr(error)[:200]

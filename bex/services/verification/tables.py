@@ -1,150 +1,195 @@
-"""Walks the tables beside the journal: each row must be called for, and be as the journal says."""
+"""Holds the tables to the journal: each row must be called for, and be as the journal says.
+
+A large table that is written in the journal's order is read once, in step with it. Any other is
+compared at the end, so a table that no replay accounts for fails as soon as it has a row.
+"""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing
-from itertools import zip_longest
-from typing import Any, NoReturn
+from itertools import count, zip_longest
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from bex.conventions.errors import Message
-from bex.services.verification.differences import Check, Differs, differing, spelled
+from bex.services.verification.differences import Check, Differences, first_disagreement, spelled
+from bex.store.engine.schema import all_tables
 from bex.store.engine.streams import Row
 from bex.store.reports import audit
 
 Fields = Mapping[str, Any]
 
-# Written in the journal's order, so that they are read once, in step with it.
-_IN_STEP = (
-    "bank",
-    "rulebooks",
-    "market_imports",
-    "market_values",
-    "bond_terms",
-    "fair_values",
-    "swap_values",
-    "conditions",
-    "job_runs",
-    "suspensions",
-    "proposals",
-    "orders",
-    "trades",
-    "ledger_entries",
-    "ledger_postings",
-    "daily_reports",
-)
-# Keyed some other way, or updated in place. They are small, and are compared at the end.
-_AT_THE_END = ("bonds", "swaps", "clients", "decisions", "reversals", "inventory")
+# What is stored without a journal entry, by table or by column, and why.
+UNPROTECTED = {
+    "bank.last_tick_at": "It is the scheduler's heartbeat, and changes every few seconds.",
+    "sessions": "Logins are not journalled. A session ends within hours, and what is done in it "
+    "is journalled under its user's name.",
+    "login_attempts": "They only throttle guesses, and are deleted after a few minutes.",
+    "uploads": "A file waits here for its preview. What it stores is journalled on import.",
+}
+
+# Their ids are not in the journal, so a row is known by these columns and by its place.
+_KNOWN_BY = {"suspensions": ("at",), "swap_values": ("swap", "day")}
 
 
 class Table:
     """A stored table, with its next unread row in view."""
 
-    def __init__(self, name: str, scan: audit.TableScan) -> None:
+    def __init__(self, name: str, scan: audit.TableScan, differences: Differences) -> None:
         self.name = name
         self.columns, self._key, self._rows = scan
         self.next_row: Row | None = next(self._rows, None)
+        self._differences = differences
 
     def take(self) -> Row | None:
         row, self.next_row = self.next_row, next(self._rows, None)
         return row
 
-    def take_while(self, first_value: object) -> list[Row]:
-        """The next rows, as long as their first column has that value."""
+    def take_all(self, first_value: Any) -> list[Row]:
+        """Takes the rows whose first column has that value. Any before them are uncalled for."""
         rows = []
-        while (row := self.next_row) and row[0] == first_value:
-            rows.append(row)
+        while row := self.next_row:
+            if row[0] == first_value:
+                rows.append(row)
+            elif type(row[0]) is type(first_value) and row[0] > first_value:
+                break
+            else:
+                self.uncalled_for(self.fields(row))
             self.next_row = next(self._rows, None)
         return rows
+
+    def remaining(self) -> Iterator[dict[str, Any]]:
+        return map(self.fields, iter(self.take, None))
 
     def fields(self, row: Row) -> dict[str, Any]:
         return dict(zip(self.columns, row, strict=True))
 
-    def key_of(self, fields: Fields) -> tuple[str, ...]:
-        return tuple(spelled(fields[name]) for name in self._key if name in fields)
+    def expect(self, expected: Fields) -> Fields | None:
+        """Takes the row with that key, which must agree in every field given, and returns it."""
+        for row in self.take_all(expected[self.columns[0]]):
+            self.compare(found := self.fields(row), expected)
+            return found
+        self.missing(expected)
+        return None
 
-    def expect(self, expected: Fields) -> dict[str, Any]:
-        """Takes the next row, which must agree in every field given. Returns all its fields."""
-        row = self.take()
-        if row is None:
-            self.missing(expected)
-        found = self.fields(row)
-        if (wanted := self.key_of(expected)) and self.key_of(found) != wanted:
-            if any(self.key_of(self.fields(later)) == wanted for later in iter(self.take, None)):
-                self.uncalled_for(found)
-            self.missing(expected)
-        self.compare(found, expected)
-        return found
-
-    def expect_row(self, expected: Row) -> None:
-        """The same for a whole row, and quicker."""
+    def expect_row(self, expected: Row) -> bool:
+        """Does the same for a whole row, and quicker. Returns whether it was as expected."""
         if self.next_row == expected:
             self.next_row = next(self._rows, None)
-        else:
-            self.expect(self.fields(expected))
+            return True
+        return self.expect(due := self.fields(expected)) == due
 
     def compare(self, found: Fields, expected: Fields) -> None:
-        for values in differing(found, expected):
+        if values := first_disagreement(found, expected):
             differs = Message(
                 "{row}: {field} is {found}, but the journal says {expected}",
                 row=self._named(found),
                 **values,
             )
-            raise Differs(Check.RECORDS, differs)
+            self._differences.add(Check.RECORDS, differs)
 
     def compare_rows(self, found: list[Row], expected: list[Row]) -> None:
         for row, due in zip_longest(found, expected):
             if row is None:
                 self.missing(self.fields(due))
-            if due is None:
+            elif due is None:
                 self.uncalled_for(self.fields(row))
-            self.compare(self.fields(row), self.fields(due))
+            else:
+                self.compare(self.fields(row), self.fields(due))
 
-    def missing(self, expected: Fields) -> NoReturn:
+    def missing(self, expected: Fields) -> None:
         absent = Message("{row} is in the journal, but is not stored", row=self._named(expected))
-        raise Differs(Check.RECORDS, absent)
+        self._differences.add(Check.RECORDS, absent)
 
-    def uncalled_for(self, found: Fields) -> NoReturn:
-        name = self._named(found)
-        raise Differs(
-            Check.RECORDS, Message("{row} is stored, but is not in the journal", row=name)
-        )
+    def uncalled_for(self, found: Fields) -> None:
+        surplus = Message("{row} is stored, but is not in the journal", row=self._named(found))
+        self._differences.add(Check.RECORDS, surplus)
+
+    def out_of_order(self, found: Fields) -> None:
+        moved = Message("{row} is not in the journal's order", row=self._named(found))
+        self._differences.add(Check.RECORDS, moved)
 
     def _named(self, fields: Fields) -> str:
-        return f"{self.name}[{', '.join(self.key_of(fields))}]"
+        key = [fields[name] for name in self._key if name in fields]
+        shown = key or [fields[name] for name in _KNOWN_BY[self.name]]
+        return f"{self.name}[{', '.join(map(spelled, shown))}]"
+
+
+class _Awaited(NamedTuple):
+    fields: Fields
+    journal_seq: int | None
+    place: int
 
 
 class Tables:
-    def __init__(self, connection: Connection, open_scans: ExitStack) -> None:
+    """All the tables of one verification, and the rows that are awaited in them."""
+
+    def __init__(
+        self, connection: Connection, open_scans: ExitStack, differences: Differences
+    ) -> None:
         self._connection = connection
         self._open_scans = open_scans
-        self._in_step = {name: self.opened(name) for name in _IN_STEP}
-        self._awaited: dict[str, dict[str, Fields]] = defaultdict(dict)
+        self._differences = differences
+        self._in_step: dict[str, Table] = {}
+        self._awaited: dict[str, dict[tuple[str, ...], list[_Awaited]]] = defaultdict(dict)
+        self._places = count()
+        self._readers: dict[str, Callable[[Fields], Fields]] = {}
 
     def __getitem__(self, name: str) -> Table:
+        """Opens a table to be read in step, by its first column."""
+        if name not in self._in_step:
+            self._in_step[name] = self._opened(name)
         return self._in_step[name]
 
-    def opened(self, name: str) -> Table:
-        scan = audit.scan(self._connection, name)
-        self._open_scans.enter_context(closing(scan.rows))
-        return Table(name, scan)
+    def expect_at_the_end(self, name: str, expected: Fields) -> None:
+        """A later call for the same primary key changes the fields that it gives."""
+        rows = self._awaited[name].setdefault(_key(name, expected), [])
+        if rows and name not in _KNOWN_BY:
+            expected = {**rows.pop().fields, **expected}
+        rows.append(_Awaited(expected, self._differences.journal_seq, next(self._places)))
 
-    def expect_at_the_end(self, name: str, key: object, expected: Fields) -> None:
-        """A later call for the same key replaces this one."""
-        self._awaited[name][spelled(key)] = expected
+    def awaits(self, name: str, key: Fields) -> bool:
+        return _key(name, key) in self._awaited[name]
+
+    def read_with(self, name: str, reader: Callable[[Fields], Fields]) -> None:
+        """For a table whose rows the journal holds in another form, such as a digest."""
+        self._readers[name] = reader
 
     def finish(self) -> None:
-        for table in self._in_step.values():
-            if table.next_row is not None:
-                table.uncalled_for(table.fields(table.next_row))
-        for name in _AT_THE_END:
-            table, awaited = self.opened(name), self._awaited[name]
-            for row in iter(table.take, None):
-                found = table.fields(row)
-                (key,) = table.key_of(found)
-                if key not in awaited:
+        for name in all_tables().tables:
+            self._differences.journal_seq = None
+            if table := self._in_step.get(name):
+                for found in table.remaining():
                     table.uncalled_for(found)
-                table.compare(found, awaited.pop(key))
-            for expected in awaited.values():
-                table.missing(expected)
+            elif name not in UNPROTECTED:
+                self._compare_whole(self._opened(name))
+        self._differences.journal_seq = None
+
+    def _compare_whole(self, table: Table) -> None:
+        awaited, last_place = self._awaited[table.name], -1
+        for found in map(self._readers.get(table.name, dict), table.remaining()):
+            rows = awaited.get(_key(table.name, found))
+            self._differences.journal_seq = rows[0].journal_seq if rows else None
+            if not rows:
+                table.uncalled_for(found)
+                continue
+            due = rows.pop(0)
+            table.compare(found, due.fields)
+            if table.name in _KNOWN_BY and due.place < last_place:
+                table.out_of_order(found)
+            last_place = due.place
+        for rows in awaited.values():
+            for due in rows:
+                self._differences.journal_seq = due.journal_seq
+                table.missing(due.fields)
+
+    def _opened(self, name: str) -> Table:
+        scan = audit.scan(self._connection, name)
+        self._open_scans.enter_context(closing(scan.rows))
+        return Table(name, scan, self._differences)
+
+
+def _key(name: str, fields: Fields) -> tuple[str, ...]:
+    columns = _KNOWN_BY.get(name) or audit.key_columns(name)
+    return tuple(spelled(fields[column]) for column in columns)

@@ -1,130 +1,69 @@
-"""Orders and trades. Each trade is drawn up again, from the bank as it stood just before."""
+"""Orders and trades: their rows, and what they do to the book, the inventory and the holdings."""
 
 from operator import attrgetter
-from typing import NoReturn
 
-from pydantic import TypeAdapter
-
-from bex.circuit.contracts import Counterparty, Trade, draw_up
-from bex.circuit.orders import Order, OrderChange, Reason, Status
-from bex.conventions.errors import Message
-from bex.services.verification.chain import Entry
-from bex.services.verification.differences import Check, Differs, require_recomputed
+from bex.circuit.contracts import Counterparty
+from bex.circuit.orders import Order, Side, Status
+from bex.events.trading import OrderMoved, OrderPlaced, TradeExecuted
+from bex.services.verification.chain import JournalRow
+from bex.services.verification.differences import Differences
 from bex.services.verification.past import Past
+from bex.services.verification.replay import Replay, replays
 from bex.services.verification.tables import Tables
 from bex.store.engine.documents import fields_of
 from bex.store.engine.streams import Row
 
-_read_order = TypeAdapter(Order).validator.validate_json
-_read_change = TypeAdapter(OrderChange).validator.validate_json
-_read_trade = TypeAdapter(Trade).validator.validate_json
 
-# A difference is named by its cause: the fair value before the price, the price before the total.
-_CAUSES_FIRST = ("price_date", "fair_value", "spread_bp", "spread_reason", "correction")
-
-
-class TradingReplay:
+class TradingReplay(Replay):
     """Holds only the open orders: one that ends is compared with its row, and forgotten."""
 
-    def __init__(self, past: Past, tables: Tables) -> None:
+    def __init__(self, past: Past, tables: Tables, differences: Differences) -> None:
+        super().__init__(past, tables, differences)
         self.order_count = self.trade_count = 0
-        self._past = past
         self._orders, self._trades = tables["orders"], tables["trades"]
         self._order_row = attrgetter(*self._orders.columns)
         self._trade_row = attrgetter(*self._trades.columns)
-        self._open: dict[int, tuple[Order, Row]] = {}
-        self._incoming: Trade | None = None  # half of a cross, until the next entry
+        self._rows_of_open: dict[int, Row] = {}
 
-    def placed(self, entry: Entry) -> None:
-        order: Order = _read_order(entry.payload)
-        row = self._orders.next_row
-        if row is None or row[0] != order.id:
-            self._orders.expect({"id": order.id})
-        else:
-            self._open[order.id] = (order, row)
-            self._orders.take()
+    @replays
+    def placed(self, event: OrderPlaced, entry: JournalRow) -> None:
+        order, past = event.order, self._past
+        past.open_orders[order.id], past.last_order_id = order, order.id
+        order.status = Status.OPEN  # until an entry says otherwise
         self.order_count += 1
+        if rows := self._orders.take_all(order.id):
+            self._rows_of_open[order.id] = rows[0]
+        else:
+            self._orders.missing({"id": order.id})
 
-    def changed(self, entry: Entry) -> None:
-        change: OrderChange = _read_change(entry.payload)
-        order, row = self._open[change.order_id]
-        if change.filled_quantity != order.filled_quantity:
-            what = Message("Order {ref}", ref=order.ref)
-            require_recomputed(what, fields_of(change), {"filled_quantity": order.filled_quantity})
+    @replays
+    def moved(self, event: OrderMoved, entry: JournalRow) -> None:
+        change = event.change
+        order = self._past.open_orders[change.order_id]
         order.status, order.reason = change.status, change.reason
         order.lasting, order.ended_at = change.lasting, change.ended_at
         if order.status is not Status.OPEN:
-            self._compare(order, row)
-            del self._open[order.id]
+            del self._past.open_orders[order.id]
+            self._compare(order)
 
-    def executed(self, entry: Entry) -> Trade:
-        trade: Trade = _read_trade(entry.payload)
-        self._trades.expect_row(self._trade_row(trade))
-        if self._incoming:
-            self._recompute_cross(self._incoming, trade, entry)
-            self._incoming = None
-        elif trade.counterparty is Counterparty.CLIENT:
-            self._incoming = trade
-        else:
-            self._recompute_with_bank(trade, entry)
-        return trade
+    @replays
+    def executed(self, event: TradeExecuted, entry: JournalRow) -> None:
+        trade = event.trade
+        past, bought = self._past, trade.quantity if trade.side is Side.BUY else -trade.quantity
+        self.trade_count += 1
+        if not self._trades.expect_row(self._trade_row(trade)):
+            past.misstored_trades[trade.id] = trade
+        past.last_trade_id = trade.id
+        past.change_holding(trade.client, trade.isin, bought)
+        if trade.counterparty is Counterparty.BANK:
+            past.positions[trade.isin].held_nominal -= bought
+        past.open_orders[trade.order_id].filled_quantity += trade.quantity
 
     def finish(self) -> None:
-        if self._incoming:
-            _not_a_cross(self._incoming)
-        for order, row in self._open.values():
-            self._compare(order, row)
+        for order in self._past.open_orders.values():
+            self._compare(order)
 
-    def _compare(self, order: Order, row: Row) -> None:
-        if self._order_row(order) != row:
+    def _compare(self, order: Order) -> None:
+        row = self._rows_of_open.pop(order.id, None)
+        if row and self._order_row(order) != row:
             self._orders.compare(self._orders.fields(row), fields_of(order))
-
-    def _recompute_with_bank(self, trade: Trade, entry: Entry) -> None:
-        dealer = self._past.dealer
-        order = self._open[trade.order_id][0]
-        offer = dealer.offer(order)
-        if isinstance(offer, Reason):
-            barred = Message(
-                "Trade {number} should not have been made: {reason}",
-                number=str(trade.id),
-                reason=offer.value,
-            )
-            raise Differs(Check.RECOMPUTATION, barred)
-        quote, quantity = offer
-        day, number = dealer.day, self.trade_count + 1
-        again = draw_up(day, dealer.prices, entry.at, number, [order], quantity, quote.price, quote)
-        self._accept([trade], again)
-        dealer.inventory.trade(day.bonds[order.isin], order.side, quantity)
-
-    def _recompute_cross(self, first: Trade, second: Trade, entry: Entry) -> None:
-        dealer = self._past.dealer
-        incoming, resting = orders = [self._open[each.order_id][0] for each in (first, second)]
-        price = resting.limit_price
-        if (
-            price is None
-            or not incoming.accepts(price)
-            or (incoming.isin, incoming.side.opposite) != (resting.isin, resting.side)
-            or incoming.client == resting.client
-            or not dealer.day.rules.is_order_book
-        ):
-            _not_a_cross(first)
-        quantity = min(incoming.remaining_quantity, resting.remaining_quantity)
-        number = self.trade_count + 1
-        again = draw_up(dealer.day, dealer.prices, entry.at, number, orders, quantity, price, None)
-        self._accept([first, second], again)
-
-    def _accept(self, recorded: list[Trade], recomputed: list[Trade]) -> None:
-        for trade, again in zip(recorded, recomputed, strict=True):
-            if trade != again:
-                found = dict.fromkeys(_CAUSES_FIRST) | fields_of(trade)
-                what = Message("Trade {number}", number=str(trade.id))
-                require_recomputed(what, found, fields_of(again))
-            self._open[trade.order_id][0].filled_quantity += trade.quantity
-            self.trade_count += 1
-
-
-def _not_a_cross(trade: Trade) -> NoReturn:
-    unmatched = Message(
-        "Trade {number} has no matching order of another client", number=str(trade.id)
-    )
-    raise Differs(Check.RECOMPUTATION, unmatched)

@@ -37,6 +37,16 @@ journal = Table(
     info=APPEND_ONLY,
 )
 
+editions = Table(
+    "editions",
+    metadata,
+    key("number", Id),
+    required("last_fair_value_id", Id),  # of the edition before, as is the next
+    required("last_trade_id", Id),
+    required("adopted_at", Instant),
+    info=APPEND_ONLY,
+)
+
 rulebooks = Table(
     "rulebooks",
     metadata,

@@ -110,6 +110,7 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         Check.LEDGER: Message("The ledger is not in order"),
         Check.RECOMPUTATION: Message("A figure does not recompute"),
         Check.CLOSING_HASH: Message("The closing hash is not in the journal"),
+        Check.GUARDS: Message("The database no longer refuses changes to the record"),
     },
     Verdict: {
         Verdict.WITHIN: Message("Within tolerance"),

@@ -2,10 +2,12 @@
 
 import json
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 
 from sqlalchemy import select, text, update
 
 from bex.services.kernel.actors import COMMAND_LINE
+from bex.services.verification.differences import Check
 from bex.services.verification.run import verify
 from bex.store.engine.schema import all_tables
 from bex.store.journal import Head, entry_hash
@@ -28,7 +30,10 @@ class Tamperer:
             savepoint.rollback()
 
     def verify(self, closing_hash=None):
-        return verify(self._bank, COMMAND_LINE, closing_hash)
+        """As if the triggers had been put back."""
+        result = verify(self._bank, COMMAND_LINE, closing_hash)
+        found = [each for each in result.differences if each.check is not Check.GUARDS]
+        return replace(result, differences=found)
 
     def forge(self, kind, edit, *, where=lambda payload: True):
         """Edits the first such journal entry, and hashes the chain again. Returns its payload."""

@@ -105,7 +105,10 @@ def test_a_trade_above_its_limit_should_not_have_been_made(desk):
     with tampering(desk.bank) as tamperer:
         tamperer.forge("order.placed", lambda order: order.update(limit_price="90.00"))
         found = tamperer.verify().difference
-    assert str(found.message) == "Trade 1 should not have been made: no_match"
+    assert str(found.message) == (
+        "The journal has a trade of 10000 for order 1, "
+        "where the rules give order 1 rejected (price_not_quoted)"
+    )
 
 
 def test_the_public_report_is_recomputed(desk):
@@ -150,8 +153,8 @@ def test_an_entry_that_makes_no_sense_is_a_difference_not_a_crash(desk):
     desk.buy("C5", 10_000)
     with tampering(desk.bank) as tamperer:
         tamperer.forge("order.filled", lambda change: change.update(order_id=7))
-        found = tamperer.verify().difference
-    assert "(order.filled) cannot be replayed" in str(found.message)
+        found = tamperer.verify().differences
+    assert any("(order.filled) cannot be replayed" in str(each.message) for each in found)
 
 
 def test_a_consistent_rewrite_shows_only_against_the_published_hash(desk):

@@ -145,7 +145,10 @@ NAMED = {
         Check.RECORDS,
         "ledger_postings[6, 1]: amount is -10000.00, but the journal says -5000",
     ),
-    "DELETE FROM journal WHERE seq = (SELECT max(seq) FROM journal)": (Check.RECORDS, "orders[3]"),
+    "DELETE FROM journal WHERE seq = (SELECT max(seq) FROM journal)": (
+        Check.RECOMPUTATION,
+        "The journal has nothing more, where the rules give order 3 open (no_inventory)",
+    ),
 }
 
 

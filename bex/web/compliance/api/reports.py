@@ -39,8 +39,10 @@ class FirstDifference(Document):
 
 class VerificationResult(Document):
     ok: bool
-    difference: FirstDifference | None
-    counts: dict[str, int] = Field(description="What was checked, up to the first difference")
+    difference: FirstDifference | None = Field(description="The first of `differences`")
+    differences: list[FirstDifference] = Field(description="At most 100, as they were found")
+    difference_count: int
+    counts: dict[str, int] = Field(description="What was checked")
     head_hash: str
     closing_day: dt.date | None = Field(description="The day that `closing_hash` closed")
 

@@ -1,0 +1,35 @@
+"""The editions of bex's arithmetic. A trade or a fair value is always recomputed under its own.
+
+A release that changes any figure adds an edition. The difference is a named switch here, off by
+default and on from that edition, which the code tests at the one place where it matters. A released
+edition never changes.
+"""
+
+from dataclasses import dataclass
+
+from bex.conventions.errors import Message, Refusal
+
+
+@dataclass(frozen=True, slots=True)
+class Edition:
+    """One way of computing every figure. The defaults are the first edition's."""
+
+    number: int
+
+
+FIRST_EDITION = Edition(1)
+EDITIONS = [FIRST_EDITION, Edition(2)]
+
+
+def latest_edition() -> Edition:
+    return EDITIONS[-1]
+
+
+def edition_numbered(number: int) -> Edition:
+    if not 1 <= number <= len(EDITIONS):
+        too_new = Message(
+            "The bank uses edition {number} of the arithmetic, from a newer bex: upgrade bex",
+            number=number,
+        )
+        raise Refusal("database_too_new", too_new)
+    return EDITIONS[number - 1]

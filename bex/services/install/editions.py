@@ -1,0 +1,97 @@
+"""Moving a bank to this release's arithmetic, and showing what that did to its values."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from bex.conventions.editions import FIRST_EDITION, latest_edition
+from bex.events.governance import EditionAdopted, EditionRevalued, RecordSealed, ValueMove
+from bex.services.access.credentials import check_of
+from bex.services.kernel.actors import UPGRADE, Actor, Role
+from bex.services.kernel.bank import Bank, View, Work
+from bex.services.trading.fills import retry_waiting_orders
+from bex.services.valuation.revaluation import revalue_from
+from bex.store import editions, fair_values, orders, users
+from bex.store.journal import newest_first
+
+
+@dataclass(frozen=True, slots=True)
+class Upgrade:
+    edition: int
+    at: datetime
+    moves: list[ValueMove]  # by ISIN and day
+
+
+@dataclass(frozen=True, slots=True)
+class EditionHistory:
+    in_force: int
+    upgrades: list[Upgrade]  # newest first
+    descriptions: dict[str, str]  # by ISIN
+
+
+def edition_history(bank: Bank, actor: Actor) -> EditionHistory:
+    actor.require(Role.TREASURY, Role.COMPLIANCE)
+    with bank.read() as view:
+        descriptions = {isin: bond.description for isin, bond in view.day.bonds.items()}
+        return EditionHistory(view.day.edition.number, upgrades_of(view), descriptions)
+
+
+def upgrades_of(view: View) -> list[Upgrade]:
+    """Newest first."""
+    recorded = newest_first(view.connection, EditionRevalued)
+    return [Upgrade(each.event.number, each.at, each.event.moves) for each in recorded]
+
+
+def upgrade_edition(bank: Bank) -> None:
+    """Values again every day that can still price an order. It opens and closes no day."""
+    with bank.database.reading() as connection:
+        if editions.in_force(connection) == latest_edition():
+            return
+    with bank.write(UPGRADE) as work:
+        earlier = editions.in_force(work.connection)
+        if earlier == latest_edition():  # another worker got there first
+            return
+        before = _values_in_use(work)
+        if earlier == FIRST_EDITION:
+            _seal(work)
+        adopt_latest_edition(work)
+        revalue_from(work, work.day.oldest_price_date)
+        after = _values_in_use(work)
+        moves = [
+            ValueMove(*key, before.get(key), after.get(key))
+            for key in sorted(before | after)
+            if before.get(key) != after.get(key)
+        ]
+        work.record(EditionRevalued(work.day.edition.number, moves))
+        retry_waiting_orders(work)
+
+
+def adopt_latest_edition(work: Work) -> None:
+    connection = work.connection
+    adopted = EditionAdopted(
+        latest_edition().number, fair_values.last_id(connection), orders.last_ids(connection)[1]
+    )
+    editions.add(connection, adopted, work.now)
+    work.record(adopted)
+
+
+def _values_in_use(view: View) -> dict[tuple[str, date], Decimal]:
+    day, prices = view.day, view.prices
+    price_dates = day.rules.calendar.business_days(day.oldest_price_date, view.calendar_date)
+    return {
+        (isin, price_date): value.clean
+        for price_date in price_dates
+        for isin in day.bonds
+        if (value := prices.fair_value(isin, price_date))
+    }
+
+
+def _seal(work: Work) -> None:
+    password_hashes, token_digests = users.stored_secrets(work.connection)
+    work.record(
+        RecordSealed(
+            {name: check_of(stored) for name, stored in password_hashes.items()},
+            {token_id: check_of(stored) for token_id, stored in token_digests.items()},
+            fair_values.accrued_of_untraded(work.connection).text(),
+        )
+    )
