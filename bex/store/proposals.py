@@ -49,6 +49,25 @@ def of_kind(connection: Connection, kind: str) -> list[Proposal]:
     return [_proposal(row) for row in connection.execute(query)]
 
 
+def waiting(connection: Connection, kind: str | None = None) -> list[Proposal]:
+    """The proposals that have no decision yet, oldest first."""
+    query = _WITH_DECISION.where(decisions.c.approved.is_(None)).order_by(proposals.c.id)
+    if kind is not None:
+        query = query.where(proposals.c.kind == kind)
+    return [_proposal(row) for row in connection.execute(query)]
+
+
+def decided(
+    connection: Connection, numbers: range, limit: int, *, newest_first: bool
+) -> list[tuple[int, Proposal]]:
+    """Up to `limit` decided proposals whose numbers are in that range."""
+    number = proposals.c.id
+    query = _WITH_DECISION.where(
+        decisions.c.approved.is_not(None), number.between(numbers[0], numbers[-1])
+    ).order_by(number.desc() if newest_first else number)
+    return [(row.id, _proposal(row)) for row in connection.execute(query.limit(limit))]
+
+
 def add(
     connection: Connection,
     kind: str,

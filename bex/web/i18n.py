@@ -12,7 +12,7 @@ from markupsafe import Markup, escape
 
 from bex.conventions.errors import Message, Problem
 from bex.display.formats import Formats
-from bex.web.labels.codes import label_of
+from bex.web.labels.codes import LABELS, label_of
 
 LANGUAGES = {"it": "Italiano", "en": "English"}
 CATALOGUES = Path(__file__).parent / "locale"
@@ -55,6 +55,8 @@ class Language(Formatter):
             return format(value, format_spec)
         match value:
             case Message() | Problem():
+                return self.say(value)
+            case Enum() if type(value) in LABELS:
                 return self.say(value)
             case datetime():
                 return self.formats.instant(value)

@@ -41,12 +41,12 @@ class Site:
     passed_tokens: dict[str, Actor] = field(default_factory=dict)  # by digest
 
     def links_for(self, role: Role | None) -> list[Link]:
-        """The role's navigation: its own links first, then those of others that it may open."""
+        """The role's navigation: its own links first, and last those that most roles share."""
         links = [link for area in self.areas for link in area.links]
         if role is None:
             return [link for link in links if not link.roles]
         allowed = [link for link in links if role in link.roles]
-        return sorted(allowed, key=lambda link: link.roles[0] is not role)
+        return sorted(allowed, key=lambda link: (link.roles[0] is not role, len(link.roles)))
 
     def home_of(self, role: Role | None) -> str:
         return next((link.path for link in self.links_for(role)), "/")

@@ -21,16 +21,16 @@ POLICY = {
     r"GET /(|bonds/.*|reports.*|state|rules|docs|openapi.json|healthz)": PUBLIC,
     r"GET /api/v1/public/.*": PUBLIC,
     r"\w+ /login": PUBLIC,
-    r"\w+ /(logout|account)": set(Role),
+    r"\w+ /(logout|account.*)": set(Role),
     r"\w+ /branch.*": {BRANCH},
     r"GET /api/v1/(orders|clients).*": {BRANCH, TREASURY, AUDIT},
     r"POST /api/v1/(orders|clients).*": {BRANCH},
     r"\w+ /admin/.*": {ADMINISTRATION},
-    r"POST (/api/v1)?/treasury/(rulebook|reversals)/.*/(approve|decline)": {
+    r"POST (/api/v1)?/treasury/(rulebook|reversals|approvals)/.*/(approve|decline)": {
         TREASURY,
         ADMINISTRATION,
     },
-    r"GET (/api/v1)?/treasury/(rulebook|reversals)": {TREASURY, ADMINISTRATION, AUDIT},
+    r"GET (/api/v1)?/treasury/(rulebook|reversals|approvals.*)": {TREASURY, ADMINISTRATION, AUDIT},
     r"GET /treasury/(.*/new|imports/.+)": {TREASURY},  # forms, and a treasurer's own upload
     r"GET (/api/v1)?/treasury.*": {TREASURY, AUDIT},
     r"\w+ (/api/v1)?/treasury.*": {TREASURY},

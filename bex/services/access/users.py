@@ -23,6 +23,7 @@ from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.text import CODE_LENGTH, checked_text
 from bex.store import sessions, users
+from bex.store.journal import newest_first
 from bex.store.users import Token, User
 
 _NAME = re.compile(rf"[a-z0-9][a-z0-9._@-]{{0,{CODE_LENGTH - 1}}}")
@@ -135,24 +136,36 @@ def set_password(bank: Bank, actor: Actor, name: str, password: str) -> None:
 def issue_token(bank: Bank, actor: Actor, name: str, label: str) -> IssuedToken:
     actor.require(Role.ADMIN)
     label = checked_text(label, "label", CODE_LENGTH)
-    secret = _TOKEN_PREFIX + new_secret()
     with bank.write(actor) as work:
         user = _user_or_error(work, name)
         if user.disabled:
             raise Refusal("user_disabled", Message("{name} is disabled", name=user.name))
-        token = users.add_token(work.connection, user.name, label, digest_of(secret), work.now)
-        work.record(TokenIssued(*token, check_of(digest_of(secret))))
-    return IssuedToken(token, secret)
+        return _issue(work, user.name, label)
+
+
+def own_tokens(bank: Bank, actor: Actor) -> list[tuple[Token, str]]:
+    """The actor's tokens that work, each with the name of whoever issued it."""
+    with bank.read() as view:
+        issued = newest_first(view.connection, TokenIssued, f"user:{actor.name}")
+        issuers = {entry.event.id: entry.actor for entry in issued}
+        return [(each, issuers[each.id]) for each in users.live_tokens(view.connection, actor.name)]
+
+
+def replace_own_token(bank: Bank, actor: Actor, token_id: int) -> IssuedToken:
+    """Swaps a token for one that nobody else has seen.
+
+    Only a page offers this. By token, whoever had issued the old one could do it unnoticed.
+    """
+    with bank.write(actor) as work:
+        old = _token_or_error(work, actor.name, token_id)
+        _revoke(work, old)
+        return _issue(work, actor.name, old.label)
 
 
 def revoke_token(bank: Bank, actor: Actor, name: str, token_id: int) -> None:
     actor.require(Role.ADMIN)
     with bank.write(actor) as work:
-        user = _user_or_error(work, name)
-        tokens = {token.id: token for token in users.live_tokens(work.connection, user.name)}
-        if token_id not in tokens:
-            raise NotFound(Message("{name} has no token {number}", name=user.name, number=token_id))
-        _revoke(work, tokens[token_id])
+        _revoke(work, _token_or_error(work, _user_or_error(work, name).name, token_id))
 
 
 def token_actor(bank: Bank, secret: str) -> Actor:
@@ -165,6 +178,20 @@ def token_actor_in(connection: Connection, secret: str) -> Actor:
     if user is None:
         raise Unauthenticated(Message("Send a valid API token as `Authorization: Bearer TOKEN`"))
     return actor_of(user)
+
+
+def _issue(work: Work, name: str, label: str) -> IssuedToken:
+    secret = _TOKEN_PREFIX + new_secret()
+    token = users.add_token(work.connection, name, label, digest_of(secret), work.now)
+    work.record(TokenIssued(*token, check_of(digest_of(secret))))
+    return IssuedToken(token, secret)
+
+
+def _token_or_error(view: View, name: str, token_id: int) -> Token:
+    for token in users.live_tokens(view.connection, name):
+        if token.id == token_id:
+            return token
+    raise NotFound(Message("{name} has no token {number}", name=name, number=token_id))
 
 
 def _revoke(work: Work, token: Token) -> None:

@@ -25,6 +25,11 @@ class Actor:
     role: Role | None  # None is bex itself, or whoever can open the database directly
     branch: str | None = None
 
+    @property
+    def is_person(self) -> bool:
+        """Whether it is a user, on a page or by token. Only they need a second person."""
+        return self.role is not None
+
     def require(self, *roles: Role) -> None:
         if self.role is not None and self.role not in roles:
             raise Forbidden(Message("Your role does not allow this"))
@@ -36,6 +41,11 @@ class Actor:
 
     def may_see_branch(self, branch: str) -> bool:
         return self.role is not Role.BRANCH or self.branch == branch
+
+
+def is_person_name(name: str) -> bool:
+    """Whether a name in the journal is a user's."""
+    return not name.startswith("(")
 
 
 # No user name has brackets, so these cannot be mistaken for a person in the journal.

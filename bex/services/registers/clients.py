@@ -42,13 +42,6 @@ def find_clients(bank: Bank, actor: Actor, text: str) -> list[Client]:
         return clients.search(view.connection, words, SEARCH_LIMIT)
 
 
-def non_retail_clients(bank: Bank, actor: Actor) -> list[Client]:
-    """Lists the clients who trade only if treasury admits them."""
-    actor.require(Role.TREASURY)
-    with bank.read() as view:
-        return clients.non_retail(view.connection)
-
-
 def add_client(bank: Bank, actor: Actor, client: Client) -> Client:
     """Adds a client at the desk. Only treasury can admit one who is not retail."""
     actor.require(Role.BRANCH, Role.TREASURY)

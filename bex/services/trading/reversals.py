@@ -1,21 +1,21 @@
 """Undoing a wrong trade: treasury proposes, a second person approves, and nothing is erased."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.ledger import EntryKind
 from bex.circuit.reversals import nominal_returned, reversal_postings
 from bex.conventions.errors import Message, NotFound, Problem, Refusal
 from bex.events.trading import TradeReversed
-from bex.services.kernel import approvals
+from bex.services.approvals import proposing
+from bex.services.approvals.operations import Grounds, Operation
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.trading.day_cycle import change
 from bex.services.trading.fills import retry_waiting_orders
 from bex.store import bonds, clients, ledger, orders, proposals
 from bex.store.proposals import Proposal
-
-_KIND = "reversal"
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +32,38 @@ class Reversal:
     contract: ContractSides
 
 
+class ReverseTrade(Operation, kind="reversal"):
+    """Undoes a trade with the bank, or both sides of a cross."""
+
+    contract_id: int
+
+    @property
+    def title(self) -> Message:
+        return Message("Reverse trade {number}", number=str(self.contract_id))
+
+    def details(self, view: View) -> Iterator[Message]:
+        for trade in contract_of(view, self.contract_id).trades:
+            yield Message(
+                "{side} by {client} on {day}: {nominal} of {isin} at {price}, for {total} euros",
+                side=trade.side,
+                client=trade.client,
+                day=trade.trade_date,
+                nominal=trade.quantity,
+                isin=trade.isin,
+                price=trade.price,
+                total=trade.total,
+            )
+
+    def check(self, view: View) -> None:
+        _require_reversible(view, contract_of(view, self.contract_id))
+
+    def apply(self, work: Work, grounds: Grounds) -> None:
+        contract = contract_of(work, self.contract_id)
+        for trade in contract.trades:
+            _reverse(work, trade, grounds, settled=contract.settled)
+        retry_waiting_orders(work)
+
+
 def preview_reversal(bank: Bank, actor: Actor, trade_id: int) -> ContractSides:
     """Refuses whatever a proposal would refuse."""
     actor.require_person(Role.TREASURY)
@@ -44,23 +76,16 @@ def propose_reversal(bank: Bank, actor: Actor, trade_id: int, reason: str) -> Re
     actor.require_person(Role.TREASURY)
     with change(bank, actor) as work:
         contract = _proposable(work, trade_id)
-        payload = {"contract_id": contract.trades[0].id}
-        return Reversal(approvals.propose(work, _KIND, payload, reason), contract)
+        operation = ReverseTrade(contract.trades[0].id)
+        return Reversal(proposing.propose(work, operation, reason), contract)
 
 
 def decide_reversal(bank: Bank, actor: Actor, proposal_id: int, *, approve: bool) -> Reversal:
     """An approval that is refused leaves the proposal waiting."""
     actor.require_person(Role.TREASURY, Role.ADMIN)
     with change(bank, actor) as work:
-        proposal = approvals.decide(work, _KIND, proposal_id, approve=approve)
-        contract = contract_of(work, proposal.payload["contract_id"])
-        if approve:
-            _require_reversible(work, contract)
-            for trade in contract.trades:
-                _reverse(work, trade, proposal, settled=contract.settled)
-            retry_waiting_orders(work)
-        decided = replace(proposal, approved=approve, decided_by=actor.name, decided_at=work.now)
-        return Reversal(decided, contract)
+        decided = proposing.decide(work, ReverseTrade, proposal_id, approve=approve)
+        return Reversal(decided, contract_of(work, decided.payload["contract_id"]))
 
 
 def list_reversals(bank: Bank, actor: Actor) -> list[Reversal]:
@@ -73,13 +98,13 @@ def all_reversals(view: View) -> list[Reversal]:
     """Lists every proposed reversal, decided or not, newest first."""
     return [
         Reversal(proposal, contract_of(view, proposal.payload["contract_id"]))
-        for proposal in proposals.of_kind(view.connection, _KIND)
+        for proposal in proposals.of_kind(view.connection, ReverseTrade.KIND)
     ]
 
 
 def proposals_on(view: View, contract_id: int) -> list[Proposal]:
     """Lists the proposals to reverse one contract, newest first."""
-    proposed = proposals.of_kind(view.connection, _KIND)
+    proposed = proposals.of_kind(view.connection, ReverseTrade.KIND)
     return [each for each in proposed if each.payload["contract_id"] == contract_id]
 
 
@@ -152,9 +177,10 @@ def _require_bank_holding(view: View, trade: Trade) -> None:
         raise Refusal("no_inventory", resold)
 
 
-def _reverse(work: Work, trade: Trade, proposal: Proposal, *, settled: bool) -> None:
+def _reverse(work: Work, trade: Trade, grounds: Grounds, *, settled: bool) -> None:
+    assert grounds.proposal_id is not None  # a reversal always takes two people
     connection, returned = work.connection, nominal_returned(trade)
-    orders.add_reversal(connection, trade.id, proposal.id, work.now)
+    orders.add_reversal(connection, trade.id, grounds.proposal_id, work.now)
     clients.change_holdings(connection, {(trade.client, trade.isin): returned})
     if trade.counterparty is Counterparty.BANK:
         position = bonds.positions(connection)[trade.isin]
@@ -168,4 +194,6 @@ def _reverse(work: Work, trade: Trade, proposal: Proposal, *, settled: bool) -> 
             EntryKind.REVERSAL, value_date, reversal_postings(trade), trade.id
         )
         ledger.post(connection, [entry], work.now)
-    work.record(TradeReversed(trade.order_id, trade.id, proposal.id, value_date, proposal.reason))
+    work.record(
+        TradeReversed(trade.order_id, trade.id, grounds.proposal_id, value_date, grounds.reason)
+    )

@@ -1,13 +1,14 @@
 """What a proposed rulebook would change, setting by setting: what its approver signs for."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from pydantic import BaseModel
 
-from bex.services.treasury.rulebooks import RulebookHistory, RulebookProposal
-from bex.store.rulebooks import in_force
+from bex.circuit.rulebook import Rulebook
+from bex.store.rulebooks import RulebookVersion, in_force
 
 
 class Change(NamedTuple):
@@ -18,10 +19,12 @@ class Change(NamedTuple):
     after: str | None
 
 
-def changes_of(proposed: RulebookProposal, history: RulebookHistory) -> list[Change]:
-    """The differences from the version that the proposal would replace on its date."""
-    replaced = in_force(history.versions, proposed.effective_date).rules
-    before, after = dict(_settings("", replaced)), dict(_settings("", proposed.rules))
+def changes_of(
+    rules: Rulebook, effective_date: date, versions: list[RulebookVersion]
+) -> list[Change]:
+    """The differences from the version that those rules would replace on that date."""
+    replaced = in_force(versions, effective_date).rules
+    before, after = dict(_settings("", replaced)), dict(_settings("", rules))
     return [
         Change(key, before.get(key), after.get(key))
         for key in before | after

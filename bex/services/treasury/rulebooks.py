@@ -1,5 +1,6 @@
 """Changing the rulebook: a new version, from a later day, with a second person's approval."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -7,16 +8,16 @@ from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
 from bex.events.governance import RulebookAdopted
-from bex.services.kernel import approvals
+from bex.services.approvals import proposing
+from bex.services.approvals.operations import Grounds, Operation
 from bex.services.kernel.actors import Actor, Role
-from bex.services.kernel.bank import Bank, View
+from bex.services.kernel.bank import Bank, View, Work
 from bex.services.trading.day_cycle import change
+from bex.services.treasury.rulebook_changes import changes_of
 from bex.store import proposals, rulebooks
 from bex.store.engine.documents import fields_of
 from bex.store.proposals import Proposal
 from bex.store.rulebooks import RulebookVersion, rules_from_settings
-
-_KIND = "rulebook"
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,10 +35,55 @@ class RulebookHistory:
     proposals: list[RulebookProposal]  # newest first
 
 
+class AdoptRulebook(Operation, kind="rulebook"):
+    """Adds a version of the rulebook, in force from a later day."""
+
+    settings: str
+    source: str | None
+    effective_date: date
+
+    @property
+    def rules(self) -> Rulebook:
+        return rules_from_settings(self.settings)
+
+    @property
+    def title(self) -> Message:
+        return Message(
+            "Adopt rulebook {name} from {day}", name=self.rules.name, day=self.effective_date
+        )
+
+    def details(self, view: View) -> Iterator[Message]:
+        versions, unset = rulebooks.versions(view.connection), Message("not set")
+        for setting, before, after in changes_of(self.rules, self.effective_date, versions):
+            yield Message(
+                "{name}: from {before} to {after}",
+                name=setting,
+                before=before or unset,
+                after=after or unset,
+            )
+
+    def check(self, view: View) -> None:
+        _require_later_day(view, self.effective_date)
+
+    def apply(self, work: Work, grounds: Grounds) -> None:
+        version = rulebooks.add(
+            work.connection,
+            self.rules,
+            self.source,
+            self.effective_date,
+            grounds.proposed_by,
+            work.actor.name,
+            work.now,
+        )
+        work.record(RulebookAdopted(**fields_of(version)))
+
+
 def rulebook_history(bank: Bank) -> RulebookHistory:
     with bank.read() as view:
         versions = rulebooks.versions(view.connection)
-        proposed = [_unpacked(each) for each in proposals.of_kind(view.connection, _KIND)]
+        proposed = [
+            _unpacked(each) for each in proposals.of_kind(view.connection, AdoptRulebook.KIND)
+        ]
         return RulebookHistory(rulebooks.in_force(versions, view.calendar_date), versions, proposed)
 
 
@@ -46,31 +92,14 @@ def propose_rulebook(
 ) -> RulebookProposal:
     actor.require_person(Role.TREASURY)
     with change(bank, actor) as work:
-        _require_later_day(work, effective_date)
-        payload = {
-            "settings": rules.model_dump_json(),
-            "source": source,
-            "effective_date": effective_date,
-        }
-        return _unpacked(approvals.propose(work, _KIND, payload, reason))
+        operation = AdoptRulebook(rules.model_dump_json(), source, effective_date)
+        return _unpacked(proposing.propose(work, operation, reason))
 
 
 def decide_rulebook(bank: Bank, actor: Actor, proposal_id: int, *, approve: bool) -> None:
     actor.require_person(Role.TREASURY, Role.ADMIN)
     with change(bank, actor) as work:
-        proposed = _unpacked(approvals.decide(work, _KIND, proposal_id, approve=approve))
-        if approve:
-            _require_later_day(work, proposed.effective_date)
-            version = rulebooks.add(
-                work.connection,
-                proposed.rules,
-                proposed.source,
-                proposed.effective_date,
-                proposed.proposal.proposed_by,
-                actor.name,
-                work.now,
-            )
-            work.record(RulebookAdopted(**fields_of(version)))
+        proposing.decide(work, AdoptRulebook, proposal_id, approve=approve)
 
 
 def _require_later_day(view: View, effective_date: date) -> None:
@@ -81,8 +110,5 @@ def _require_later_day(view: View, effective_date: date) -> None:
 
 
 def _unpacked(proposal: Proposal) -> RulebookProposal:
-    payload = proposal.payload
-    rules = rules_from_settings(payload["settings"])
-    return RulebookProposal(
-        proposal, rules, payload["source"], date.fromisoformat(payload["effective_date"])
-    )
+    proposed = AdoptRulebook.from_payload(proposal.payload)
+    return RulebookProposal(proposal, proposed.rules, proposed.source, proposed.effective_date)

@@ -1,17 +1,14 @@
-"""What a branch looks up: its orders of a day, its clients' names, and how a contract ended."""
+"""What a branch looks up: its clients' names, and how a contract ended."""
 
 from collections.abc import Collection
-from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from bex.circuit.orders import Order
 from bex.store.tables.trading import (
     IS_REVERSED,
     IS_SETTLED,
     clients,
-    orders,
     trades,
 )
 
@@ -19,18 +16,6 @@ from bex.store.tables.trading import (
 class TradeFate(NamedTuple):
     settled: bool = False
     reversed: bool = False
-
-
-def orders_entered(
-    connection: Connection, branch: str | None, day: date, before_id: int | None, limit: int
-) -> list[Order]:
-    """Lists a day's orders, newest first."""
-    query = select(orders).where(orders.c.entry_date == day).order_by(orders.c.id.desc())
-    if branch is not None:
-        query = query.where(orders.c.branch == branch)
-    if before_id is not None:
-        query = query.where(orders.c.id < before_id)
-    return [Order(*row) for row in connection.execute(query.limit(limit))]
 
 
 def client_names(connection: Connection, codes: Collection[str]) -> dict[str, str]:

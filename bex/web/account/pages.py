@@ -1,11 +1,11 @@
-"""The login form, and the form for a new password."""
+"""The login form, and the page where users replace their own password and tokens."""
 
 import re
 
 from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, Problem
-from bex.services.access import logins
+from bex.services.access import logins, users
 from bex.services.access.credentials import SHORTEST_PASSWORD
 from bex.services.access.logins import Throttled
 from bex.services.access.users import Unauthenticated
@@ -50,7 +50,7 @@ def log_out(page: ThisPage) -> Response:
 
 @own.get("/account")
 def password_form(page: ThisPage) -> Response:
-    return page.render("account/password.html", shortest=SHORTEST_PASSWORD)
+    return page.render("account/password.html", **_context(page))
 
 
 @own.post("/account")
@@ -62,9 +62,20 @@ def change_password(page: ThisPage) -> Response:
             raise InputError(Problem(Message("The two passwords differ"), column="repeated"))
         login = logins.change_own_password(page.bank, page.actor, current, new, _address(page), now)
     except (InputError, Throttled) as error:
-        return page.refused(error, "account/password.html", shortest=SHORTEST_PASSWORD)
+        return page.refused(error, "account/password.html", **_context(page))
     page.set_cookie(SESSION_COOKIE, login.secret)
     return page.redirect("/account", Message("Your password is changed."))
+
+
+@own.post("/account/tokens/{token_id:int}/replace")
+def replace_token(page: ThisPage, token_id: int) -> Response:
+    """Shows the token in this answer: a redirect would have to keep the secret somewhere."""
+    issued = users.replace_own_token(page.bank, page.actor, token_id)
+    return page.render("account/password.html", secret=issued.secret, **_context(page))
+
+
+def _context(page: Page) -> dict[str, object]:
+    return {"shortest": SHORTEST_PASSWORD, "tokens": users.own_tokens(page.bank, page.actor)}
 
 
 def _address(page: Page) -> str:

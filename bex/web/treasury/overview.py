@@ -5,11 +5,11 @@ from collections.abc import Callable
 from fastapi import Response
 
 from bex.conventions.errors import InputError, Message, Refusal
+from bex.services.approvals.waiting import waiting_count
 from bex.services.install import health
 from bex.services.kernel.actors import Role
 from bex.services.treasury import controls
 from bex.services.treasury.overview import overview
-from bex.services.treasury.rulebooks import rulebook_history
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 
@@ -62,10 +62,9 @@ def _control(page: Page, act: Callable[[], None], done: Message) -> Response:
 
 def _context(page: Page) -> dict[str, object]:
     seen = overview(page.bank, page.actor)
-    proposals = rulebook_history(page.bank).proposals
     return {
         "overview": seen,
         "bonds": {position.bond.isin: position.bond for position in seen.positions},
-        "rules_await": any(each.proposal.approved is None for each in proposals),
+        "approvals_waiting": waiting_count(page.bank, page.actor),
         "tick_overdue": health.check_health(page.bank).tick_overdue,
     }

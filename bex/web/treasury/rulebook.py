@@ -71,7 +71,7 @@ def _context(page: Page) -> dict[str, object]:
     return {
         "history": history,
         "waiting": [
-            (each, changes_of(each, history))
+            (each, changes_of(each.rules, each.effective_date, history.versions))
             for each in history.proposals
             if each.proposal.approved is None
         ],

@@ -111,6 +111,7 @@ def decline_rules(call: ThisCall, proposal_id: int) -> None:
 
 def _waiting(proposed: RulebookProposal, history: RulebookHistory) -> WaitingRulebook:
     proposal = proposed.proposal
+    changes = changes_of(proposed.rules, proposed.effective_date, history.versions)
     return WaitingRulebook(
         id=proposal.id,
         name=proposed.rules.name,
@@ -118,5 +119,5 @@ def _waiting(proposed: RulebookProposal, history: RulebookHistory) -> WaitingRul
         reason=proposal.reason,
         proposed_by=proposal.proposed_by,
         proposed_at=proposal.proposed_at,
-        changes=list(map(ChangedSetting.model_validate, changes_of(proposed, history))),
+        changes=list(map(ChangedSetting.model_validate, changes)),
     )

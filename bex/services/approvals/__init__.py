@@ -1,0 +1,1 @@
+"""Changes that take two people: one proposes, and another approves or declines."""

@@ -1,0 +1,11 @@
+"""The one list of proposals that wait for a second person, as a page and in the API."""
+
+from bex.conventions.errors import Message
+from bex.services.approvals.waiting import READERS
+from bex.web.approvals import api, pages
+from bex.web.site import Area, Link
+
+AREA = Area(
+    [pages.reading, pages.deciding, api.reading, api.deciding],
+    [Link(Message("Approvals"), pages.PATH, *READERS)],
+)
