@@ -12,6 +12,7 @@ from bex.cli.pricing_inputs import (
     MarketFiles,
     SeniorClass,
     ValuationDay,
+    market_for,
     market_with_baskets,
 )
 from bex.cli.reading import reads_files
@@ -45,7 +46,8 @@ def curve(
 ) -> None:
     """Show a day's zero curve: ready-made, bootstrapped, or fitted to a basket."""
     day = checked_day(valuation_day)
-    market = market_with_baskets(market_files, basket_files, senior_class, day, options)
+    history = market_with_baskets(market_files, basket_files, senior_class, day, options)
+    market, _ = market_for(day, history)
     built = _named(name.lower(), market, day)
     factors = built.discount_factors(built.node_days)
     nodes = [

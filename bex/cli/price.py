@@ -1,7 +1,10 @@
 """`bex price`: fair values from a bonds file and market files."""
 
+import sys
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
+from math import nan
 from pathlib import Path
 from typing import Annotated
 
@@ -17,17 +20,25 @@ from bex.cli.pricing_inputs import (
     Seed,
     SeniorClass,
     ValuationDay,
+    dated,
+    market_for,
     market_with_baskets,
 )
 from bex.cli.reading import reads_files, report_unread
+from bex.conventions.calendars import TARGET
+from bex.conventions.day_arrays import Floats
 from bex.conventions.errors import BexError, InputError, Message
 from bex.files.bonds import read_bonds, split_options
 from bex.files.market.reader import read_market_history
 from bex.files.tabular.options import ReadOptions
 from bex.files.terms import is_terms_file, read_terms
 from bex.instruments.terms import Method
+from bex.market.data import MarketData
+from bex.market.gaps import partial_close
 from bex.pricing.day_curves import discount_curve_name
 from bex.pricing.lists import value_bonds
+from bex.pricing.partial_closes import DEFAULT_TOLERANCE, unsafe_values
+from bex.pricing.portfolio import Portfolio
 from bex.pricing.structured.sampling import DEFAULT_PATHS, DEFAULT_SEED, Sampling
 from bex.pricing.valuations import Valuation
 
@@ -69,13 +80,14 @@ def price(
             )
             raise InputError(only_plain)
         book, sampling = read_terms([bonds_file]), Sampling(paths, seed)
-        market = read_market_history(market_files, options)
-        show_prices(book, market, day, sampling, explain=explain, as_json=as_json)
+        market, close = market_for(day, read_market_history(market_files, options))
+        show_prices(book, market, day, close, sampling, explain=explain, as_json=as_json)
         return
     for_bonds, for_market = split_options(options)
     parsed = read_bonds(bonds_file, for_bonds)
     report_unread(parsed)
-    market = market_with_baskets(market_files, basket_files, senior_class, day, for_market)
+    history = market_with_baskets(market_files, basket_files, senior_class, day, for_market)
+    market, close = market_for(day, history)
     bonds = [listing.bond for listing in parsed.records]
     if unrated_class:
         bonds = [replace(bond, unrated_class=bond.unrated_class or unrated_class) for bond in bonds]
@@ -87,13 +99,31 @@ def price(
             parsed.problem(rows[p.message.values["isin"]], p.message) for p in error.problems
         )
         raise BexError(*located) from None
+    _warn_of_gaps(valuations, history, close)
     if as_json:
-        print_json([_document(valuation) for valuation in valuations])
+        print_json([_document(valuation) | {"market_date": close} for valuation in valuations])
         return
-    _print_prices(valuations, f"Values at the close of {day}")
+    _print_prices(valuations, f"Values {dated(day, close)}")
     if explain:
         for valuation in valuations:
             _print_flows(valuation)
+
+
+def _warn_of_gaps(valuations: list[Valuation], market: MarketData, close: date) -> None:
+    """Names the values that a bank would withhold, because the close lacks a series."""
+    partial = partial_close(market, close, TARGET)
+    if not partial.gaps:
+        return
+    portfolio = Portfolio(valuation.bond for valuation in valuations)
+
+    def values_on(other: MarketData) -> Floats:
+        valued = portfolio.value(other, close)
+        clean = valued.clean.copy()
+        clean[list(valued.failures)] = nan
+        return clean
+
+    for position, error in unsafe_values(partial, values_on, DEFAULT_TOLERANCE).items():
+        print(f"warning: {valuations[position].bond.isin}: {error}", file=sys.stderr)
 
 
 def _document(valuation: Valuation) -> dict[str, object]:

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from datetime import date
 
 from bex.cli.output import print_json, print_table
+from bex.cli.pricing_inputs import dated
 from bex.conventions.errors import BexError
 from bex.files.terms import TermsFile
 from bex.instruments.terms import Method
@@ -25,6 +26,7 @@ def show_prices(
     book: TermsFile,
     market: MarketData,
     day: date,
+    close: date,
     sampling: Sampling,
     *,
     explain: bool,
@@ -35,16 +37,16 @@ def show_prices(
     except BexError as error:
         raise book.located(error) from None
     if as_json:
-        print_json([_document(valuation) for valuation in valuations])
+        print_json([_document(valuation) | {"market_date": close} for valuation in valuations])
         return
     securities = [each for each in valuations if isinstance(each, SecurityValuation)]
     swaps = [each for each in valuations if isinstance(each, SwapValuation)]
     if securities:
-        _print_securities(securities, day)
+        _print_securities(securities, dated(day, close))
     if securities and swaps:
         print()
     if swaps:
-        _print_swaps(swaps, day)
+        _print_swaps(swaps, dated(day, close))
     _print_simulations(valuations)
     if explain:
         for valuation in valuations:
@@ -90,16 +92,16 @@ def _both_legs(valued: SwapValuation) -> list[tuple[str, PartFlow]]:
     return [(leg, flow) for leg, flows in legs.items() for flow in flows]
 
 
-def _print_securities(valuations: list[SecurityValuation], day: date) -> None:
+def _print_securities(valuations: list[SecurityValuation], when: str) -> None:
     figures = ["Clean", "Accrued", "Dirty"]
     rows = (
         [v.product.isin, v.product.description, v.clean, v.accrued, v.dirty] for v in valuations
     )
-    title = f"Values per 100 at the close of {day}"
+    title = f"Values per 100 {when}"
     print_table(["ISIN", "Description", *figures], rows, title=title, numeric=figures)
 
 
-def _print_swaps(valuations: list[SwapValuation], day: date) -> None:
+def _print_swaps(valuations: list[SwapValuation], when: str) -> None:
     figures = ["Notional", "Receive leg", "Pay leg", "Value"]
     rows = (
         [
@@ -109,7 +111,7 @@ def _print_swaps(valuations: list[SwapValuation], day: date) -> None:
         for v in valuations
     )
     headers = ["Swap", "Description", "Counterparty", *figures]
-    print_table(headers, rows, title=f"Values in euro at the close of {day}", numeric=figures)
+    print_table(headers, rows, title=f"Values in euro {when}", numeric=figures)
 
 
 def _print_simulations(valuations: list[StructuredValuation]) -> None:

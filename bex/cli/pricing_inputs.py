@@ -1,5 +1,6 @@
 """The options that `bex price`, `bex yield` and `bex curve` share."""
 
+import sys
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -11,14 +12,20 @@ from bex.cli.reading import report_unread
 from bex.files.basket import read_basket
 from bex.files.market.reader import read_market_history
 from bex.files.tabular.options import ReadOptions
-from bex.market.data import MarketHistory
+from bex.market.closes import carried_to, close_in_use
+from bex.market.data import MarketData, MarketHistory
 from bex.market.subordinated import BasketYield, subordinated_curves
 
 MarketFiles = Annotated[
     list[Path], typer.Option("--market", metavar="FILE", help="Market data. Repeats.")
 ]
 ValuationDay = Annotated[
-    str, typer.Option("--date", metavar="YYYY-MM-DD", help="The day whose close is used.")
+    str,
+    typer.Option(
+        "--date",
+        metavar="YYYY-MM-DD",
+        help="A weekend or holiday is valued on the last close before it.",
+    ),
 ]
 BasketFiles = Annotated[
     list[Path] | None,
@@ -43,8 +50,9 @@ def market_with_baskets(
     day: date,
     options: ReadOptions,
 ) -> MarketHistory:
-    """A curve fitted to the day's baskets replaces the one in the market files."""
+    """A curve fitted to the baskets of the day's close replaces the one in the market files."""
     market = read_market_history(market_files, options)
+    day = close_in_use(market, day)
     yields: list[BasketYield] = []
     for path in basket_files or []:
         parsed = read_basket(path, replace(options, mapping=()), day=day)
@@ -55,3 +63,16 @@ def market_with_baskets(
     replaced = tuple({series.rpartition(".")[0] + "." for _, series, _ in fitted})
     kept = (seen for seen in market if seen.day != day or not seen.series.startswith(replaced))
     return MarketHistory([*kept, *fitted])
+
+
+def market_for(day: date, market: MarketData) -> tuple[MarketData, date]:
+    """The market that values that day, and the day of the close in use, said if it is another."""
+    close = close_in_use(market, day)
+    if close != day:
+        print(f"note: {day} has no close, so that of {close} is used", file=sys.stderr)
+    return carried_to(day, market), close
+
+
+def dated(day: date, close: date) -> str:
+    """The end of a table's title."""
+    return f"at the close of {day}" if close == day else f"at {day}, on the close of {close}"

@@ -15,10 +15,27 @@ class Edition:
     """One way of computing every figure. The defaults are the first edition's."""
 
     number: int
+    # A floater's index is forecast over its own tenor, and not over the coupon's period.
+    forecasts_over_index_tenor: bool = False
+    # A bond that repays between the price date and settlement is priced on what is then left.
+    prices_at_settlement: bool = False
+    # A series that is missing from a close stops the values that need it, and lifts no correction.
+    screens_partial_closes: bool = False
+    # A solved spread follows changes in its close until a trade uses it, and is doubted after.
+    spreads_follow_their_close: bool = False
 
 
 FIRST_EDITION = Edition(1)
-EDITIONS = [FIRST_EDITION, Edition(2)]
+EDITIONS = [
+    FIRST_EDITION,
+    Edition(
+        2,
+        forecasts_over_index_tenor=True,
+        prices_at_settlement=True,
+        screens_partial_closes=True,
+        spreads_follow_their_close=True,
+    ),
+]
 
 
 def latest_edition() -> Edition:

@@ -89,6 +89,10 @@ class Schedule:
         """Each bond's first period still to leave, or its last one once it has matured."""
         return np.flatnonzero((self._current_from <= day) & (day < self._current_until))
 
+    def scheduled_days(self, rows: Ints) -> Ints:
+        """The length of each period, before any date is moved to a business day."""
+        return self.due[rows] - self._begins[rows]
+
     def accrued_days(self, rows: Ints, until: Ints | int) -> Ints:
         return _accrued_days(self._accruals.take(rows), until)
 

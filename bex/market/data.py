@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -36,6 +36,11 @@ class MarketData(ABC):
     def number(self, series: str, day: date) -> Decimal | None:
         value = self.on(day).get(series)
         return value if isinstance(value, Decimal) else None
+
+    def last_days(self, first: date, last: date) -> dict[str, date]:
+        """Each series that closed between those days, both included, and its last day there."""
+        days = (first + timedelta(offset) for offset in range((last - first).days + 1))
+        return {series: day for day in days for series in self.on(day)}
 
     def by_tenor(self, family: str, day: date) -> dict[Tenor, Decimal]:
         """A family such as `irs` or `zero.riskfree` on that day, shortest tenor first."""

@@ -65,5 +65,9 @@ def checked_series(text: str) -> str:
     return ".".join([family, *parts])
 
 
+def has_tenor(series: str) -> bool:
+    return bool(re.fullmatch(_TENOR, series.rpartition(".")[2]))
+
+
 def tenor_of(series: str) -> Tenor:
     return Tenor.parse(series.rpartition(".")[2])

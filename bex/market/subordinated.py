@@ -69,16 +69,18 @@ def _curves(
     node_days = np.array([(VANILLA.node_date(day, tenor) - day).days for tenor in _TENORS], float)
     one_month_pct = 100 * float(_senior_curve(market, day, senior_class).zero_rates(node_days[0]))
 
-    def fitted(basket: Basket) -> Floats:
-        return _fitted_pct(*_points(day, basket, baskets.get(basket, [])), node_days, one_month_pct)
+    def points(basket: Basket) -> tuple[Floats, Floats]:
+        return _points(day, basket, baskets.get(basket, []))
 
     curves = {}
     if Basket.TIER2 in baskets:
-        tier2_pct = curves["tier2"] = fitted(Basket.TIER2)
+        tier2_pct = curves["tier2"] = _tier2_pct(*points(Basket.TIER2), node_days, one_month_pct)
     else:
         tier2_pct = 100 * ready_made_curve(market, "tier2", day).zero_rates(node_days)
     if Basket.AT1 in baskets or Basket.AT1_TIER2 in baskets:
-        curves["at1"] = tier2_pct + fitted(Basket.AT1) - fitted(Basket.AT1_TIER2)
+        curves["at1"] = tier2_pct + _gap_pct(
+            points(Basket.AT1), points(Basket.AT1_TIER2), node_days
+        )
     return curves
 
 
@@ -123,17 +125,25 @@ def _points(day: date, basket: Basket, quotes: list[BasketYield]) -> tuple[Float
     return points[:, 0], points[:, 1]
 
 
-def _fitted_pct(
-    days: Floats, yields_pct: Floats, node_days: Floats, one_month_pct: float
-) -> Floats:
-    """The fit at each node, except that the first months lie on a line to the shortest bond."""
-    rates_pct = fit_svensson(days / 365, yields_pct)(node_days / 365)
-    on_line = np.flatnonzero(node_days[:_LINE_MONTHS] < days[0])
+def _tier2_pct(days: Floats, yields_pct: Floats, node_days: Floats, one_month_pct: float) -> Floats:
+    """The fit at each node. Baskets seldom have short bonds, so the first months are inputs too.
+
+    They lie on a line from the senior curve's one-month rate to the yield of the shortest bond.
+    """
+    months = node_days[:_LINE_MONTHS]
+    line_days = months[: max(np.count_nonzero(months < days[0]), 1)]
     shortest_pct = yields_pct[days == days[0]].mean()
-    line = [node_days[0], days[0]], [one_month_pct, shortest_pct]
-    rates_pct[on_line] = np.interp(node_days[on_line], *line)
-    rates_pct[0] = one_month_pct
-    return rates_pct
+    line_pct = np.interp(line_days, [months[0], days[0]], [one_month_pct, shortest_pct])
+    line_pct[0] = one_month_pct
+    curve = fit_svensson(np.append(line_days, days) / 365, np.append(line_pct, yields_pct))
+    return curve(node_days / 365)
+
+
+def _gap_pct(at1: tuple[Floats, Floats], tier2: tuple[Floats, Floats], node_days: Floats) -> Floats:
+    """One basket's fit less the other's. It is flat up to the first maturity that both reach."""
+    years = np.maximum(node_days, max(at1[0][0], tier2[0][0])) / 365
+    above, below = (fit_svensson(days / 365, pct)(years) for days, pct in (at1, tier2))
+    return above - below
 
 
 def _observations(day: date, name: str, rates_pct: Floats) -> list[Observation]:

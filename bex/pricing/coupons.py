@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from bex.conventions.day_arrays import Floats, Ints, day_number
+from bex.conventions.editions import Edition
 from bex.conventions.errors import BexError, MissingMarketData
 from bex.conventions.money import ZERO
 from bex.instruments.bond import Bond
@@ -14,11 +15,14 @@ from bex.instruments.schedule import Schedule
 from bex.instruments.terms import IndexFixing
 from bex.market.curve import YEAR_DAYS, Curve
 from bex.market.risk_free import RISK_FREE
+from bex.market.series import tenor_of
 from bex.pricing.day_curves import DayCurves
 from bex.pricing.failures import Failures
-from bex.pricing.fixings import fixed_index_pct, fixing_days
+from bex.pricing.fixings import deposit_dates, fixed_index_pct, fixing_days
 
 _LONGEST_DAYS = 1 << 16
+_MONTH_DAYS = 365.25 / 12
+_MONTHS_VARY_BY_DAYS = 3
 _NO_FIXING = Decimal("NaN")
 
 
@@ -37,7 +41,7 @@ class FloatingCoupons:
     `rows` are those coupons' rows in the schedule. Every array here has one entry for each.
     """
 
-    def __init__(self, bonds: Sequence[Bond], schedule: Schedule) -> None:
+    def __init__(self, bonds: Sequence[Bond], schedule: Schedule, edition: Edition) -> None:
         positions = [position for position, bond in enumerate(bonds) if bond.index]
         floaters = [bonds[position] for position in positions]
         floats_from = np.full(len(bonds), len(schedule.bond))
@@ -56,10 +60,27 @@ class FloatingCoupons:
         self._fixing_day = fixing_days(start, averaged).astype(np.int32)
         self._leaves = schedule.leaves[self.rows].astype(np.int32)
 
+        end = schedule.end[self.rows]
+        if edition.forecasts_over_index_tenor:
+            self._move_to_index_tenor(start, end, schedule.scheduled_days(self.rows))
+
         # Bonds share periods, so each distinct period is forecast once.
-        days = np.maximum(schedule.end[self.rows] - start, 1)
+        days = np.maximum(end - start, 1)
         periods, self._period = np.unique(start * _LONGEST_DAYS + days, return_inverse=True)
         self._period_start, self._period_days = np.divmod(periods, _LONGEST_DAYS)
+
+    def _move_to_index_tenor(self, start: Ints, end: Ints, period_days: Ints) -> None:
+        """Where a period is not as long as its index's tenor, puts the index's dates in its place.
+
+        A yearly coupon on Euribor 3M pays a three-month rate, which on a rising curve is lower.
+        """
+        tenors = [tenor_of(series) for series, _ in self._indices]
+        months = np.array([tenor.months for tenor in tenors], np.int64)[self._index]
+        days = np.array([tenor.days for tenor in tenors], np.int64)[self._index]
+        other = np.flatnonzero(
+            np.abs(period_days - months * _MONTH_DAYS - days) > _MONTHS_VARY_BY_DAYS
+        )
+        start[other], end[other] = deposit_dates(start[other], months[other], days[other])
 
     def rates_pct(
         self, after: int, last_rows: Ints, curves: DayCurves, failures: Failures

@@ -4,8 +4,17 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
+
 from bex.conventions.calendars import TARGET
-from bex.conventions.day_arrays import Flags, Ints, in_month, month_numbers, target_days
+from bex.conventions.day_arrays import (
+    Flags,
+    Ints,
+    days_of_month,
+    in_month,
+    month_numbers,
+    target_days,
+)
 from bex.conventions.errors import Message, MissingMarketData
 from bex.market.data import MarketData
 
@@ -18,6 +27,24 @@ def fixing_days(period_starts: Ints, averaged: Flags) -> Ints:
     month_starts = in_month(month_numbers(period_starts[averaged]), 1)
     days[averaged] = target_days(month_starts, "following", -1)
     return days
+
+
+def deposit_dates(period_starts: Ints, months: Ints, days: Ints) -> tuple[Ints, Ints]:
+    """The start and end of the deposit whose rate is fixed for each period.
+
+    Its tenor is in `months`, or else in `days`. Euribor's months end modified following, and run
+    from one month's last business day to another's.
+    """
+    starts = target_days(period_starts, "following")
+    from_month_end = month_numbers(target_days(starts, "following", 1)) != month_numbers(starts)
+    due = in_month(
+        month_numbers(starts) + months, np.where(from_month_end, 31, days_of_month(starts))
+    )
+    by_months, by_days = (
+        target_days(due, "modifiedfollowing"),
+        target_days(starts + days, "following"),
+    )
+    return starts, np.where(months > 0, by_months, by_days)
 
 
 def fixed_index_pct(

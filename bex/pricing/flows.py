@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bex.conventions.day_arrays import Flags, Floats, Ints, day_number, day_numbers
+from bex.conventions.editions import Edition
 from bex.conventions.errors import InputError, Message
 from bex.conventions.tenors import add_months
 from bex.instruments.bond import Bond
@@ -45,11 +46,11 @@ class _Calls(NamedTuple):
 class Projector:
     """Turns bonds' terms into dated amounts. What does not depend on the day is done once."""
 
-    def __init__(self, bonds: Sequence[Bond]) -> None:
+    def __init__(self, bonds: Sequence[Bond], edition: Edition) -> None:
         self._bonds = bonds
         self.schedule = schedule = Schedule(bonds)
         self._preset_pct = preset_rates_pct(bonds, schedule)
-        self._floating = FloatingCoupons(bonds, schedule)
+        self._floating = FloatingCoupons(bonds, schedule, edition)
         self.nominal, repaid = _nominals(bonds, schedule)
         self._repayment_rows = np.flatnonzero(repaid)
         self._repaid = repaid[self._repayment_rows]

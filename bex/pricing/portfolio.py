@@ -32,7 +32,7 @@ class Portfolio:
     def __init__(self, bonds: Iterable[Bond], edition: Edition | None = None) -> None:
         self.edition = edition or latest_edition()
         self.bonds = bonds = tuple(bonds)
-        self._projector = Projector(bonds)
+        self._projector = Projector(bonds, self.edition)
         self._last_payment = int(self._projector.schedule.payment.max(initial=0))
         self._swap_legs = SpreadLegs(bonds)
 

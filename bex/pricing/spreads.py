@@ -1,30 +1,33 @@
 """Solving a bond's frozen spread: at issue, or on the day it moves to that method."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from bex.conventions.calendars import TARGET
+from bex.conventions.editions import Edition
 from bex.conventions.errors import BexError, InputError, Message
 from bex.conventions.money import ZERO
 from bex.instruments.bond import Bond
 from bex.instruments.bond_checks import MAX_SPREAD_PCT
-from bex.instruments.terms import Method
-from bex.market.data import MarketData, Observation, Value
+from bex.instruments.terms import SPREAD_METHODS, Method
+from bex.market.closes import with_close_for
+from bex.market.data import MarketData
 from bex.pricing.failures import Failures, cause_of, naming
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.valuations import Valuations
 
+_SOLVED_DECIMALS = 8
 
-def solve_frozen_spread(bond: Bond, market: MarketData) -> Decimal:
+
+def solve_frozen_spread(bond: Bond, market: MarketData, edition: Edition | None = None) -> Decimal:
     """The spread, in percent, at which the bond is worth its issue price net of costs at issue.
 
     It is the asset-swap spread under that method, and otherwise the one over the risk-free curve.
     """
     method = Method.ASSET_SWAP if bond.method == Method.ASSET_SWAP else Method.FROZEN_SPREAD
-    at_issue = _at_issue([replace(bond, method=method)], market)
+    at_issue = _at_issue([replace(bond, method=method)], market, edition)
     return _spread_pct(at_issue, 0, bond.net_issue_price)
 
 
@@ -48,11 +51,19 @@ def with_frozen_spreads(bonds: Iterable[Bond], market: MarketData) -> list[Bond]
     return solved
 
 
-def spread_for_move(bond: Bond, market: MarketData, day: date) -> Decimal:
+def spread_for_move(
+    bond: Bond, market: MarketData, day: date, edition: Edition | None = None
+) -> Decimal:
     """The frozen spread that gives the fair value which the bond's method gives on that day."""
     moved = replace(bond, method=Method.FROZEN_SPREAD, spread_pct=ZERO)
-    both = Portfolio([bond, moved]).value(market, day)
+    both = Portfolio([bond, moved], edition).value(market, day)
     return _spread_pct(both, 1, both[0].clean)
+
+
+def may_be_solved(bond: Bond) -> bool:
+    """Whether its spread has the eight decimals of a solved one. A person seldom states so many."""
+    spread_pct = bond.spread_pct if bond.method in SPREAD_METHODS else None
+    return spread_pct is not None and spread_pct.as_tuple().exponent == -_SOLVED_DECIMALS
 
 
 def unsolved(error: BexError) -> BexError:
@@ -61,10 +72,11 @@ def unsolved(error: BexError) -> BexError:
     )
 
 
-def _at_issue(bonds: list[Bond], market: MarketData) -> Valuations:
+def _at_issue(bonds: list[Bond], market: MarketData, edition: Edition | None = None) -> Valuations:
     day = bonds[0].issue_date
     market = with_close_for(day, market)
-    valuations = Portfolio(replace(bond, spread_pct=ZERO) for bond in bonds).value(market, day)
+    unspread = (replace(bond, spread_pct=ZERO) for bond in bonds)
+    valuations = Portfolio(unspread, edition).value(market, day)
     for position, error in valuations.failures.items():
         valuations.failures[position] = naming(bonds[position], unsolved(cause_of(error)))
     return valuations
@@ -100,7 +112,8 @@ def spread_giving(clean: Decimal, clean_at: Callable[[float], float], day: date)
     # Negative coupons can turn the price back up at extreme spreads, so search near zero first.
     for limit_pct in (5, MAX_SPREAD_PCT):
         if excess(-limit_pct) * excess(limit_pct) <= 0:
-            return Decimal(f"{brentq(excess, -limit_pct, limit_pct, xtol=1e-11):.8f}") + ZERO
+            spread_pct = brentq(excess, -limit_pct, limit_pct, xtol=1e-11)
+            return Decimal(f"{spread_pct:.{_SOLVED_DECIMALS}f}") + ZERO
     raise InputError(
         Message(
             "no spread within {limit}% gives a price of {price} on {day}",
@@ -109,22 +122,3 @@ def spread_giving(clean: Decimal, clean_at: Callable[[float], float], day: date)
             day=day,
         )
     )
-
-
-def with_close_for(day: date, market: MarketData) -> MarketData:
-    """The same market, in which a closed day has the quotes of the last TARGET day."""
-    return market if TARGET.is_business_day(day) else _CarriedClose(market, day)
-
-
-class _CarriedClose(MarketData):
-    def __init__(self, market: MarketData, closed_day: date) -> None:
-        self._market = market
-        self._closed_day = closed_day
-
-    def on(self, day: date) -> Mapping[str, Value]:
-        if day != self._closed_day:
-            return self._market.on(day)
-        return {**self._market.on(TARGET.preceding(day)), **self._market.on(day)}
-
-    def latest(self, series: str, day: date) -> Observation | None:
-        return self._market.latest(series, day)

@@ -9,6 +9,7 @@ import numpy as np
 
 from bex.conventions.calendars import TARGET
 from bex.conventions.day_arrays import Floats
+from bex.conventions.editions import latest_edition
 from bex.conventions.errors import InputError, Message, MissingMarketData
 from bex.conventions.money import per_100
 from bex.instruments.bond import Bond
@@ -56,7 +57,7 @@ def bond_yield(
     failures = Failures([bond])
     known = market or MarketHistory()
     curves = DayCurves(known, known_through or _last_close(known, settlement))
-    every_flow = Projector([replace(bond, method=Method.RISK_FREE)])
+    every_flow = Projector([replace(bond, method=Method.RISK_FREE)], latest_edition())
     projection = every_flow.project(settlement, curves, failures)
     if market is None and isinstance(failures.get(0), MissingMarketData):
         message = Message("its yield needs market data, to project {series}", series=bond.index)

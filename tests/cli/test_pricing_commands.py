@@ -141,10 +141,13 @@ def test_a_curves_nodes_are_shown_as_pricing_reads_them(bex):
 def test_a_basket_gives_the_tier_2_curve_and_prices_a_subordinated_bond(bex, write):
     basket = f"--basket={write('basket.csv', BASKET)}"
     nodes = json.loads(bex("curve", "tier2", *ON_2016, basket, "--json").out)
-    assert next(n for n in nodes if n["days"] == 1463)["zero_pct"] == pytest.approx(3.5, abs=0.01)
+    fitted_pct = next(n for n in nodes if n["days"] == 1463)["zero_pct"]
+    # The curve must also climb from the senior one-month rate, so it misses the basket a little.
+    assert fitted_pct == pytest.approx(3.5, abs=0.15)
     bonds = write("b.csv", f"{HEADER},seniority,method", f"{FIXED},tier2,credit")
     [valued] = json.loads(bex("price", bonds, *ON_2016, basket, "--json").out)
-    assert valued["flows"][-1]["discount_factor"] == pytest.approx(1.035 ** (-1463 / 360), abs=5e-4)
+    factor = (1 + fitted_pct / 100) ** (-1463 / 360)
+    assert valued["flows"][-1]["discount_factor"] == pytest.approx(factor)
 
 
 def test_a_toml_file_mixes_bonds_and_swaps(bex):

@@ -49,10 +49,19 @@ def test_the_fit_finds_the_global_minimum():
 def test_tier_2_runs_from_the_senior_one_month_point_to_fifty_years():
     nodes = nodes_pct(TIER2)
     assert (next(iter(nodes)), [*nodes][-1]) == ("zero.tier2.1m", "zero.tier2.50y")
-    assert nodes["zero.tier2.1m"] == 2.5
+    assert nodes["zero.tier2.1m"] == pytest.approx(2.5, abs=0.05)
     on_the_line = 2.5 + (TIER2_PCT[0] - 2.5) * (186 - 35) / (548 - 35)
-    assert nodes["zero.tier2.6m"] == pytest.approx(on_the_line, abs=1e-6)
-    assert nodes["zero.tier2.5y"] == pytest.approx(TIER2_PCT[4], abs=0.002)
+    assert nodes["zero.tier2.6m"] == pytest.approx(on_the_line, abs=0.05)
+    assert nodes["zero.tier2.5y"] == pytest.approx(TIER2_PCT[4], abs=0.05)
+
+
+@pytest.mark.parametrize("shortest_years", [0.5, 1.5, 4])
+def test_the_first_months_are_inputs_of_the_fit_so_there_is_no_cliff_at_one_year(shortest_years):
+    years = [shortest_years, 5, 6, 7, 8, 10]
+    nodes = nodes_pct(basket(Basket.TIER2, [5.2, 5.3, 5.5, 5.6, 5.7, 5.9], years))
+    ten, eleven, twelve = (nodes[f"zero.tier2.{months}m"] for months in (10, 11, 12))
+    assert twelve - eleven == pytest.approx(eleven - ten, abs=0.03)
+    assert nodes["zero.tier2.7y"] == pytest.approx(5.6, abs=0.15)
 
 
 def test_the_order_of_the_basket_does_not_matter():
@@ -67,7 +76,7 @@ def test_five_scattered_bonds_give_a_sane_curve_beyond_their_maturities():
 def test_at1_is_tier_2_plus_the_gap_between_the_same_issuers_two_fits():
     at1, their_tier2 = basket(Basket.AT1, TIER2_PCT + 3), basket(Basket.AT1_TIER2, TIER2_PCT + 1)
     nodes = nodes_pct([*TIER2, *at1, *their_tier2])
-    for tenor in ("2y", "5y", "30y"):
+    for tenor in ("1m", "11m", "12m", "2y", "5y", "30y"):
         assert nodes[f"zero.at1.{tenor}"] - nodes[f"zero.tier2.{tenor}"] == pytest.approx(
             2, abs=1e-3
         )

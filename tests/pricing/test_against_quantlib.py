@@ -20,14 +20,20 @@ from bex.market.risk_free import risk_free_curve
 from bex.pricing.accrued import accrued_at_settlement
 from bex.pricing.portfolio import Portfolio
 from tests.pricing.builders import TODAY, ZERO_CURVE, bond, market, random_bond
-from tests.pricing.quantlib import CALENDAR, DAY_COUNTERS, daily_curve, evaluated_on, from_ql, to_ql
+from tests.pricing.quantlib import (
+    CALENDAR,
+    CONVENTIONS,
+    DAY_COUNTERS,
+    daily_curve,
+    evaluated_on,
+    from_ql,
+    is_one_tenor,
+    ql_bond,
+    ql_schedule,
+    to_ql,
+)
 
 COUNT = 1200
-CONVENTIONS = {
-    "following": ql.Following,
-    "modified_following": ql.ModifiedFollowing,
-    "unadjusted": ql.Unadjusted,
-}
 
 
 def has_stub(terms):
@@ -40,64 +46,6 @@ def is_deliberately_different(terms):
         return False
     roll_day = (terms.last_coupon_date or terms.maturity_date).day
     return terms.accrual == "adjusted" or (roll_day >= 28 and has_stub(terms))
-
-
-def ql_schedule(terms):
-    """Unadjusted."""
-    return ql.Schedule(
-        to_ql(terms.issue_date),
-        to_ql(terms.maturity_date),
-        ql.Period(terms.frequency_months, ql.Months),
-        ql.NullCalendar(),
-        ql.Unadjusted,
-        ql.Unadjusted,
-        ql.DateGeneration.Backward,
-        terms.end_of_month,
-        to_ql(terms.first_coupon_date),
-        to_ql(terms.last_coupon_date),
-    )
-
-
-def ql_bond(terms, indices):
-    convention = CONVENTIONS[terms.payment_convention]
-    if terms.kind == "zero":
-        return ql.ZeroCouponBond(0, CALENDAR, 100, to_ql(terms.maturity_date), convention)
-    schedule, counter = ql_schedule(terms), DAY_COUNTERS[terms.day_count]
-    nominals = [
-        float(100 - sum(pct for day, pct in terms.amortisation if to_ql(day) <= start))
-        for start in list(schedule)[:-1]
-    ]
-    if terms.accrual == "adjusted":
-        schedule = ql.Schedule([CALENDAR.adjust(day, convention) for day in schedule])
-    rates = [float(pct) / 100 for pct in terms.coupon_pct] or [0]
-    leg = list(
-        ql.FixedRateLeg(schedule, counter, nominals, rates, convention, paymentCalendar=CALENDAR)
-    )
-    for number in range(len(terms.coupon_pct), len(leg)) if terms.index else ():
-        period = ql.as_coupon(leg[number])
-        leg[number] = floating_coupon(period, terms, indices[terms.index])
-    return ql.Bond(0, ql.NullCalendar(), to_ql(terms.issue_date), leg)
-
-
-def floating_coupon(period, terms, index):
-    start, end = period.accrualStartDate(), period.accrualEndDate()
-    reference = period.referencePeriodStart(), period.referencePeriodEnd()
-    gearing, margin = float(terms.gearing_pct) / 100, float(terms.margin_pct) / 100
-    fixing_day = index.fixingDate(start)
-    if fixing_day <= to_ql(TODAY):
-        rate = index.fixing(fixing_day)
-    else:  # over the period itself, where QuantLib's own coupon would first adjust its dates
-        forward = index.forwardingTermStructure().forwardRate(start, end, ql.Actual360(), ql.Simple)
-        rate = forward.rate()
-    return ql.FixedRateCoupon(
-        period.date(),
-        period.nominal(),
-        gearing * rate + margin,
-        period.dayCounter(),
-        start,
-        end,
-        *reference,
-    )
 
 
 @pytest.fixture(scope="module")
@@ -222,28 +170,38 @@ def test_yields_and_durations_agree(pairs, valued, history):
 def test_quantlibs_own_floaters_agree_where_periods_are_adjusted(pairs, history):
     """Here QuantLib also chooses the fixing days, and forecasts the coupons by itself."""
     curve = daily_curve(risk_free_curve(history, TODAY))
-    checked = 0
+    checked = []
     for terms, _ in pairs:
         is_plain = not (terms.amortisation or terms.payment_convention == "unadjusted")
         if terms.index and terms.accrual == "adjusted" and is_plain:
             convention = CONVENTIONS[terms.payment_convention]
             dates = ql.Schedule([CALENDAR.adjust(day, convention) for day in ql_schedule(terms)])
             index = ql.Euribor(ql.Period(terms.index.removeprefix("euribor.")), curve)
-            leg = ql.IborLeg(
-                [100],
-                dates,
-                index,
-                DAY_COUNTERS[terms.day_count],
-                gearings=[float(terms.gearing_pct) / 100],
-                spreads=[float(terms.margin_pct) / 100],
-                withIndexedCoupons=False,
+            over_periods, over_tenors = (
+                ql.IborLeg(
+                    [100],
+                    dates,
+                    index,
+                    DAY_COUNTERS[terms.day_count],
+                    gearings=[float(terms.gearing_pct) / 100],
+                    spreads=[float(terms.margin_pct) / 100],
+                    withIndexedCoupons=indexed,
+                )
+                for indexed in (False, True)
             )
-            theirs = [c.amount() for c in leg[len(terms.coupon_pct) :] if c.date() > to_ql(TODAY)]
+            theirs = [
+                (over_periods if is_one_tenor(terms, number, index) else over_tenors)[
+                    number
+                ].amount()
+                for number in range(len(terms.coupon_pct), len(over_periods))
+                if over_periods[number].date() > to_ql(TODAY)
+            ]
             theirs[-1] += 100
             ours = [flow.amount for flow in price(terms, history, TODAY).flows]
             assert ours[-len(theirs) :] == pytest.approx(theirs, abs=1e-9, rel=0), terms
-            checked += 1
-    assert checked > 30
+            checked.append(terms.index == f"euribor.{terms.frequency_months}m")
+    assert checked.count(True) > 5
+    assert checked.count(False) > 20
 
 
 def first_coupons(terms):

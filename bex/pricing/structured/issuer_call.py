@@ -12,12 +12,13 @@ from bex.conventions.errors import BexError
 from bex.conventions.money import ZERO
 from bex.instruments.schedule import Schedule
 from bex.instruments.structured.callable_bond import CallableBond
+from bex.market.closes import with_close_for
 from bex.market.data import MarketData
 from bex.market.risk_free import risk_free_curve
 from bex.pricing.asset_swap import SpreadLegs
 from bex.pricing.failures import cause_of
 from bex.pricing.portfolio import Portfolio
-from bex.pricing.spreads import spread_giving, unsolved, with_close_for
+from bex.pricing.spreads import spread_giving, unsolved
 from bex.pricing.structured.bermudan import Exercise, bermudan_value
 from bex.pricing.structured.black import Black
 from bex.pricing.structured.legs import PartFlow

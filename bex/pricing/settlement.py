@@ -1,0 +1,58 @@
+"""The value of what a buyer gets, when the bond changes between the price date and settlement.
+
+A clean price can stand for some days, because a coupon leaves the price together with its accrued
+interest. Two things break that. A repayment at par leaves the whole premium or discount to a
+smaller nominal. And a next-coupon method starts on a new coupon, with a whole period's margin.
+"""
+
+from bisect import bisect_right
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+
+from bex.conventions.calendars import ONE_DAY
+from bex.conventions.day_arrays import date_of
+from bex.conventions.editions import Edition
+from bex.conventions.errors import BexError
+from bex.instruments.bond import Bond
+from bex.instruments.schedule import Schedule
+from bex.instruments.terms import NEXT_COUPON_METHODS
+from bex.market.closes import HeldStill
+from bex.market.data import MarketData
+from bex.pricing.portfolio import Portfolio
+from bex.pricing.valuations import Valuation
+
+
+def last_jump(bond: Bond, after: date, through: date) -> date | None:
+    """The last day in that span on which the clean value jumps with the market unchanged."""
+    if not (bond.amortisation or bond.method in NEXT_COUPON_METHODS):
+        return None
+    jumps = _jumps(bond)
+    passed = bisect_right(jumps, through)
+    return jumps[passed - 1] if passed and jumps[passed - 1] > after else None
+
+
+def value_at_settlement(
+    bond: Bond, market: MarketData, price_date: date, settlement: date, edition: Edition
+) -> Valuation:
+    """The flows after settlement, per 100 then outstanding, on the price date's market."""
+    return Portfolio([bond], edition).value(HeldStill(market, price_date), settlement)[0]
+
+
+def clean_at_settlement(
+    bond: Bond, market: MarketData, price_date: date, settlement: date, edition: Edition
+) -> Decimal | None:
+    """The clean price of `value_at_settlement`, or None if there is none."""
+    try:
+        return value_at_settlement(bond, market, price_date, settlement, edition).clean
+    except BexError:
+        return None
+
+
+@lru_cache(maxsize=1024)
+def _jumps(bond: Bond) -> list[date]:
+    coupon_days = [date_of(day) for day in Schedule([bond]).leaves[:-1]]
+    if bond.method in NEXT_COUPON_METHODS:
+        return coupon_days
+    outstanding = bond.outstanding_factor
+    return [day for day in coupon_days if outstanding(day) != outstanding(day - ONE_DAY)]
