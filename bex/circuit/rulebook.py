@@ -5,9 +5,17 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    model_validator,
+)
 
-from bex.conventions.calendars import Calendar, trading_calendar
+from bex.conventions.calendars import Calendar, CalendarChange, trading_calendar
 from bex.conventions.money import MAX_NOMINAL
 from bex.conventions.ratings import checked_rating
 from bex.conventions.tenors import Tenor
@@ -249,6 +257,9 @@ class Rulebook(_Section):
     sovereign_correction: SovereignCorrection | None = None
     new_issues: NewIssues = NewIssues()
 
+    # No setting: the bank's own data, which every rulebook that is read from a bank carries.
+    _calendar_changes: tuple[CalendarChange, ...] = PrivateAttr(default=())
+
     @model_validator(mode="after")
     def _coherent(self) -> Self:
         wide_thresholds = (
@@ -267,7 +278,20 @@ class Rulebook(_Section):
 
     @cached_property
     def calendar(self) -> Calendar:
-        return trading_calendar(self.trading.closing_days)
+        """The built-in holidays as the bank has changed them, and this rulebook's closing days."""
+        return trading_calendar(self.trading.closing_days, self._calendar_changes)
+
+    @property
+    def closures(self) -> list[CalendarChange]:
+        """The days on which treasury closed the bank for an emergency."""
+        return [change for change in self._calendar_changes if change.is_closure]
+
+    def with_calendar(self, changes: tuple[CalendarChange, ...]) -> Self:
+        """The same rules, at a bank that has made those changes to its calendar."""
+        copy = self.model_copy()
+        vars(copy).pop("calendar", None)
+        copy._calendar_changes = changes
+        return copy
 
     @property
     def is_order_book(self) -> bool:

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from bex.circuit.conditions import Conditions, State
 from bex.circuit.rulebook import Rulebook
+from bex.conventions.calendars import Calendar
 from bex.conventions.clock import rome_instant
 from bex.conventions.editions import Edition
 from bex.instruments.bond import Bond
@@ -84,6 +85,11 @@ class TradingDay:
         return self.rulebooks[self.rulebook_version]
 
     @cached_property
+    def calendar(self) -> Calendar:
+        """The one calendar of the day, for orders under earlier rulebooks too."""
+        return self.rules.calendar
+
+    @cached_property
     def opens_at(self) -> datetime:
         return rome_instant(self.business_date, self.rules.trading.opens)
 
@@ -95,10 +101,14 @@ class TradingDay:
     def oldest_price_date(self) -> date:
         """The earliest day whose fair value could still price an order."""
         reach_days = max(rules.price_reach_days for rules in self.rulebooks.values())
-        return self.rules.calendar.add(self.business_date, -reach_days)
+        return self.calendar.add(self.business_date, -reach_days)
+
+    @cached_property
+    def closed_early(self) -> bool:
+        return any(closure.day == self.business_date for closure in self.rules.closures)
 
     def is_open(self, now: datetime) -> bool:
-        return self.in_session and self.opens_at <= now < self.closes_at
+        return self.in_session and self.opens_at <= now < self.closes_at and not self.closed_early
 
     def is_suspended(self, isin: str | None = None) -> bool:
         return (
@@ -109,7 +119,7 @@ class TradingDay:
 
     def settlement_date(self, rules: Rulebook) -> date:
         """When a trade made today settles, for an order placed under those rules."""
-        return self.rules.calendar.add(self.business_date, rules.trading.settlement_days)
+        return self.calendar.add(self.business_date, rules.trading.settlement_days)
 
     def is_tradable(self, bond: ListedBond) -> bool:
         return (
@@ -120,15 +130,15 @@ class TradingDay:
 
     def is_last_chance(self, bond: ListedBond, rules: Rulebook) -> bool:
         """Whether a trade on any later day would settle on or after the bond's maturity."""
-        return self.rules.calendar.add(self.settlement_date(rules), 1) >= bond.maturity_date
+        return self.calendar.add(self.settlement_date(rules), 1) >= bond.maturity_date
 
     def deadline(self, bond: ListedBond) -> date:
         """The last day of an order placed today. It is never after the bond's last trading day."""
-        calendar, trading = self.rules.calendar, self.rules.trading
+        calendar, trading = self.calendar, self.rules.trading
         last_trading_day = calendar.add(bond.maturity_date, -1 - trading.settlement_days)
         return min(calendar.add(self.business_date, trading.deadline_days), last_trading_day)
 
     def price_dates(self, rules: Rulebook, entry_date: date) -> list[date]:
         """The days whose fair value may price the order today, the preferred one first."""
         anchor = entry_date if rules.fair_value.dated_from == "entry_day" else self.business_date
-        return [self.rules.calendar.add(anchor, -days) for days in rules.fair_value.days_back]
+        return [self.calendar.add(anchor, -days) for days in rules.fair_value.days_back]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
@@ -88,6 +89,7 @@ class NoticeKind(StrEnum):
     CRISIS = "crisis"
     SUSPENSION = "suspension"
     HOLDING = "holding"
+    CLOSURE = "closure"
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +101,7 @@ class Notice:
     reason: str | None = None  # treasury's words
     held_pct: Decimal | None = None
     cap_pct: Decimal | None = None
+    day: date | None = None  # of an emergency closure
 
 
 def notices(day: TradingDay, inventory: Inventory) -> list[Notice]:
@@ -108,6 +111,12 @@ def notices(day: TradingDay, inventory: Inventory) -> list[Notice]:
         Notice(NoticeKind.SUSPENSION, isin, reason)
         for isin, reason in day.suspensions.items()
         if isin is None or day.bonds[isin].maturity_date > day.business_date
+    ]
+    # A closure is announced until the bank next opens, which may be for the first time.
+    found += [
+        Notice(NoticeKind.CLOSURE, reason=closure.note, day=closure.day)
+        for closure in day.rules.closures
+        if closure.day >= day.business_date or not day.conditions_id
     ]
     buyback = day.rules.buyback
     shares = [

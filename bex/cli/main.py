@@ -20,6 +20,7 @@ _MODULE_OF_COMMAND = {
     "import": "imports",
     "export": "exports",
     "rulebook": "rulebook",
+    "calendar": "calendar",
     "verify": "verify",
     "backup": "backup",
     "restore": "backup",

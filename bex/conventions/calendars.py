@@ -15,12 +15,16 @@ LATEST_DATE = date(2099, 12, 31)
 
 @dataclass(frozen=True, slots=True)
 class CalendarChange:
-    """A day that a bank has closed, or opened, against the built-in holidays."""
+    """A holiday that a bank has added or dropped, or a day on which it closed for an emergency."""
 
     day: date
     authority: Authority
-    closed: bool
+    is_holiday: bool  # a day on which the bank opened and then closed early is none
     note: str  # the holiday's name, or treasury's reason
+
+    @property
+    def is_closure(self) -> bool:
+        return self.authority is Authority.BANK
 
 
 class Calendar:
@@ -38,15 +42,15 @@ class Calendar:
     ) -> None:
         self._authorities = tuple(authorities)
         self._closing_days = frozenset(closing_days)
-        self._changed = {(each.authority, each.day): each.closed for each in changes}
+        self._changed = {(each.authority, each.day): each.is_holiday for each in changes}
         self._closed_by_year: dict[int, frozenset[date]] = {}
         self._sums: dict[tuple[date, int], date] = {}  # every order asks for the same few
 
     def holidays(self, authority: Authority, year: int) -> frozenset[date]:
         """That authority's holidays from Monday to Friday, with the changes made."""
         changed = {
-            day: closed
-            for (by, day), closed in self._changed.items()
+            day: is_holiday
+            for (by, day), is_holiday in self._changed.items()
             if by is authority and day.year == year
         }
         days = built_in_holidays(authority, year).union(changed)

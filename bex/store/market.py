@@ -3,14 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 from hashlib import sha256
 from itertools import islice
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, func, insert, select
 
+from bex.conventions.calendars import TARGET
 from bex.market.data import MarketData, Observation, Value
 from bex.market.series import Unit, unit_of
+from bex.store import calendar
 from bex.store.engine.prepared import Prepared
 from bex.store.tables.market import market_imports, market_values
 
@@ -66,12 +69,20 @@ class StoredMarket(MarketData):
 
     def on(self, day: date) -> Mapping[str, Value]:
         if day not in self._closes:
-            self._closes[day] = closes_on(self._connection, day, self.version)
+            closes = closes_on(self._connection, day, self.version)
+            if day in self._new_target_holidays:
+                closes = {**self.on(TARGET.add(day, -1)), **closes}
+            self._closes[day] = closes
         return self._closes[day]
+
+    @cached_property
+    def _new_target_holidays(self) -> frozenset[date]:
+        """Contracts still fix on these days, when nothing is published: the last close stands."""
+        return calendar.adopted_target_holidays(self._connection)
 
     def number(self, series: str, day: date) -> Decimal | None:
         """A past fixing does not need the rest of its day."""
-        if day in self._closes:
+        if day in self._closes or day in self._new_target_holidays:
             return super().number(series, day)
         rows = _ONE_CLOSE.rows(self._connection, series=series, day=day, version=self.version)
         value = stored_value(series, rows[-1][0]) if rows else None

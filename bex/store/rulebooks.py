@@ -1,12 +1,15 @@
 """The versions of the bank's rulebook."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import lru_cache
 
 from sqlalchemy import Connection, insert, select
 
 from bex.circuit.rulebook import Rulebook
+from bex.conventions.calendars import CalendarChange
+from bex.events.governance import RulebookAdopted
+from bex.store import calendar
 from bex.store.engine.prepared import Prepared
 from bex.store.tables.circuit import rulebooks
 
@@ -25,20 +28,28 @@ class RulebookVersion:
     proposed_by: str
     approved_by: str | None  # None for the rulebook that the bank started with
     recorded_at: datetime
+    # The bank's changes to its calendar, as they stood when this was read.
+    calendar_changes: tuple[CalendarChange, ...] = field(default=(), kw_only=True)
 
     @property
     def rules(self) -> Rulebook:
-        return rules_from_settings(self.settings)
+        return rules_from_settings(self.settings, self.calendar_changes)
+
+    def as_event(self) -> RulebookAdopted:
+        return RulebookAdopted(**{each.name: getattr(self, each.name) for each in rulebooks.c})
 
 
 @lru_cache(maxsize=64)
-def rules_from_settings(settings: str) -> Rulebook:
-    return Rulebook.model_validate_json(settings)
+def rules_from_settings(
+    settings: str, calendar_changes: tuple[CalendarChange, ...] = ()
+) -> Rulebook:
+    return Rulebook.model_validate_json(settings).with_calendar(calendar_changes)
 
 
 def versions(connection: Connection) -> list[RulebookVersion]:
     """Lists every version, in the order in which they take effect."""
-    return [RulebookVersion(*row) for row in _ALL.rows(connection)]
+    changes = calendar.changes(connection)
+    return [RulebookVersion(*row, calendar_changes=changes) for row in _ALL.rows(connection)]
 
 
 def in_force(history: list[RulebookVersion], day: date) -> RulebookVersion:

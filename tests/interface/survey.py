@@ -47,6 +47,7 @@ JSON_COMMANDS = {
     "simulate": f"simulate {_WEEK} --csv FOLDER/simulate",
     "compare": f"compare {_WEEK} --rulebook standard --jobs 1 --csv FOLDER/compare",
     "valuation": "valuation",
+    "calendar show": "calendar show",
     "user list": "user list",
     "verify": "verify",
     "verify, with a difference": f"verify --closing-hash {'0' * 64}",

@@ -38,6 +38,11 @@ from bex.store.users import Token, User
     ],
 )
 def test_a_record_has_its_table_s_columns(record, table, left_out):
-    names = [field.name for field in fields(record)] if is_dataclass(record) else record._fields
+    """A keyword-only field is one that the record is given from another table."""
+    names = (
+        [f.name for f in fields(record) if not f.kw_only]
+        if is_dataclass(record)
+        else record._fields
+    )
     columns = [column.name for column in all_tables().tables[table].c]
     assert list(names) == [name for name in columns if name not in left_out.split()]

@@ -49,8 +49,12 @@ def final_postings(
 
 
 def _chosen(view: View, day: date | None) -> tuple[date, bool]:
-    day = day or days.last_run(view.connection, days.Job.CLOSE) or view.day.business_date
-    return day, day < view.snapshot.next_step.day
+    last_close = days.last_run(view.connection, days.Job.CLOSE)
+    day = day or last_close or view.day.business_date
+    # A holiday that is still to come may yet be dropped from the calendar.
+    return day, day < view.snapshot.next_step.day and day <= max(
+        view.calendar_date, last_close or date.min
+    )
 
 
 def _batches(bank: Bank, day: date) -> Iterator[CashPosting]:

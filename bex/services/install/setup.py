@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import Clock, SimulatedClock, SystemClock, rome_date
 from bex.conventions.errors import Message, Refusal
-from bex.events.governance import BankCreated, RulebookAdopted
+from bex.events.governance import BankCreated
 from bex.services.install.editions import adopt_latest_edition, upgrade_edition
 from bex.services.install.settings import Settings
 from bex.services.kernel.actors import COMMAND_LINE
@@ -16,7 +16,6 @@ from bex.store import bank as bank_row
 from bex.store import rulebooks
 from bex.store.engine import schema
 from bex.store.engine.database import Database
-from bex.store.engine.documents import fields_of
 
 
 def create_bank(
@@ -47,7 +46,7 @@ def create_bank(
                 None,
                 work.now,
             )
-            work.record(RulebookAdopted(**fields_of(version)))
+            work.record(version.as_event())
             adopt_latest_edition(work)
         return bank
 

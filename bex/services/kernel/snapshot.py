@@ -56,7 +56,7 @@ def load_snapshot(
     market_version = market.latest_version(connection)
     assessment = assessments.last_assessment(connection)
     if assessment is None:
-        next_step = _next_opening(history, first_day)
+        next_step = next_opening(history, first_day)
         current = rulebooks.in_force(history, next_step.day)
         known_market = market.StoredMarket(connection, market_version)
         conditions = assess(current.rules, known_market, next_step.day, Carried())
@@ -64,7 +64,7 @@ def load_snapshot(
         conditions = assessment.conditions
         current = rulebooks.in_force(history, conditions.day)
         if days.last_run(connection, Job.CLOSE) == conditions.day:
-            next_step = _next_opening(history, conditions.day + ONE_DAY)
+            next_step = next_opening(history, conditions.day + ONE_DAY)
         else:
             next_step = _step(Job.CLOSE, conditions.day, current.rules.trading.closes)
     in_use = orders.rulebook_versions_in_use(connection) | {current.version}
@@ -109,7 +109,7 @@ def load_trading_state(connection: Connection, blotter: Blotter, day: TradingDay
     )
 
 
-def _next_opening(history: list[RulebookVersion], earliest: date) -> Step:
+def next_opening(history: list[RulebookVersion], earliest: date) -> Step:
     day = earliest
     while not (rules := rulebooks.in_force(history, day).rules).calendar.is_business_day(day):
         day += ONE_DAY

@@ -27,7 +27,7 @@ def change(bank: Bank, actor: Actor) -> Iterator[Work]:
                 yield work
                 return
             work.actor = SCHEDULER
-            (_open if step.job is Job.OPEN else _close)(work, step.day)
+            (_open if step.job is Job.OPEN else close_day)(work, step.day)
 
 
 def run_due(bank: Bank) -> None:
@@ -46,7 +46,7 @@ def _open(work: Work, day: date) -> None:
     retry_waiting_orders(work)
 
 
-def _close(work: Work, day: date) -> None:
+def close_day(work: Work, day: date) -> None:
     matcher = new_matcher(work)
     # Catching up after downtime never books a trade into a day that has passed.
     matcher.close(may_trade=work.calendar_date == day)

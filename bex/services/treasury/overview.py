@@ -5,10 +5,12 @@ from decimal import Decimal
 
 from bex.circuit.conditions import State
 from bex.circuit.orders import Order
+from bex.conventions.calendars import CalendarChange
 from bex.services.imports.inbox import Arrival, outstanding_refusals
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.public import MarketStatus, status_of
+from bex.services.treasury.calendar import library_differences
 from bex.services.treasury.data_gaps import DataGaps, data_gaps
 from bex.services.treasury.positions import BondPosition, Ratio, positions_of, total_ratio
 
@@ -34,6 +36,7 @@ class Overview:
     waiting_orders: list[Order]  # nearest deadline first
     data: DataGaps
     inbox_refusals: list[Arrival]
+    calendar_differences: list[CalendarChange]  # between the bank and the installed library
 
     @property
     def may_end_crisis(self) -> bool:
@@ -54,6 +57,7 @@ def overview(bank: Bank, actor: Actor) -> Overview:
             waiting_orders=sorted(waiting, key=lambda order: (order.deadline, order.id)),
             data=data_gaps(view),
             inbox_refusals=outstanding_refusals(view),
+            calendar_differences=library_differences(view),
         )
 
 

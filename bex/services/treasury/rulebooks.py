@@ -7,7 +7,6 @@ from datetime import date
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
-from bex.events.governance import RulebookAdopted
 from bex.services.approvals import proposing
 from bex.services.approvals.operations import Grounds, Operation
 from bex.services.kernel.actors import Actor, Role
@@ -15,7 +14,6 @@ from bex.services.kernel.bank import Bank, View, Work
 from bex.services.trading.day_cycle import change
 from bex.services.treasury.rulebook_changes import changes_of
 from bex.store import proposals, rulebooks
-from bex.store.engine.documents import fields_of
 from bex.store.proposals import Proposal
 from bex.store.rulebooks import RulebookVersion, rules_from_settings
 
@@ -75,7 +73,7 @@ class AdoptRulebook(Operation, kind="rulebook"):
             work.actor.name,
             work.now,
         )
-        work.record(RulebookAdopted(**fields_of(version)))
+        work.record(version.as_event())
 
 
 def rulebook_history(bank: Bank) -> RulebookHistory:

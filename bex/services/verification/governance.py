@@ -49,7 +49,7 @@ class GovernanceReplay(Replay):
     @replays
     def rulebook_adopted(self, event: RulebookAdopted, entry: JournalRow) -> None:
         self._tables["rulebooks"].expect(vars(event))
-        self._past.rulebooks.append(RulebookVersion(**vars(event)))
+        self._past.add_rulebook(RulebookVersion(**vars(event)))
 
     @replays
     def inventory_offered(self, event: InventoryOffered, entry: JournalRow) -> None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -14,6 +14,7 @@ from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Position
 from bex.circuit.orders import Order
 from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
+from bex.conventions.calendars import CalendarChange
 from bex.conventions.editions import FIRST_EDITION, Edition
 from bex.services.kernel.prices import KnownPrices, StoredPrices
 from bex.store import rulebooks
@@ -30,6 +31,7 @@ class Past:
     connection: Connection
     edition: Edition = FIRST_EDITION
     rulebooks: list[RulebookVersion] = field(default_factory=list)
+    calendar_changes: tuple[CalendarChange, ...] = ()
     terms: dict[str, list[tuple[date, ListedBond]]] = field(default_factory=dict)
     positions: dict[str, Position] = field(default_factory=dict)
     clients: dict[str, Client] = field(default_factory=dict)
@@ -68,9 +70,16 @@ class Past:
     def market(self) -> StoredMarket:
         return StoredMarket(self.connection, self.market_version)
 
+    def add_rulebook(self, version: RulebookVersion) -> None:
+        self.rulebooks.append(replace(version, calendar_changes=self.calendar_changes))
+        self.rulebooks.sort(key=lambda each: (each.effective_date, each.version))
+
+    def change_calendar(self, changes: tuple[CalendarChange, ...]) -> None:
+        known = self.calendar_changes = self.calendar_changes + changes
+        self.rulebooks = [replace(each, calendar_changes=known) for each in self.rulebooks]
+
     def rulebook_on(self, day: date) -> RulebookVersion:
-        history = sorted(self.rulebooks, key=lambda each: (each.effective_date, each.version))
-        return rulebooks.in_force(history, day)
+        return rulebooks.in_force(self.rulebooks, day)
 
     def bond_on(self, isin: str, day: date) -> ListedBond:
         """Returns the bond with the terms that value it on that day."""

@@ -15,6 +15,7 @@ from bex.events.base import Event
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.services.verification.access import AccessReplay
+from bex.services.verification.calendar import CalendarReplay
 from bex.services.verification.chain import JournalRow, chained_entries
 from bex.services.verification.days import DayReplay
 from bex.services.verification.decisions import Judge
@@ -136,6 +137,7 @@ class Verifier:
             self._trading,
             self._market,
             GovernanceReplay(*shared),
+            CalendarReplay(*shared),
             AccessReplay(*shared),
             RegisterReplay(*shared, self._ledger),
             self.days,

@@ -10,6 +10,7 @@ from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.quotes import SpreadReason
 from bex.conventions.errors import Message
+from bex.conventions.holiday_tables import Authority
 from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit
 from bex.instruments.terms import Accrual, IndexFixing, Kind, Method, PaymentConvention, Seniority
 from bex.services.compliance.findings import FindingKind
@@ -97,6 +98,11 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         Account.FEES: Message("Fees"),
         Account.CROSSING: Message("Crossing account"),
         Account.ISSUER: Message("Outside the circuit"),
+    },
+    Authority: {
+        Authority.TARGET: Message("TARGET"),
+        Authority.ITALY: Message("Italy"),
+        Authority.BANK: Message("The bank"),
     },
     EntryKind: {
         EntryKind.SETTLEMENT: Message("Settlement"),

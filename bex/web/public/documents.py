@@ -20,6 +20,7 @@ class PublicNotice(Document):
     reason: str | None
     held_pct: Exact | None
     cap_pct: Exact | None
+    day: dt.date | None = Field(description="Of an emergency closure")
 
 
 class PublicTrade(Document):

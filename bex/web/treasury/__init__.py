@@ -3,7 +3,17 @@
 from bex.conventions.errors import Message
 from bex.services.kernel.actors import Role
 from bex.web.site import Area, Link
-from bex.web.treasury import admissions, api, bonds, imports, listing, market, overview, rulebook
+from bex.web.treasury import (
+    admissions,
+    api,
+    bonds,
+    calendar,
+    imports,
+    listing,
+    market,
+    overview,
+    rulebook,
+)
 
 _READERS = (Role.TREASURY, Role.COMPLIANCE)
 
@@ -15,6 +25,8 @@ AREA = Area(
         bonds.reading,
         bonds.acting,
         market.router,
+        calendar.reading,
+        calendar.acting,
         imports.reading,
         imports.uploading,
         imports.router,
@@ -29,6 +41,7 @@ AREA = Area(
         Link(Message("Overview"), "/treasury", *_READERS),
         Link(Message("Inventory"), "/treasury/bonds", *_READERS),
         Link(Message("Market data"), "/treasury/market", *_READERS),
+        Link(Message("Calendar"), "/treasury/calendar", *_READERS),
         Link(Message("Imports"), "/treasury/imports", *_READERS),
         Link(Message("Admissions"), "/treasury/admissions", *_READERS),
         Link(Message("Rule changes"), "/treasury/rulebook", *_READERS, Role.ADMIN),

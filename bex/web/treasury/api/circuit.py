@@ -18,6 +18,7 @@ from bex.web.call import ThisCall
 from bex.web.public.documents import IndicatorReading, indicator_reading
 from bex.web.routers import api
 from bex.web.schemas import Document, Exact
+from bex.web.treasury.api.calendar import ChangedDay
 from bex.web.treasury.api.documents import BuybackRatio, Figure, InboxFile, Reasoned
 
 reading = api(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury", tag="Treasury")
@@ -67,6 +68,7 @@ class TreasuryOverview(Document):
     failed_valuations: list[FailedValuation]
     inbox_refusals: list[InboxFile]
     waiting_orders: list[WaitingOrder]
+    calendar_differences: list[ChangedDay]
 
 
 class DayCurves(Document):
@@ -121,6 +123,7 @@ def treasury_overview(call: ThisCall) -> TreasuryOverview:
         ],
         inbox_refusals=[InboxFile.of(call, arrival) for arrival in seen.inbox_refusals],
         waiting_orders=list(map(WaitingOrder.model_validate, seen.waiting_orders)),
+        calendar_differences=list(map(ChangedDay.model_validate, seen.calendar_differences)),
     )
 
 
