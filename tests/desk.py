@@ -16,7 +16,7 @@ from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind
 from bex.market.data import Observation
 from bex.services import public
-from bex.services.install.setup import create_bank
+from bex.services.install.setup import create_bank, open_bank
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.batches import Batch
 from bex.services.registers.clients import Holding, store_clients, store_holdings
@@ -183,6 +183,15 @@ class Desk:
             store_clients(work, Batch(CLIENTS))
             store_holdings(work, Batch(holdings))
         self.at("10:00")
+
+    @classmethod
+    def at_existing_bank(cls, url, now):
+        desk = cls.__new__(cls)
+        desk.url, desk.clock = url, SimulatedClock(now)
+        desk.bank = open_bank(url, desk.clock)
+        with desk.bank.read() as view:
+            desk.rules = view.day.rules
+        return desk
 
     def __enter__(self):
         return self

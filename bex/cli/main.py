@@ -22,6 +22,7 @@ _MODULE_OF_COMMAND = {
     "rulebook": "rulebook",
     "calendar": "calendar",
     "verify": "verify",
+    "editions": "editions",
     "backup": "backup",
     "restore": "backup",
     "price": "price",

@@ -1,7 +1,10 @@
 """Backups written by each released format must go on opening. Never regenerate one: add the next.
 
-Each is a synthetic bank that stops at 10:00 on 13 March 2026, with a floater, structured products,
-a correction, a suspension, a reversal, a second rulebook, a cross and a resting order.
+`0001` is a synthetic bank that stops at 10:00 on 13 March 2026, with a floater, structured
+products, a correction, a suspension, a reversal, a second rulebook, a cross and a resting order.
+One more for each preset stops at 10:00 on 20 March. It also has users, open orders, a simulated
+product, a bond with no value, and trades that later editions price differently: across a repayment,
+on a partial close, and in a floater whose index is shorter than its period.
 """
 
 import gzip
@@ -11,6 +14,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from sqlalchemy import text
 
 from bex.circuit.orders import Side, Status
 from bex.conventions.clock import SimulatedClock, rome_instant
@@ -19,16 +23,37 @@ from bex.services.install.setup import open_bank
 from bex.services.trading import orders
 from bex.services.trading.day_cycle import run_due
 from bex.services.verification.run import verify
-from tests.desk import COMPLIANCE, STEP, TELLER
+from tests.desk import COMPLIANCE, STEP, TELLER, Desk
+from tests.history import FLOATER, trade
+from tests.services.registers.test_structured import OPTIONS
+from tests.services.verification.tampering import tampering
 
 CLOSING_HASHES = {"0001": "bffa1ee9cc8935d5c6f84ea91a2f78ab70c46ca322b9369e05de44109a37506f"}
 
 
+PRESET_CLOSING_HASHES = {
+    "standard": "4fcb79acc01327e3505c5b04285811edaba7d287f99a476d5828b564958d31a4",
+    "b-ex": "44d18991a7a67f0540f767890a89dada1a3a482166d82f48b2657b99eaa29c31",
+    "valdarno": "525fc85e3e0f3ff246dfdd3dfa65fafb245302f58ccec2285b847e8936061aa7",
+    "verona": "561542e824065c5568da57632d24160ae1e2539c75097ba2bfba9b47f6352ce9",
+}
+TRADED = (FLOATER, "IT000BEX0060", "IT000BEX0078")
+
+
+def restore(name, url, folder):
+    packed = Path(__file__).parent / "formats" / f"{name}.db.gz"
+    (folder / "old.db").write_bytes(gzip.decompress(packed.read_bytes()))
+    backups.restore(folder / "old.db", url)
+
+
+def first_edition_desk(preset, url, folder):
+    restore(f"0001-{preset}", url, folder)
+    return Desk.at_existing_bank(url, rome_instant(date(2026, 3, 20), time(11)))
+
+
 @pytest.mark.parametrize("version", CLOSING_HASHES)
 def test_it_restores_verifies_and_goes_on_trading(version, database_url, tmp_path):
-    packed = Path(__file__).parent / "formats" / f"{version}.db.gz"
-    (tmp_path / "old.db").write_bytes(gzip.decompress(packed.read_bytes()))
-    backups.restore(tmp_path / "old.db", database_url)
+    restore(version, database_url, tmp_path)
     clock = SimulatedClock(rome_instant(date(2026, 3, 13), time(11)))
     with closing(open_bank(database_url, clock)) as bank:
         purchase = orders.OrderRequest("C6", STEP, Side.BUY, 15_000, Decimal(100))
@@ -36,3 +61,30 @@ def test_it_restores_verifies_and_goes_on_trading(version, database_url, tmp_pat
         clock.advance_to(rome_instant(date(2026, 3, 18), time(11)))
         run_due(bank)
         assert verify(bank, COMPLIANCE, CLOSING_HASHES[version]).difference is None
+
+
+@pytest.mark.parametrize("preset", PRESET_CLOSING_HASHES)
+def test_a_first_edition_bank_trades_on_and_verifies_as_one_history(preset, database_url, tmp_path):
+    with first_edition_desk(preset, database_url, tmp_path) as desk:
+        at_the_upgrade = verify(desk.bank, COMPLIANCE).counts
+        assert at_the_upgrade.not_recomputed > 40
+        placed = [trade(desk, "buy", "C6", 2000, isin) for isin in TRADED]
+        desk.next_day(OPTIONS, days=4)
+        assert [desk.now(each).order.status for each in placed] == [Status.FILLED] * len(TRADED)
+        result = verify(desk.bank, COMPLIANCE, PRESET_CLOSING_HASHES[preset])
+        assert result.differences == []
+        assert result.counts.trades >= at_the_upgrade.trades + len(TRADED)
+
+
+def test_what_the_first_edition_left_out_of_the_journal_is_sealed_at_the_upgrade(tmp_path):
+    edits = {
+        "UPDATE users SET password_hash = 'another' WHERE name = 'treasurer'": "password_check",
+        "UPDATE api_tokens SET digest = 'another'": "token_check",
+        "UPDATE fair_values SET accrued = 7 WHERE isin = 'XS0000020015'": "since it was sealed",
+    }
+    url = f"sqlite:///{tmp_path / 'bex.db'}"
+    with first_edition_desk("standard", url, tmp_path) as desk, tampering(desk.bank) as tamperer:
+        for statement in edits:
+            tamperer.execute(text(statement))
+        found = " ".join(str(each.message) for each in tamperer.verify().differences)
+    assert [words for words in edits.values() if words not in found] == []

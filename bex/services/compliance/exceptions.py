@@ -17,6 +17,7 @@ from bex.events.governance import CorrectionShareSet, CrisisEnded
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period
 from bex.services.compliance.logs import require_in_order
+from bex.services.install.editions import upgrades_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.trading.reversals import all_reversals
@@ -54,6 +55,7 @@ def exceptions_report(
             corrected_values(view, period),
             priced_before_corrections(view, period, rules),
             _reversals(view, period),
+            _upgrades(view, period),
         )
         for finding in sorted(found, key=attrgetter("day")):
             findings[finding.kind].append(finding)
@@ -231,3 +233,23 @@ def _reversals(view: View, period: Period) -> Iterator[Finding]:
                 quantity=trades[0].quantity,
                 reason=proposal.reason,
             )
+
+
+def _upgrades(view: View, period: Period) -> Iterator[Finding]:
+    for upgrade in upgrades_of(view):
+        day = rome_date(upgrade.at)
+        for move in upgrade.largest_moves if period.covers(day) else ():
+            figures = {"number": upgrade.edition, "day": move.day, "after": move.after}
+            if move.after is None:
+                detail = Message("Edition {number} gives no fair value for {day}", **figures)
+            elif move.before is None:
+                detail = Message(
+                    "Edition {number} gives {after} for {day}, which had no fair value", **figures
+                )
+            else:
+                detail = Message(
+                    "Edition {number} moved the fair value of {day} by {change}, to {after}",
+                    change=move.change,
+                    **figures,
+                )
+            yield Finding(FindingKind.UPGRADE, day, detail, isin=move.isin)

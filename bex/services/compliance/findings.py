@@ -18,6 +18,7 @@ class FindingKind(StrEnum):
     DATA_CORRECTION = "data_correction"
     PRICED_BEFORE_CORRECTION = "priced_before_correction"
     REVERSAL = "reversal"
+    UPGRADE = "upgrade"
 
 
 class Period(NamedTuple):

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import groupby
+from operator import attrgetter
 
 from bex.conventions.editions import FIRST_EDITION, latest_edition
 from bex.events.governance import EditionAdopted, EditionRevalued, RecordSealed, ValueMove
@@ -21,6 +23,14 @@ class Upgrade:
     at: datetime
     moves: list[ValueMove]  # by ISIN and day
 
+    @property
+    def largest_moves(self) -> list[ValueMove]:
+        """One for each bond. A value that was gained or lost counts as the largest."""
+        return [
+            max(moves, key=lambda move: (move.change is None, abs(move.change or 0), move.day))
+            for _, moves in groupby(self.moves, key=attrgetter("isin"))
+        ]
+
 
 @dataclass(frozen=True, slots=True)
 class EditionHistory:
@@ -37,7 +47,7 @@ def edition_history(bank: Bank, actor: Actor) -> EditionHistory:
 
 
 def upgrades_of(view: View) -> list[Upgrade]:
-    """Newest first."""
+    """Lists the bank's upgrades, newest first."""
     recorded = newest_first(view.connection, EditionRevalued)
     return [Upgrade(each.event.number, each.at, each.event.moves) for each in recorded]
 

@@ -1,18 +1,22 @@
 """All that treasury should look at each morning, from one snapshot."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 
 from bex.circuit.conditions import State
 from bex.circuit.orders import Order
 from bex.conventions.calendars import CalendarChange
 from bex.services.imports.inbox import Arrival, outstanding_refusals
+from bex.services.install.editions import Upgrade, upgrades_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.public import MarketStatus, status_of
 from bex.services.treasury.calendar import library_differences
 from bex.services.treasury.data_gaps import DataGaps, data_gaps
 from bex.services.treasury.positions import BondPosition, Ratio, positions_of, total_ratio
+
+_UPGRADE_SHOWN_FOR = timedelta(days=30)
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +40,7 @@ class Overview:
     waiting_orders: list[Order]  # nearest deadline first
     data: DataGaps
     inbox_refusals: list[Arrival]
+    recent_upgrades: list[Upgrade]
     calendar_differences: list[CalendarChange]  # between the bank and the installed library
 
     @property
@@ -57,6 +62,9 @@ def overview(bank: Bank, actor: Actor) -> Overview:
             waiting_orders=sorted(waiting, key=lambda order: (order.deadline, order.id)),
             data=data_gaps(view),
             inbox_refusals=outstanding_refusals(view),
+            recent_upgrades=[
+                each for each in upgrades_of(view) if view.now - each.at < _UPGRADE_SHOWN_FOR
+            ],
             calendar_differences=library_differences(view),
         )
 

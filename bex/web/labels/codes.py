@@ -133,6 +133,7 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         FindingKind.DATA_CORRECTION: Message("Data corrections"),
         FindingKind.PRICED_BEFORE_CORRECTION: Message("Priced before a correction"),
         FindingKind.REVERSAL: Message("Reversals"),
+        FindingKind.UPGRADE: Message("Values moved by an upgrade"),
     },
     Standing: {
         Standing.WITHIN: Message("Within limits"),

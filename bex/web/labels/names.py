@@ -72,6 +72,9 @@ FINDING_MEANINGS = {
         "had on the corrected data; if it is negative, the client lost by the error."
     ),
     FindingKind.REVERSAL: Message("Trades undone with a second person's approval."),
+    FindingKind.UPGRADE: Message(
+        "Fair values in use that a new edition of the arithmetic changed."
+    ),
 }
 _FAMILIES = {
     "overnight": "Overnight",

@@ -8,6 +8,7 @@ from bex.web.treasury import (
     api,
     bonds,
     calendar,
+    editions,
     imports,
     listing,
     market,
@@ -35,6 +36,8 @@ AREA = Area(
         rulebook.reading,
         rulebook.deciding,
         rulebook.proposing,
+        editions.reading,
+        editions.reading_api,
         *api.ROUTERS,
     ],
     [

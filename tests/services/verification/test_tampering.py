@@ -3,32 +3,38 @@
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
+from pathlib import Path
 
 import pytest
 from sqlalchemy import delete, insert, literal_column, select, text, update
 
+from bex.instruments.listing import Listing
+from bex.instruments.terms import Kind
+from bex.services.access import users
+from bex.services.kernel.batches import Batch
+from bex.services.registers.listing import store_listings
+from bex.services.trading.day_cycle import change
 from bex.services.treasury import controls
 from bex.services.verification.differences import Check
-from tests.desk import FIXED, TREASURER, Desk
-from tests.history import PRESETS, SETTINGS, live_ten_days, reverse
+from bex.services.verification.run import verify
+from bex.services.verification.tables import UNPROTECTED
+from tests.desk import ADMIN, COMPLIANCE, FIXED, TELLER, TREASURER, bond
+from tests.history import FLOATER, PRESETS, SETTINGS, live_ten_days, reverse
 from tests.services.registers.test_structured import OPTIONS, TERMS, store
 from tests.services.verification.tampering import TABLES, tampering
 
-RECORDS = (
-    "bank bond_terms bonds clients conditions daily_reports decisions fair_values holdings "
-    "inventory job_runs journal ledger_entries ledger_postings market_imports market_values "
-    "orders proposals reversals rulebooks suspensions trades"
-)
+RECORDS = [name for name in TABLES if name not in UNPROTECTED]
 DELETE, ADD = "(delete)", "(add)"
+SHARES = 2  # so that the cores can divide the work
 
 
 def edits(tables):
-    every = ((table, column.name) for table in tables.split() for column in TABLES[table].c)
-    return [(table, column) for table, column in every if column != "last_tick_at"]
+    every = ((table, column.name) for table in tables for column in TABLES[table].c)
+    return [(table, column) for table, column in every if f"{table}.{column}" not in UNPROTECTED]
 
 
 def additions_and_deletions(tables):
-    return [(table, action) for action in (ADD, DELETE) for table in tables.split()]
+    return [(table, action) for action in (ADD, DELETE) for table in tables]
 
 
 def altered(value):
@@ -53,6 +59,7 @@ def altered(value):
 def tamper(tamperer, table, action):
     """On the first row, or the first that has a value there."""
     rows = tamperer.execute(select(table).order_by(*table.primary_key)).mappings().all()
+    assert rows, f"fill_every_table must give {table.name} a row"
     row = next((row for row in rows if row.get(action) is not None), rows[0])
     this_row = [column == row[column.name] for column in table.primary_key]
     if action == DELETE:
@@ -76,34 +83,57 @@ def unnoticed(bank, attempts):
     return missed
 
 
-@pytest.mark.parametrize("preset", PRESETS)
-def test_a_row_added_or_deleted_in_any_table_is_found(open_desk, preset):
-    """For speed, the presets share the tables between them, and PostgreSQL takes half."""
-    desk = open_desk(preset, **SETTINGS)
-    live_ten_days(desk)
-    step = len(PRESETS) * (1 if desk.url.startswith("sqlite") else 2)
-    share = additions_and_deletions(RECORDS)[PRESETS.index(preset) :: step]
-    assert unnoticed(desk.bank, share) == []
-
-
-def test_an_edit_to_any_column_is_found(open_desk):
-    """On one short day. PostgreSQL, which is slower, takes every fifth column."""
-    ready_made_curve = {"zero.riskfree.1y": "3"}
-    desk = open_desk("verona", history=ready_made_curve, fair_value={"days_back": [1]})
+def fill_every_table(desk):
+    """One short day, since each edit costs a verification. A new table needs a row here."""
+    users.add_user(
+        desk.bank, ADMIN, TELLER.name, TELLER.role, TELLER.branch, "a password for tests"
+    )
+    users.revoke_token(
+        desk.bank,
+        ADMIN,
+        TELLER.name,
+        users.issue_token(desk.bank, ADMIN, TELLER.name, "Core").token.id,
+    )
+    store(desk, TERMS[TERMS.index("[[swap]]") :])
+    unfixed = bond(FLOATER, kind=Kind.FLOATING, index="euribor.6m", coupon_pct=())
+    with change(desk.bank, TREASURER) as work:
+        store_listings(work, Batch([Listing(unfixed, 1_000_000)]))
     desk.buy("C5", 10_000)
     reverse(desk, desk.sell("C1", 5000).trades[0].id)
     controls.suspend(desk.bank, TREASURER, FIXED, "Price under review")
     controls.resume(desk.bank, TREASURER, FIXED, "Price confirmed")  # their ids only order them
     desk.at("18:00")
-    step = 1 if desk.url.startswith("sqlite") else 5
-    assert unnoticed(desk.bank, edits(RECORDS)[::step]) == []
 
 
-def test_so_are_swaps_and_their_values():
-    with Desk(history=OPTIONS) as desk:
-        store(desk, TERMS[TERMS.index("[[swap]]") :])
-        tables = "swaps swap_values"
-        assert unnoticed(desk.bank, edits(tables) + additions_and_deletions(tables)) == []
+@pytest.mark.parametrize("share", range(SHARES))
+def test_any_edit_to_any_table_is_found(open_desk, share):
+    """Every column is edited, and a row added and deleted. PostgreSQL takes a fifth, for speed."""
+    ready_made_curve = {
+        "zero.riskfree.1y": "3",
+        "zero.ois.1y": "3",
+        "zero.euribor3m.1y": "3",
+        "zero.euribor6m.1y": "3",
+    }
+    desk = open_desk(
+        "verona",
+        history=OPTIONS | ready_made_curve,
+        fair_value={"days_back": [1]},
+        trading={"deadline_days": 0},
+    )
+    fill_every_table(desk)
+    step = SHARES * (1 if desk.url.startswith("sqlite") else 5)
+    attempts = edits(RECORDS) + additions_and_deletions(RECORDS)
+    assert unnoticed(desk.bank, attempts[share::step]) == []
+
+
+def test_what_is_unprotected_exists_and_is_in_the_manual():
+    manual = (Path(__file__).parents[3] / "docs" / "compliance.md").read_text(encoding="utf-8")
+    for name, why in UNPROTECTED.items():
+        table, _, column = name.partition(".")
+        assert table in TABLES
+        assert not column or column in TABLES[table].c
+        assert why
+        assert f"`{name}`" in manual
 
 
 NAMED = {
@@ -163,3 +193,10 @@ def test_the_first_difference_is_named(desk):
                 tamperer.execute(text(statement))
                 found = tamperer.verify().difference
                 assert (found.check, str(found.message)[: len(words)]) == (check, words)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_an_honest_history_verifies(open_desk, preset):
+    desk = open_desk(preset, **SETTINGS)
+    closing_hash = live_ten_days(desk).closing_hash
+    assert verify(desk.bank, COMPLIANCE, closing_hash).differences == []
