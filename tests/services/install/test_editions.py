@@ -91,7 +91,9 @@ def test_structured_values_of_an_older_edition_are_counted_and_still_protected(o
     release(desk)
     later = verify(desk.bank, COMPLIANCE)
     assert later.ok
-    assert later.counts.not_recomputed - earlier.not_recomputed == 2 * 5  # products, and closes
+    assert (
+        later.counts.not_recomputed - earlier.not_recomputed == 2 * 6
+    )  # two products, at the six closes since 27 February
     with tampering(desk.bank) as tamperer:
         tamperer.execute(text("UPDATE fair_values SET accrued = 7 WHERE isin LIKE 'XS%'"))
         assert "accrued is 0.00007" in str(tamperer.verify().difference.message)

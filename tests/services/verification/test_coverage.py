@@ -66,7 +66,8 @@ def test_the_list_is_bounded_and_the_rest_are_counted():
         for _ in range(MOST_LISTED + 20):
             desk.buy("C5", 1)
         result = found_after(desk, "UPDATE orders SET branch = 'Nord'")
-    assert (len(result.differences), result.difference_count) == (MOST_LISTED, MOST_LISTED + 20)
+    assert len(result.differences) == MOST_LISTED
+    assert result.difference_count == MOST_LISTED + 20 + 1  # the tamperer dropped the triggers too
 
 
 def test_a_stale_reference_seq_is_found(desk):

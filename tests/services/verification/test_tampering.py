@@ -6,7 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 
 import pytest
-from sqlalchemy import delete, insert, literal_column, select, text, update
+from sqlalchemy import UniqueConstraint, delete, insert, literal_column, select, text, update
 
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind
@@ -14,7 +14,7 @@ from bex.services.access import users
 from bex.services.kernel.batches import Batch
 from bex.services.registers.listing import store_listings
 from bex.services.trading.day_cycle import change
-from bex.services.treasury import controls
+from bex.services.treasury import calendar, controls
 from bex.services.verification.differences import Check
 from bex.services.verification.run import verify
 from bex.services.verification.tables import UNPROTECTED
@@ -65,8 +65,11 @@ def tamper(tamperer, table, action):
     if action == DELETE:
         tamperer.execute(delete(table).where(*this_row))
     elif action == ADD:
-        key = table.primary_key.columns.keys()[-1]
-        tamperer.execute(insert(table), {**row, key: altered(row[key])})
+        unique = [each for each in table.constraints if isinstance(each, UniqueConstraint)]
+        keys = [each.columns.keys()[-1] for each in (table.primary_key, *unique)]
+        tamperer.execute(
+            insert(table), {**row, **{key: altered(row[key]) for key in keys if row[key]}}
+        )
     else:
         tamperer.execute(update(table).where(*this_row).values({action: altered(row[action])}))
 
@@ -102,7 +105,7 @@ def fill_every_table(desk):
     reverse(desk, desk.sell("C1", 5000).trades[0].id)
     controls.suspend(desk.bank, TREASURER, FIXED, "Price under review")
     controls.resume(desk.bank, TREASURER, FIXED, "Price confirmed")  # their ids only order them
-    desk.at("18:00")
+    calendar.close_today(desk.bank, TREASURER, "Flood")
 
 
 @pytest.mark.parametrize("share", range(SHARES))
