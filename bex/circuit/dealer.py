@@ -52,7 +52,11 @@ class Dealer(NamedTuple):
         if day.is_suspended(bond.isin):
             return Reason.SUSPENDED
         settlement_date = day.settlement_date(rules)
-        if bond.terms is None or settlement_date >= bond.maturity_date:
+        if (
+            bond.terms is None
+            or not bond.is_admitted(rules)
+            or settlement_date >= bond.maturity_date
+        ):
             return Reason.NO_PRICE
         fair_value = None
         for price_date in day.price_dates(rules, entry_date):

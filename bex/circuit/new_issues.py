@@ -56,7 +56,8 @@ def check_issue(
     if rules.commercial_spread_at_most_pct is not None:
         checks.append(_commercial_spread(bond, market, rules.commercial_spread_at_most_pct))
     if (least_bp := rules.floater_margin_at_least_bp) is not None and bond.kind is Kind.FLOATING:
-        margin_bp = to_cents(bond.margin_pct * HUNDRED)
+        margins_pct = bond.margins_pct  # those of the stated first coupons play no part
+        margin_bp = to_cents(min(margins_pct[len(bond.coupon_pct) :] or margins_pct[-1:]) * HUNDRED)
         finding = Message(
             "The margin is {margin} bp; it must be at least {limit} bp",
             margin=margin_bp,

@@ -19,7 +19,7 @@ from bex.conventions.calendars import Calendar, CalendarChange, trading_calendar
 from bex.conventions.money import MAX_NOMINAL
 from bex.conventions.ratings import checked_rating
 from bex.conventions.tenors import Tenor
-from bex.instruments.terms import Kind
+from bex.instruments.terms import Feature, Kind
 from bex.market.series import Unit, checked_series, unit_of
 
 ANY_TENOR = ".*"
@@ -83,6 +83,7 @@ class Trading(_Section):
     deadline_days: Days
     settlement_days: Days
     fee_eur: Decimal = Field(default=Decimal(0), ge=0, le=10_000, decimal_places=2)
+    admitted_features: tuple[Feature, ...] = ()  # with none, only plain-vanilla bonds trade
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -98,6 +99,8 @@ class FairValueDating(_Section):
 
     dated_from: Literal["entry_day", "trade_day"]
     days_back: tuple[Annotated[Days, Field(ge=1)], ...] = Field(min_length=1)
+    # How far a fair value may be from a provider's price. By default, the normal spread.
+    provider_tolerance_bp: ThresholdBp | None = None
 
     @model_validator(mode="after")
     def _newest_first(self) -> Self:

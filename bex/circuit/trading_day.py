@@ -12,7 +12,9 @@ from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import Calendar
 from bex.conventions.clock import rome_instant
 from bex.conventions.editions import Edition
+from bex.conventions.money import HUNDRED
 from bex.instruments.bond import Bond
+from bex.instruments.terms import Repayment
 
 _WHOLE = Decimal(1)
 _outstanding_factor = lru_cache(maxsize=1024)(Bond.outstanding_factor)
@@ -31,12 +33,22 @@ class ListedBond:
     terms_version: int
     terms: Bond | None  # None for a product that is valued and held, but never traded
     is_warrant: bool  # its notional is no debt, and stays out of the buyback ratios
+    early_repayments: tuple[Repayment, ...] = ()  # of a product that has no `terms` to give them
 
     def is_live(self, day: date) -> bool:
         return self.issue_date <= day < self.maturity_date
 
+    def is_admitted(self, rules: Rulebook) -> bool:
+        """Whether bonds of its sort trade under those rules."""
+        return self.terms is not None and self.terms.features.issubset(
+            rules.trading.admitted_features
+        )
+
     def outstanding_factor(self, day: date) -> Decimal:
-        if self.terms is None or (day < self.maturity_date and not self.terms.amortisation):
+        if self.terms is None:
+            repaid_pct = sum(pct for paid, pct in self.early_repayments if paid <= day)
+            return _WHOLE - repaid_pct / HUNDRED
+        if day < self.maturity_date and not self.terms.amortisation:
             return _WHOLE
         return _outstanding_factor(self.terms, day)
 
@@ -123,7 +135,7 @@ class TradingDay:
 
     def is_tradable(self, bond: ListedBond) -> bool:
         return (
-            bond.terms is not None
+            bond.is_admitted(self.rules)
             and bond.issue_date <= self.business_date
             and self.settlement_date(self.rules) < bond.maturity_date
         )

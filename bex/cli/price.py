@@ -134,6 +134,7 @@ def _document(valuation: Valuation) -> dict[str, object]:
         "accrued": valuation.accrued,
         "dirty": valuation.dirty,
         "spread_pct": None if valuation.spread_pct is None else float(valuation.spread_pct),
+        "call_value": valuation.call_value,
         "flows": [
             flow._asdict()
             | {"amount": _places(flow.amount, 10), "present_value": _places(flow.present_value, 10)}
@@ -163,10 +164,16 @@ def _print_flows(valuation: Valuation) -> None:
     totals = {"Dirty": valuation.dirty, "Accrued": valuation.accrued, "Clean": valuation.clean}
     rows += [[name, None, None, None, f"{value} "] for name, value in totals.items()]
     title = f"{bond.isin}: {bond.method} on the {discount_curve_name(bond, valuation.day)} curve"
+    if bond.method == Method.PROVIDER:
+        title = f"{bond.isin}: at the provider's price"
     if valuation.spread_pct is not None:
         title += f", spread {valuation.spread_pct:f}%"
     print()
     print_table(["Date", *figures], rows, title=title, numeric=figures)
+    if valuation.call_value is not None:
+        print(
+            f"The issuer's call takes off {valuation.call_value}: the second row of its next date."
+        )
 
 
 def _places(value: float | Decimal, places: int) -> str:

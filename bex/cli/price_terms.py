@@ -7,8 +7,12 @@ from bex.cli.output import print_json, print_table
 from bex.cli.pricing_inputs import dated
 from bex.conventions.errors import BexError
 from bex.files.terms import TermsFile
+from bex.instruments.structured.products import Security, StructuredBond, Warrant
 from bex.instruments.terms import Method
 from bex.market.data import MarketData
+from bex.market.risk_free import RISK_FREE
+from bex.pricing.day_curves import discount_curve_name
+from bex.pricing.structured.bonds import plain_terms
 from bex.pricing.structured.legs import PartFlow
 from bex.pricing.structured.sampling import Sampling
 from bex.pricing.structured.valuation import (
@@ -60,7 +64,7 @@ def _document(valued: StructuredValuation) -> dict[str, object]:
         figures = {
             "isin": valued.product.isin,
             "kind": valued.product.kind,
-            "method": "structured" if valued.spread_pct is None else Method.ASSET_SWAP,
+            "method": _method_name(valued.product),
             "clean": valued.clean,
             "accrued": valued.accrued,
             "dirty": valued.dirty,
@@ -80,6 +84,28 @@ def _document(valued: StructuredValuation) -> dict[str, object]:
     if report := valued.simulation:
         return figures | {"simulation": asdict(report) | {"within_margin": report.within_margin}}
     return figures | {"simulation": None}
+
+
+def _method_name(security: Security) -> str:
+    """The policy's own treatment, on the risk-free curve, is called `structured`."""
+    if isinstance(security, Warrant):
+        return "structured"
+    method = plain_terms(security).method
+    is_unsaid = isinstance(security, StructuredBond) and security.method is None
+    return "structured" if is_unsaid and method == Method.RISK_FREE else method
+
+
+def _basis(valued: SecurityValuation) -> str:
+    if isinstance(valued.product, Warrant):
+        return "on the risk-free curve"
+    terms = plain_terms(valued.product)
+    if terms.method == Method.PROVIDER:
+        return "at the provider's price"
+    curve = discount_curve_name(terms, valued.day).replace(RISK_FREE, "risk-free")
+    if valued.spread_pct is None:
+        return f"on the {curve} curve"
+    name = "asset-swap spread" if terms.method == Method.ASSET_SWAP else "spread"
+    return f"on the {curve} curve, {name} {valued.spread_pct:f}%"
 
 
 def _flow_document(flow: PartFlow) -> dict[str, object]:
@@ -132,9 +158,7 @@ def _print_simulations(valuations: list[StructuredValuation]) -> None:
 
 def _print_flows(valued: StructuredValuation) -> None:
     if isinstance(valued, SecurityValuation):
-        headers, title = ["Date", "Part"], f"{valued.product.id}: on the risk-free curve"
-        if valued.spread_pct is not None:
-            title += f", asset-swap spread {valued.spread_pct:f}%"
+        headers, title = ["Date", "Part"], f"{valued.product.id}: {_basis(valued)}"
         rows = [_flow_row(flow, places=5) for flow in valued.flows]
         totals = {"Dirty": valued.dirty, "Accrued": valued.accrued, "Clean": valued.clean}
     else:

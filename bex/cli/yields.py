@@ -43,7 +43,7 @@ def yields(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Gross effective yield, modified duration and accrued interest at a clean price."""
+    """Gross yield to maturity and to worst, duration and accrued interest at a clean price."""
     settlement = None if settle is None else checked_day(settle)
     market_day = None if market_date is None else checked_day(market_date)
     clean = None if price is None else parse_typed_number(price, "en")
@@ -81,11 +81,12 @@ def _print_document(results: list[tuple[PricedBond, BondYield]]) -> None:
 
 
 def _print_yields(results: list[tuple[PricedBond, BondYield]]) -> None:
-    figures = ["Price", "Accrued", "Days", "Yield %", "Modified duration"]
+    figures = ["Price", "Accrued", "Days", "Yield %", "Modified duration", "To worst %"]
     rows = (
         [
             *(listing.bond.isin, listing.bond.description, day, price),
             *(y.accrued, y.accrued_days, f"{y.yield_pct:z.4f}", f"{y.modified_duration:.4f}"),
+            f"{y.yield_to_worst_pct:z.4f}",
         ]
         for (listing, day, price), y in results
     )

@@ -25,14 +25,14 @@ from bex.files.tabular.fields import (
     Style,
     Text,
 )
-from bex.files.tabular.numbers import PRICE, RATE_PCT, number_in, readings_of
+from bex.files.tabular.numbers import PRICE, RATE_PCT, Measure, number_in, readings_of
 from bex.files.tabular.options import AUTOMATIC, IGNORE, ReadOptions
 from bex.files.tabular.records import Parsed
 from bex.files.tabular.tables import read_table
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.records import TERMS, Term
-from bex.instruments.terms import Kind, Repayment, Seniority
+from bex.instruments.terms import Kind, OptionValue, Repayment, Seniority
 
 
 class PricedBond(NamedTuple):
@@ -47,18 +47,31 @@ def _items(cell: Cell) -> list[Cell]:
     return [item.strip() for item in cell.split("|")] if isinstance(cell, str) else [cell]
 
 
-def _percent(cell: Cell, style: Style) -> Decimal:
-    return number_in(cell, readings_of(cell), style.sign, RATE_PCT)
+def _number(cell: Cell, style: Style, measure: Measure = RATE_PCT) -> Decimal:
+    return number_in(cell, readings_of(cell), style.sign, measure)
 
 
-class _Rates(fields.Kind):
-    """A cell with one rate for each period, such as `1|1.5|2`."""
+class _Figures(fields.Kind):
+    """A cell with one figure for each period or date, such as `1|1.5|2`."""
+
+    def __init__(self, measure: Measure = RATE_PCT) -> None:
+        self.measure = measure
 
     def numbers(self, cell: Cell) -> Iterable[Cell]:
         return _items(cell)
 
     def read(self, cell: Cell, style: Style) -> object:
-        return tuple(_percent(item, style) for item in _items(cell))
+        return tuple(_number(item, style, self.measure) for item in _items(cell))
+
+
+class _Days(fields.Kind):
+    """A cell with several dates, such as `2028-03-01|2029-03-01`."""
+
+    def dates(self, cell: Cell) -> Iterable[Cell]:
+        return _items(cell)
+
+    def read(self, cell: Cell, style: Style) -> object:
+        return tuple(date_in(item, style.order) for item in _items(cell))
 
 
 class _Repayments(fields.Kind):
@@ -76,7 +89,7 @@ class _Repayments(fields.Kind):
                 Message("{text!r} is not like 2026-03-01:50|2027-03-01:50", text=shown(cell))
             )
         return tuple(
-            Repayment(date_in(day, style.order), _percent(share, style))
+            Repayment(date_in(day, style.order), _number(share, style))
             for day, share in zip(self.dates(cell), self.numbers(cell), strict=True)
         )
 
@@ -139,14 +152,19 @@ _LISTING_FIELDS = (
 )
 # How a cell is read follows from its term's type, but for the terms with spellings of their own.
 _KIND_OF_TYPE = {date: _DAY, Decimal: _RATE, int: AMOUNT, bool: YES_OR_NO, str: Text()}
-_KIND_OF_LIST = {Decimal: _Rates(), Repayment: _Repayments()}
+_KIND_OF_LIST = {Decimal: _Figures(), date: _Days(), Repayment: _Repayments()}
 _KIND_OF_TERM = {
     "isin": ISIN.kind,
     "kind": _KIND,
     "frequency_months": _FREQUENCY,
     "day_count": _DAY_COUNT,
     "index": Text(lambda text: usual_series(text) or text),
+    "redemption": Number(PRICE),
+    "call_price": _Figures(PRICE),
     "issue_price": Number(PRICE),
+    "option_value": Choice(
+        {OptionValue.MODEL: "model,modello", OptionValue.INTRINSIC: "intrinsic,intrinseco"}
+    ),
     "rating": Text(_rating),
     "parent_rating": Text(_rating),
     "seniority": _SENIORITY,
@@ -168,6 +186,24 @@ OTHER_HEADERS = {
     "index_fixing": "rilevazione",
     "margin_pct": "margin,margine,maggiorazione",
     "gearing_pct": "gearing,partecipazione",
+    "floor_pct": "floor,coupon floor,minimum coupon,tasso minimo,cedola minima,tasso floor",
+    "cap_pct": "cap,coupon cap,maximum coupon,tasso massimo,cedola massima,tasso cap",
+    "index_floor_pct": (
+        "index floor,floor indice,floor parametro,floor sull'indice,floor sul parametro,"
+        "minimo indice,minimo parametro,indice minimo,parametro minimo"
+    ),
+    "fixed_from_date": "fixed from,fisso dal,tasso fisso dal",
+    "fixed_coupon_pct": "tasso fisso finale,cedola fissa finale",
+    "redemption": "redemption price,rimborso,prezzo rimborso,prezzo di rimborso,valore di rimborso",
+    "call_dates": (
+        "call date,date call,data call,date di call,date rimborso anticipato,"
+        "data rimborso anticipato,date di rimborso anticipato,data di rimborso anticipato"
+    ),
+    "call_price": (
+        "call prices,prezzo call,prezzo di call,prezzo rimborso anticipato,"
+        "prezzo di rimborso anticipato"
+    ),
+    "option_value": "valore opzioni,valore delle opzioni",
     "amortisation": "amortization,ammortamento,piano di ammortamento",
     "issue_price": "prezzo emissione,prezzo di emissione",
     "issue_costs_pct": "issue costs,costi di emissione",

@@ -4,12 +4,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import compress
 
 from bex.conventions.errors import InputError
 from bex.conventions.money import HUNDRED, ZERO
 from bex.instruments import bond_checks, records
 from bex.instruments.coupon_dates import CouponDates
-from bex.instruments.terms import SPREAD_METHODS, Accrual, BondTerms, Repayment
+from bex.instruments.terms import (
+    SPREAD_METHODS,
+    Accrual,
+    BondTerms,
+    Call,
+    Feature,
+    Kind,
+    Repayment,
+    step_at,
+)
+
+_PLAIN: frozenset[Feature] = frozenset()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -17,10 +29,13 @@ class Bond(BondTerms):
     """A bond whose terms are possible and agree with one another. Others raise `InputError`."""
 
     def __post_init__(self) -> None:
+        if isinstance(self.margin_pct, tuple) and len(self.margin_pct) < 2:
+            # A margin that does not step is a number, however it was given.
+            object.__setattr__(self, "margin_pct", (*self.margin_pct, ZERO)[0])
         InputError.raise_any(bond_checks.problems(self))
 
     def to_record(self) -> dict[str, str]:
-        """The stored form: every term that has a value, so that no default is relied on."""
+        """The stored form: every term that has a value, as text."""
         return records.to_record(self)
 
     @classmethod
@@ -33,28 +48,45 @@ class Bond(BondTerms):
         return self.spread_pct is None and self.method in SPREAD_METHODS
 
     @property
+    def features(self) -> frozenset[Feature]:
+        """The options in its terms. A bond with none is plain vanilla."""
+        if not (self.floor_pct or self.index_floor_pct or self.cap_pct or self.call_dates):
+            return _PLAIN
+        floats = self.kind == Kind.FLOATING
+        given = {
+            Feature.FLOOR: floats and (self.floor_pct or self.index_floor_pct),
+            Feature.CAP: floats and self.cap_pct,
+            Feature.CALL: self.call_dates,
+        }
+        return frozenset(compress(given, given.values()))
+
+    @property
     def net_issue_price(self) -> Decimal:
         return self.issue_price - self.issue_costs_pct
 
     def outstanding_factor(self, day: date) -> Decimal:
         """The share of the nominal not yet repaid. A repayment leaves with its coupon."""
-        if day >= self._leaves_on(self.maturity_date):
+        if day >= self.leaves_on(self.maturity_date):
             return ZERO
-        repaid_pct = sum(pct for due, pct in self.repayments() if self._leaves_on(due) <= day)
+        repaid_pct = sum(pct for due, pct in self.repayments() if self.leaves_on(due) <= day)
         return (HUNDRED - repaid_pct) / HUNDRED
 
     def repayments(self) -> list[Repayment]:
         """When each part of the nominal is repaid, by unadjusted date. They add up to 100."""
-        if not self.amortisation:
-            return [Repayment(self.maturity_date, HUNDRED)]
-        dates = CouponDates(self)
-        early = [
-            Repayment(due, pct)
-            for day, pct in self.amortisation
-            if (due := dates.scheduled_for(day)) and due < self.maturity_date
-        ]
-        return [*early, Repayment(self.maturity_date, HUNDRED - sum(pct for _, pct in early))]
+        return CouponDates(self).repayments()
 
-    def _leaves_on(self, coupon_date: date) -> date:
+    def calls(self) -> list[Call]:
+        """The issuer's chances to repay early, in order."""
+        dates, prices = CouponDates(self), self.call_price or (HUNDRED,)
+        return [
+            Call(
+                day if self.kind == Kind.ZERO else dates.scheduled_for(day) or day,
+                step_at(prices, at),
+            )
+            for at, day in enumerate(self.call_dates)
+        ]
+
+    def leaves_on(self, coupon_date: date) -> date:
+        """The day on which the payment due on that date leaves the price."""
         paid = self.payment_convention.adjust(coupon_date)
         return paid if self.accrual == Accrual.ADJUSTED else min(paid, coupon_date)

@@ -10,6 +10,8 @@ from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.money import HUNDRED, ZERO
 from bex.conventions.ratings import checked_rating
 from bex.instruments.coupon_dates import CouponDates
+from bex.instruments.feature_checks import Faults, feature_faults, outside
+from bex.instruments.indices import IndexFamily, family_of
 from bex.instruments.terms import (
     NEXT_COUPON_METHODS,
     BondTerms,
@@ -19,19 +21,16 @@ from bex.instruments.terms import (
     Seniority,
 )
 
-Faults = Iterator[tuple[str, Message]]
-
 MAX_SPREAD_PCT = 50
 _MAX_DESCRIPTION = 200
 _FREQUENCIES_MONTHS = (1, 2, 3, 4, 6, 12)
-_INDEX = re.compile(r"euribor\.([1-3]w|[1-9]m|1[0-2]m)")
 _DATES = ("issue_date", "maturity_date", "first_coupon_date", "last_coupon_date", "first_call_date")
 _RANGES = {
     column: (Decimal(low), Decimal(high))
     for column, low, high in (
-        ("margin_pct", -50, 50),
         ("gearing_pct", -1000, 1000),
         ("issue_price", 1, 1000),
+        ("redemption", 1, 1000),
         ("issue_costs_pct", 0, 50),
         ("spread_pct", -MAX_SPREAD_PCT, MAX_SPREAD_PCT),
     )
@@ -49,6 +48,7 @@ def problems(bond: BondTerms) -> list[Problem]:
         *_coupons(bond),
         *_index(bond),
         *_valuation(bond),
+        *feature_faults(bond, has_sound_dates=not calendar_faults),
     ]
     return [Problem(message, column=column) for column, message in faults]
 
@@ -71,7 +71,7 @@ def _dates(bond: BondTerms) -> Faults:
         if (day := getattr(bond, column)) is None:
             continue
         if not EARLIEST_DATE <= day <= LATEST_DATE:
-            yield column, _outside(day, EARLIEST_DATE, LATEST_DATE)
+            yield column, outside(day, EARLIEST_DATE, LATEST_DATE)
         elif column != "issue_date" and day <= bond.issue_date:
             yield column, Message("{day} is not after the issue date", day=day)
         elif column not in ("issue_date", "maturity_date") and day > bond.maturity_date:
@@ -108,10 +108,10 @@ def _schedule(bond: BondTerms) -> Faults:
     if (rates := len(bond.coupon_pct)) > dates.periods:
         message = Message("{rates} rates for {periods} coupons", rates=rates, periods=dates.periods)
         yield "coupon_pct", message
-    yield from (("amortisation", message) for message in _amortisation(bond, dates))
+    yield from (("amortisation", message) for message in amortisation_faults(bond, dates))
 
 
-def _amortisation(bond: BondTerms, dates: CouponDates) -> Iterator[Message]:
+def amortisation_faults(bond: BondTerms, dates: CouponDates) -> Iterator[Message]:
     previous, total_pct = bond.issue_date, Decimal(0)
     for day, pct in bond.amortisation:
         due = dates.scheduled_for(day) if EARLIEST_DATE <= day <= LATEST_DATE else None
@@ -135,12 +135,12 @@ def _numbers(bond: BondTerms) -> Faults:
     for column, (low, high) in _RANGES.items():
         value = getattr(bond, column)
         if value is not None and not (value.is_finite() and low <= value <= high):
-            yield column, _outside(value, low, high)
+            yield column, outside(value, low, high)
     # A floater's known coupon is below zero when its index was fixed low enough.
     lowest_pct = -MAX_SPREAD_PCT if bond.kind == Kind.FLOATING else 0
     for rate_pct in bond.coupon_pct:
         if not (rate_pct.is_finite() and lowest_pct <= rate_pct <= HUNDRED):
-            yield "coupon_pct", _outside(rate_pct, lowest_pct, 100)
+            yield "coupon_pct", outside(rate_pct, lowest_pct, 100)
 
 
 def _coupons(bond: BondTerms) -> Faults:
@@ -155,13 +155,18 @@ def _coupons(bond: BondTerms) -> Faults:
 
 def _index(bond: BondTerms) -> Faults:
     if bond.kind == Kind.FLOATING:
-        if not _INDEX.fullmatch(bond.index or ""):
-            yield "index", Message("a floating bond needs a Euribor index, such as euribor.6m")
+        family = family_of(bond.index)
+        if family is None:
+            message = Message(
+                "a floating bond needs an index such as euribor.6m, ecb.mro, bot.6m or overnight"
+            )
+            yield "index", message
+        elif family is IndexFamily.COMPOUNDED and bond.index_fixing != IndexFixing.SINGLE:
+            yield "index_fixing", Message("the overnight rate is compounded, and not averaged")
         return
     given = {
         "index": bond.index,
         "index_fixing": bond.index_fixing != IndexFixing.SINGLE,
-        "margin_pct": bond.margin_pct,
         "gearing_pct": bond.gearing_pct.is_nan() or bond.gearing_pct not in (HUNDRED, ZERO),
         "method": bond.method in NEXT_COUPON_METHODS,
     }
@@ -174,21 +179,19 @@ def _index(bond: BondTerms) -> Faults:
 
 def _valuation(bond: BondTerms) -> Faults:
     if bond.unrated_class is not None and not 1 <= bond.unrated_class <= 5:
-        yield "unrated_class", _outside(bond.unrated_class, 1, 5)
+        yield "unrated_class", outside(bond.unrated_class, 1, 5)
     if bond.seniority != Seniority.AT1:
         if bond.first_call_date:
             yield (
                 "first_call_date",
-                Message("only an at1 bond has one: give a callable bond in a TOML file"),
+                Message("only an at1 bond has one: give a callable bond's dates in call_dates"),
             )
         return
     if not bond.first_call_date:
         yield "first_call_date", Message("an at1 bond needs its first call date")
+    if bond.call_dates:
+        yield "call_dates", Message("an at1 bond takes first_call_date alone")
     if bond.kind == Kind.ZERO or bond.amortisation:
         yield "seniority", Message("an at1 bond pays coupons and does not amortise")
     if bond.method == Method.ASSET_SWAP:
         yield "method", Message("an at1 bond has no maturity for an asset swap to run to")
-
-
-def _outside(value: object, low: object, high: object) -> Message:
-    return Message("{value} is not between {low} and {high}", value=value, low=low, high=high)

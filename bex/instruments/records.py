@@ -29,12 +29,14 @@ class Term(NamedTuple):
 
 
 def _term(name: str, annotation: Any, default: object) -> Term:
-    is_list = get_origin(annotation) is tuple
-    is_wrapped = is_list or isinstance(annotation, UnionType)
-    return Term(name, get_args(annotation)[0] if is_wrapped else annotation, is_list, default)
+    forms = get_args(annotation) if isinstance(annotation, UnionType) else (annotation,)
+    lists = [form for form in forms if get_origin(form) is tuple]
+    return Term(name, get_args(lists[0])[0] if lists else forms[0], bool(lists), default)
 
 
 TERMS = {field.name: _term(field.name, field.type, field.default) for field in fields(BondTerms)}
+# The first release's records lack these, so their absence means their default for good.
+_ADDED_LATER = ("redemption", "option_value")
 
 
 def as_text(value: object) -> str:
@@ -59,6 +61,7 @@ def _item_text(item: object) -> str:
 
 def to_record(bond: BondTerms) -> dict[str, str]:
     texts = {name: as_text(getattr(bond, name)) for name in TERMS}
+    texts |= {name: "" for name in _ADDED_LATER if getattr(bond, name) == TERMS[name].default}
     return {name: text for name, text in texts.items() if text}
 
 
@@ -70,16 +73,23 @@ def terms_in(record: Mapping[str, str]) -> dict[str, Any]:
             problems.append(Problem(Message("is not a term of a bond"), column=name))
         elif text:
             try:
-                terms[name] = _PARSERS[name](text)
+                terms[name] = term_in(name, text)
             except InputError as error:
                 problems.append(Problem(error.message, column=name))
-            except (ValueError, ArithmeticError, KeyError):
-                problems.append(Problem(Message("cannot read {text!r}", text=text), column=name))
     problems += [
         Problem(Message("is required"), column=name) for name in _REQUIRED if not record.get(name)
     ]
     InputError.raise_any(problems)
     return terms
+
+
+def term_in(name: str, text: str) -> Any:
+    try:
+        return _PARSERS[name](text)
+    except InputError:
+        raise
+    except (ValueError, ArithmeticError, KeyError):
+        raise InputError(Message("cannot read {text!r}", text=text)) from None
 
 
 def _parser(term: Term) -> Callable[[str], Any]:

@@ -15,9 +15,8 @@ from bex.conventions.day_arrays import (
     target_days,
 )
 from bex.conventions.day_counts import DAYS_IN_YEAR, DayCount, counted_days
-from bex.instruments.bond import Bond
 from bex.instruments.coupon_dates import CouponDates
-from bex.instruments.terms import Accrual, PaymentConvention
+from bex.instruments.terms import Accrual, BondTerms, PaymentConvention
 
 _DAY_COUNTS = list(DayCount)
 _YEAR_DAYS = np.array([DAYS_IN_YEAR.get(day_count, 0) for day_count in _DAY_COUNTS])
@@ -39,8 +38,9 @@ _ACCRUAL = np.dtype(
 class Schedule:
     """Every coupon period of a list of bonds, bond by bond. Dates are day numbers."""
 
-    def __init__(self, bonds: Sequence[Bond]) -> None:
-        cycles = [CouponDates(bond) for bond in bonds]
+    def __init__(self, bonds: Sequence[BondTerms], cycles: Sequence[CouponDates] = ()) -> None:
+        """Each bond's dates roll back from its maturity, unless `cycles` gives them."""
+        cycles = cycles or [CouponDates(bond) for bond in bonds]
         self._months = _ints([cycle.months for cycle in cycles])
         self._anchor_month = _ints([cycle.anchor_month for cycle in cycles])
         self._roll_day = _ints([cycle.roll_day for cycle in cycles])
@@ -153,7 +153,7 @@ def _accrued_days(periods: NDArray[np.void], until: Ints | int) -> Ints:
     return days
 
 
-def paid_on(days: Ints, owner: Ints, bonds: Sequence[Bond]) -> Ints:
+def paid_on(days: Ints, owner: Ints, bonds: Sequence[BondTerms]) -> Ints:
     """Each day moved by the payment convention of `bonds[owner]`."""
     conventions = [bond.payment_convention for bond in bonds]
     paid = target_days(days, "following")

@@ -17,10 +17,12 @@ class Unit(StrEnum):
 
 _TENOR = r"[0-9]+[dwmy]"
 _NAME = r"[a-z0-9_]{1,32}"
+_STRIKE = r"(atm|(0|-?[1-9][0-9]{0,3})bp)"
 _FAMILIES = {
     "overnight": Unit.PERCENT,
     rf"(euribor|irs|btp|bot)\.{_TENOR}": Unit.PERCENT,
     rf"zero\.{_NAME}\.{_TENOR}": Unit.PERCENT,
+    r"ecb\.(mro|deposit)": Unit.PERCENT,
     r"itraxx\.(crossover|financials|main)": Unit.BASIS_POINTS,
     r"credit\.(a|bbb)": Unit.BASIS_POINTS,
     rf"btp_bidask\.{_TENOR}": Unit.BASIS_POINTS,
@@ -29,9 +31,11 @@ _FAMILIES = {
     r"fra\.[1-9][0-9]?x[1-9][0-9]?": Unit.PERCENT,
     r"future\.20[0-9]{2}-(0[1-9]|1[0-2])": Unit.LEVEL,
     rf"basis\.(1m3m|1m6m|3m6m)\.{_TENOR}": Unit.BASIS_POINTS,
+    r"price\.[a-z]{2}[a-z0-9]{9}[0-9]": Unit.LEVEL,
     "cpi": Unit.LEVEL,
     rf"(cms|vol\.swaption)\.{_TENOR}\.{_TENOR}": Unit.PERCENT,
-    rf"vol\.cap\.{_TENOR}\.(atm|(0|-?[1-9][0-9]{{0,3}})bp)": Unit.PERCENT,
+    rf"vol\.cap\.{_TENOR}\.{_STRIKE}": Unit.PERCENT,
+    rf"vol\.normal\.(cap\.{_TENOR}\.{_STRIKE}|swaption\.{_TENOR}\.{_TENOR})": Unit.BASIS_POINTS,
     r"vol\.shift": Unit.PERCENT,
     rf"(fx|spot)\.{_NAME}": Unit.LEVEL,
     rf"(vol\.fx|vol\.spot|dividend|foreign_rate)\.{_NAME}": Unit.PERCENT,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +15,13 @@ from bex.conventions.day_arrays import date_of, day_number
 from bex.conventions.errors import MissingMarketData
 from bex.conventions.money import HUNDRED, PER_100_STEP
 from bex.instruments.bond import Bond
+from bex.instruments.indices import OVERNIGHT, fixing_days
+from bex.instruments.payoff import Payoff, exact_payoff
 from bex.instruments.schedule import Schedule
 from bex.instruments.terms import IndexFixing, Kind
 from bex.market.data import MarketData
 from bex.pricing.failures import naming
-from bex.pricing.fixings import fixed_index_pct, fixing_days, latest_index_pct
+from bex.pricing.fixings import compounded_pct, fixed_index_pct, latest_index_pct
 
 _STEPS_IN_ONE = int(1 / PER_100_STEP)
 _DAYS_AT_ONCE = 64  # NumPy takes no longer over these than over one
@@ -46,7 +48,7 @@ def accrued_at_settlement(
     numerator, denominator = (0, 1) if period is None else periods.years_accrued(period, day)
     if period is not None and numerator:
         try:
-            rate_pct = periods.rate_pct(period, market, known_through)
+            rate_pct = periods.rate_pct(period, market, known_through, settlement)
         except MissingMarketData as error:
             raise naming(bond, error) from None
         numerator, denominator = numerator * rate_pct.numerator, denominator * rate_pct.denominator
@@ -70,6 +72,8 @@ def payments(bond: Bond, after: date, through: date, market: MarketData) -> Iter
         years = Fraction(*periods.years_accrued(period, int(periods.schedule.end[period])))
         coupon = years * Fraction(outstanding) * periods.paid_rate_pct(period, market)
         repayment = (outstanding - bond.outstanding_factor(day)) * HUNDRED
+        if period == len(periods.leaves) - 1:
+            repayment = outstanding * bond.redemption
         yield Payment(day, Decimal(coupon.numerator) / coupon.denominator, repayment)
 
 
@@ -81,6 +85,7 @@ class _Periods:
         self.schedule = schedule = Schedule([bond])
         self.leaves: list[int] = schedule.leaves.tolist()
         self._preset_pct = [Fraction(pct) for pct in bond.coupon_pct] or [Fraction()]
+        self._payoff = cache(partial(exact_payoff, bond))
         self._averaged = bond.index_fixing == IndexFixing.MONTHLY_AVERAGE
         fixings = (
             fixing_days(schedule.start, np.full(len(self.leaves), self._averaged))
@@ -105,28 +110,36 @@ class _Periods:
             self._recent = ((period, block), ratios)
         return ratios[offset]
 
-    def rate_pct(self, period: int, market: MarketData, known_through: date) -> Fraction:
+    def rate_pct(
+        self, period: int, market: MarketData, known_through: date, until: date = date.max
+    ) -> Fraction:
+        """The period's yearly rate. A compounded index is that of its days up to `until`."""
         bond = self._bond
         if bond.index is None or period < len(bond.coupon_pct):
             return self._preset_pct[min(period, len(self._preset_pct) - 1)]
-        if (fixing_day := self._fixing_days[period]) <= known_through:
+        payoff = self._payoff(period)
+        if payoff.floor_pct == payoff.cap_pct:
+            return Fraction(payoff.cap_pct)
+        index_pct: Decimal | Fraction
+        if bond.index == OVERNIGHT:
+            start, end = date_of(self.schedule.start[period]), date_of(self.schedule.end[period])
+            index_pct = compounded_pct(market, start, min(end, until), known_through)
+        elif (fixing_day := self._fixing_days[period]) <= known_through:
             index_pct = fixed_index_pct(market, bond.index, self._averaged, fixing_day)
         else:
             index_pct = latest_index_pct(market, bond.index, known_through)
-        return _floating_pct(index_pct, bond.gearing_pct, bond.margin_pct)
+        return _floating_pct(payoff, index_pct)
 
     def paid_rate_pct(self, period: int, market: MarketData) -> Fraction:
         try:
-            return self.rate_pct(period, market, date.max)
+            return self.rate_pct(period, market, date_of(self.schedule.end[period]))
         except MissingMarketData:
             return self.rate_pct(period, market, self._fixing_days[period] - ONE_DAY)
 
 
 @lru_cache(maxsize=1024)
-def _floating_pct(
-    index_pct: Fraction | Decimal, gearing_pct: Decimal, margin_pct: Decimal
-) -> Fraction:
-    return Fraction(gearing_pct) / 100 * Fraction(index_pct) + Fraction(margin_pct)
+def _floating_pct(payoff: Payoff, index_pct: Fraction | Decimal) -> Fraction:
+    return Fraction(payoff.rate_pct(Fraction(index_pct)))
 
 
 _periods = lru_cache(maxsize=1024)(_Periods)

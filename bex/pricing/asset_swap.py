@@ -5,7 +5,7 @@ on one curve, so 100 - PV(Euribor) is exactly the present value of the principal
 the bond's own flows on the risk-free curve, less the spread paid half-yearly, ACT/360.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -21,7 +21,7 @@ from bex.conventions.day_arrays import (
 )
 from bex.instruments.bond import Bond
 from bex.instruments.schedule import paid_on
-from bex.instruments.terms import Method
+from bex.instruments.terms import BondTerms, Method, Repayment
 from bex.market.curve import YEAR_DAYS
 from bex.pricing.discounting import Flows
 
@@ -34,17 +34,20 @@ class SpreadLegs:
     Each repayment of an amortising bond has its own leg, rolled back from its date.
     """
 
-    def __init__(self, bonds: Sequence[Bond]) -> None:
-        legs = [
-            (position, repayment)
-            for position, bond in enumerate(bonds)
-            if bond.method == Method.ASSET_SWAP
-            for repayment in bond.repayments()
-        ]
+    def __init__(
+        self, bonds: Sequence[BondTerms], repayments: Mapping[int, Sequence[Repayment]]
+    ) -> None:
+        """`repayments` are those of the bonds that have a leg, by their position."""
+        legs = [(position, each) for position, parts in repayments.items() for each in parts]
         self._owner = np.array([position for position, _ in legs], np.int64)
         self._last_day = day_numbers(repayment.day for _, repayment in legs)
         self._nominal = np.array([float(repayment.nominal_pct) for _, repayment in legs])
         self._swapped = [bonds[position] for position, _ in legs]
+
+    @classmethod
+    def of(cls, bonds: Sequence[Bond]) -> "SpreadLegs":
+        swapped = (at for at, bond in enumerate(bonds) if bond.method == Method.ASSET_SWAP)
+        return cls(bonds, {position: bonds[position].repayments() for position in swapped})
 
     def per_unit_spread(self, day: date, scale: Floats) -> Flows:
         """What a spread of 100% would take from each bond. `scale` is that of its own flows."""

@@ -1,38 +1,46 @@
-"""The yearly rate of every coupon period: preset, fixed in the past, or forecast."""
+"""The yearly rate of every coupon period: stated, or from an index and within any bounds."""
 
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
-from bex.conventions.day_arrays import Floats, Ints, day_number
+from bex.conventions.day_arrays import Flags, Floats, Ints
 from bex.conventions.editions import Edition
-from bex.conventions.errors import BexError, MissingMarketData
-from bex.conventions.money import ZERO
 from bex.instruments.bond import Bond
+from bex.instruments.payoff import Payoff, bounds_by_period
 from bex.instruments.schedule import Schedule
-from bex.instruments.terms import IndexFixing
-from bex.market.curve import YEAR_DAYS, Curve
-from bex.market.risk_free import RISK_FREE
-from bex.market.series import tenor_of
+from bex.instruments.terms import NEXT_COUPON_METHODS, Method, OptionValue
 from bex.pricing.day_curves import DayCurves
 from bex.pricing.failures import Failures
-from bex.pricing.fixings import deposit_dates, fixed_index_pct, fixing_days
-
-_LONGEST_DAYS = 1 << 16
-_MONTH_DAYS = 365.25 / 12
-_MONTHS_VARY_BY_DAYS = 3
-_NO_FIXING = Decimal("NaN")
+from bex.pricing.index_rates import IndexRates
+from bex.pricing.options.caplets import Caplets, OpenOptions
 
 
-def preset_rates_pct(bonds: Sequence[Bond], schedule: Schedule) -> Floats:
-    """The stated rate of each of the schedule's rows. A bond's last stated rate repeats."""
-    presets = [bond.coupon_pct or (ZERO,) for bond in bonds]
-    counts = np.fromiter(map(len, presets), np.int64)
-    rates_pct = np.fromiter(map(float, chain.from_iterable(presets)), np.float64)
-    first, last = np.cumsum(counts) - counts, np.cumsum(counts) - 1
-    return rates_pct[np.minimum(first[schedule.bond] + schedule.number, last[schedule.bond])]
+def by_period(
+    steps: Sequence[Sequence[Decimal]], owner: Ints, number: Ints, absent: float
+) -> Floats:
+    """For each period, the step of its owner that has its number. An owner's last step repeats."""
+    if not any(steps):
+        return np.full(len(owner), absent, np.float64)
+    none = (Decimal(absent),)
+    filled = [each or none for each in steps]
+    counts = np.fromiter(map(len, filled), np.int64)
+    values = np.fromiter(map(float, chain.from_iterable(filled)), np.float64)
+    ends = np.cumsum(counts)
+    return values[np.minimum((ends - counts)[owner] + number, (ends - 1)[owner])]
+
+
+class FloatingRates(NamedTuple):
+    """The floating coupons' yearly rates on one day, in percent."""
+
+    expected_pct: Floats  # with the value of any floor and cap
+    plain_pct: Floats  # as it would be with neither
+    accruing_pct: Floats  # at which interest accrues: bounded, but with no value for time
+    options: list[OpenOptions]
 
 
 class FloatingCoupons:
@@ -46,91 +54,71 @@ class FloatingCoupons:
         floaters = [bonds[position] for position in positions]
         floats_from = np.full(len(bonds), len(schedule.bond))
         floats_from[positions] = [len(bond.coupon_pct) for bond in floaters]
-        self.rows = np.flatnonzero(schedule.number >= floats_from[schedule.bond])
-        self._owner = schedule.bond[self.rows]
-        floater = np.searchsorted(positions, self._owner)
-        self._gearing = np.array([float(bond.gearing_pct) / 100 for bond in floaters])[floater]
-        self._margin_pct = np.array([float(bond.margin_pct) for bond in floaters])[floater]
+        self.rows = rows = np.flatnonzero(schedule.number >= floats_from[schedule.bond])
+        self._owner = owner = schedule.bond[rows]
+        self._leaves = schedule.leaves[rows].astype(np.int32)
+        floater = np.searchsorted(positions, owner)
+        self._index = IndexRates(floaters, floater, schedule, rows, edition)
 
-        indices = [(b.index or "", b.index_fixing == IndexFixing.MONTHLY_AVERAGE) for b in floaters]
-        self._indices = list(dict.fromkeys(indices))
-        self._index = np.fromiter(map(self._indices.index, indices), np.int64)[floater]
-        averaged = np.array([averaged for _, averaged in self._indices], bool)[self._index]
-        start = schedule.start[self.rows]
-        self._fixing_day = fixing_days(start, averaged).astype(np.int32)
-        self._leaves = schedule.leaves[self.rows].astype(np.int32)
+        self.payoff = _payoff(floaters, floater, schedule.number[rows])
+        least_pct, most_pct = self.payoff.range_pct()
+        self._bounded = np.flatnonzero(np.isfinite(least_pct) | np.isfinite(most_pct))
+        self._least_pct, self._most_pct = least_pct[self._bounded], most_pct[self._bounded]
+        self.is_fixed = self.payoff.floor_pct == self.payoff.cap_pct
 
-        end = schedule.end[self.rows]
-        if edition.forecasts_over_index_tenor:
-            self._move_to_index_tenor(start, end, schedule.scheduled_days(self.rows))
+        def flags(by_floater: list[bool]) -> Flags:
+            return np.array(by_floater, bool)[floater]
 
-        # Bonds share periods, so each distinct period is forecast once.
-        days = np.maximum(end - start, 1)
-        periods, self._period = np.unique(start * _LONGEST_DAYS + days, return_inverse=True)
-        self._period_start, self._period_days = np.divmod(periods, _LONGEST_DAYS)
-
-    def _move_to_index_tenor(self, start: Ints, end: Ints, period_days: Ints) -> None:
-        """Where a period is not as long as its index's tenor, puts the index's dates in its place.
-
-        A yearly coupon on Euribor 3M pays a three-month rate, which on a rising curve is lower.
-        """
-        tenors = [tenor_of(series) for series, _ in self._indices]
-        months = np.array([tenor.months for tenor in tenors], np.int64)[self._index]
-        days = np.array([tenor.days for tenor in tenors], np.int64)[self._index]
-        other = np.flatnonzero(
-            np.abs(period_days - months * _MONTH_DAYS - days) > _MONTHS_VARY_BY_DAYS
+        # A next-coupon method weighs even a fixed rate against the floating one that it replaces.
+        self._reads_index = ~self.is_fixed | flags(
+            [b.method in NEXT_COUPON_METHODS for b in floaters]
         )
-        start[other], end[other] = deposit_dates(start[other], months[other], days[other])
+        self._may_forecast = flags([bond.method != Method.PROVIDER for bond in floaters])
+        modelled = flags([bond.option_value == OptionValue.MODEL for bond in floaters])
+        modelled &= least_pct < most_pct
+        self._caplets = Caplets(self.payoff, modelled, owner, self._index.readings)
 
-    def rates_pct(
-        self, after: int, last_rows: Ints, curves: DayCurves, failures: Failures
-    ) -> Floats:
-        """Each coupon's rate as known at the close of the curves' day: fixed, or else forecast.
+    def rates(
+        self, today: int, last_rows: Ints, curves: DayCurves, failures: Failures
+    ) -> FloatingRates:
+        """The rates as known at the close of the curves' day.
 
-        Only the coupons that leave the price after day `after`, up to each bond's last row, need
-        a rate.
+        Only the coupons that leave after `today`, up to each bond's last row, need a rate.
         """
         if not len(self.rows):
-            return np.empty(0)
-        to_come = self._leaves > after
-        due = np.flatnonzero(to_come & (self._fixing_day <= day_number(curves.day)))
-        due = due[self.rows[due] <= last_rows[self._owner[due]]]
-        fixed_pct = self._fixed_pct(due, curves, failures)
-        fixed, fixed_pct = due[~np.isnan(fixed_pct)], fixed_pct[~np.isnan(fixed_pct)]
-        try:
-            rates_pct = self._forward_pct(curves[RISK_FREE])
-        except BexError as error:
-            rates_pct = np.full(len(self.rows), np.nan)
-            unfixed = to_come & (self.rows <= last_rows[self._owner])
-            unfixed[fixed] = False
-            failures.add(np.unique(self._owner[unfixed]), error)
-        rates_pct[fixed] = fixed_pct
-        rates_pct *= self._gearing
-        rates_pct += self._margin_pct
+            return FloatingRates(np.empty(0), np.empty(0), np.empty(0), [])
+        needed = (self._leaves > today) & (self.rows <= last_rows[self._owner]) & self._reads_index
+        levels = self._index.levels(needed, self._may_forecast, today, curves, failures)
+        plain_pct = self.payoff.plain_pct(levels.expected_pct)
+        expected_pct = accruing_pct = self._bounded_pct(plain_pct)
+        if levels.so_far_pct:
+            index_pct = levels.expected_pct.copy()
+            index_pct[list(levels.so_far_pct)] = list(levels.so_far_pct.values())
+            accruing_pct = self._bounded_pct(self.payoff.plain_pct(index_pct))
+        if options := self._caplets.open_on(levels.unfixed, levels.expected_pct, curves, failures):
+            expected_pct = expected_pct.copy()
+            for each in options:
+                expected_pct[each.coupons] = plain_pct[each.coupons]
+            for each in options:
+                expected_pct[each.coupons] += 100 * each.option.value(each.index)
+        return FloatingRates(expected_pct, plain_pct, accruing_pct, options)
+
+    def _bounded_pct(self, plain_pct: Floats) -> Floats:
+        if not len(self._bounded):
+            return plain_pct
+        rates_pct = plain_pct.copy()
+        # These pass over NaN, so that a rate which its bounds decide needs no index.
+        floored_pct = np.fmax(plain_pct[self._bounded], self._least_pct)
+        rates_pct[self._bounded] = np.fmin(floored_pct, self._most_pct)
         return rates_pct
 
-    def _fixed_pct(self, due: Ints, curves: DayCurves, failures: Failures) -> Floats:
-        """The index's fixing for each coupon in `due`, or NaN where there is none.
 
-        A missing fixing fails the bond, unless it is the day's own, which may be still to come.
-        """
-        keys = self._fixing_day[due] * len(self._indices) + self._index[due]
-        distinct, shared = np.unique(keys, return_inverse=True)
-        days, indices = np.divmod(distinct, len(self._indices))
-        found_pct = []
-        for day, index in zip(days.view("M8[D]").tolist(), indices.tolist(), strict=True):
-            series, averaged = self._indices[index]
-            try:
-                found_pct.append(fixed_index_pct(curves.market, series, averaged, day))
-            except MissingMarketData as error:
-                if day < curves.day:
-                    failures.add(self._owner[due[shared == len(found_pct)]], error)
-                found_pct.append(_NO_FIXING)
-        return np.array(found_pct, np.float64)[shared]
-
-    def _forward_pct(self, curve: Curve) -> Floats:
-        start = np.maximum(self._period_start - day_number(curve.day), 0)
-        end = start + self._period_days
-        factors = curve.discount_factors(np.arange(end.max() + 1))
-        growth = factors[start] / factors[end] - 1
-        return np.asarray(growth * (100 * YEAR_DAYS) / self._period_days)[self._period]
+def _payoff(floaters: Sequence[Bond], floater: Ints, number: Ints) -> Payoff:
+    bounds = list(map(bounds_by_period, floaters))
+    return Payoff(
+        np.array([float(bond.gearing_pct) / 100 for bond in floaters])[floater],
+        by_period([bond.margins_pct for bond in floaters], floater, number, 0),
+        by_period([floors for floors, _ in bounds], floater, number, -inf),
+        by_period([caps for _, caps in bounds], floater, number, inf),
+        by_period([bond.index_floor_pct for bond in floaters], floater, number, -inf),
+    )

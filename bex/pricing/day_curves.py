@@ -4,11 +4,11 @@ from datetime import date
 
 from bex.conventions.errors import InputError, Message, MissingMarketData
 from bex.conventions.ratings import rating_notch
-from bex.instruments.bond import Bond
-from bex.instruments.terms import CREDIT_METHODS, Seniority
+from bex.instruments.terms import CREDIT_METHODS, BondTerms, Seniority
 from bex.market.curve import Curve, ready_made_curve
 from bex.market.data import MarketData
 from bex.market.risk_free import RISK_FREE, risk_free_curve
+from bex.market.volatilities import RateVolatilities
 
 _LOWEST_OF_CLASS = {1: "AAA", 2: "AA-", 3: "A-", 4: "BBB-", 5: "B-"}
 
@@ -19,6 +19,7 @@ class DayCurves:
     def __init__(self, market: MarketData, day: date) -> None:
         self.market = market
         self.day = day
+        self.volatilities = RateVolatilities(market, day)
         self._built: dict[str, Curve] = {}
 
     def __getitem__(self, name: str) -> Curve:
@@ -39,7 +40,7 @@ def senior_class(rating: str) -> int:
     raise InputError(Message("no senior credit curve covers {rating}, below B-", rating=rating))
 
 
-def discount_curve_name(bond: Bond, day: date) -> str:
+def discount_curve_name(bond: BondTerms, day: date) -> str:
     """The curve that the bond is discounted on. The day serves only to word an error."""
     if bond.method not in CREDIT_METHODS:
         return RISK_FREE

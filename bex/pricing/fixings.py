@@ -1,50 +1,17 @@
-"""When a floating coupon's index is fixed, and at what."""
+"""What an index has been fixed at, in exact arithmetic."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
-import numpy as np
-
 from bex.conventions.calendars import TARGET
-from bex.conventions.day_arrays import (
-    Flags,
-    Ints,
-    days_of_month,
-    in_month,
-    month_numbers,
-    target_days,
-)
 from bex.conventions.errors import Message, MissingMarketData
+from bex.instruments.indices import OVERNIGHT, IndexFamily, family_of
+from bex.market.curve import YEAR_DAYS
 from bex.market.data import MarketData
 
-_FIXING_LAG_DAYS = 2
-
-
-def fixing_days(period_starts: Ints, averaged: Flags) -> Ints:
-    """The day on which each period's index is fixed. An average ends with the month before."""
-    days = target_days(period_starts, "following", -_FIXING_LAG_DAYS)
-    month_starts = in_month(month_numbers(period_starts[averaged]), 1)
-    days[averaged] = target_days(month_starts, "following", -1)
-    return days
-
-
-def deposit_dates(period_starts: Ints, months: Ints, days: Ints) -> tuple[Ints, Ints]:
-    """The start and end of the deposit whose rate is fixed for each period.
-
-    Its tenor is in `months`, or else in `days`. Euribor's months end modified following, and run
-    from one month's last business day to another's.
-    """
-    starts = target_days(period_starts, "following")
-    from_month_end = month_numbers(target_days(starts, "following", 1)) != month_numbers(starts)
-    due = in_month(
-        month_numbers(starts) + months, np.where(from_month_end, 31, days_of_month(starts))
-    )
-    by_months, by_days = (
-        target_days(due, "modifiedfollowing"),
-        target_days(starts + days, "following"),
-    )
-    return starts, np.where(months > 0, by_months, by_days)
+# Auctions are monthly, and one is sometimes called off. An older yield means that data is missing.
+_AUCTION_STANDS_FOR = timedelta(days=70)
 
 
 def fixed_index_pct(
@@ -57,10 +24,53 @@ def fixed_index_pct(
         )
     if isinstance(rate_pct := market.on(fixing_day).get(index), Decimal):
         return rate_pct
-    raise MissingMarketData(Message("no fixing of {series} on {day}", series=index, day=fixing_day))
+    if family_of(index) in (IndexFamily.ECB, IndexFamily.BOT):
+        return latest_index_pct(market, index, fixing_day)
+    raise _no_fixing(index, fixing_day)
 
 
 def latest_index_pct(market: MarketData, index: str, day: date) -> Decimal:
-    if latest := market.latest(index, day):
-        return Decimal(latest.value)
-    raise MissingMarketData(Message("no fixing of {series} up to {day}", series=index, day=day))
+    latest = market.latest(index, day)
+    if latest is None:
+        message = Message("no fixing of {series} up to {day}", series=index, day=day)
+        raise MissingMarketData(message)
+    if family_of(index) is IndexFamily.BOT and day - latest.day > _AUCTION_STANDS_FOR:
+        raise MissingMarketData(
+            Message(
+                "the last auction of {series} up to {day} is as old as {last}",
+                series=index,
+                day=day,
+                last=latest.day,
+            )
+        )
+    return Decimal(latest.value)
+
+
+def overnight_growth(market: MarketData, start: date, end: date, known_through: date) -> Decimal:
+    """What 1 grows to between two days at the overnight rate, compounded on each TARGET day.
+
+    A day's rate comes out the next morning. So from `known_through` on, the latest one stands in.
+    """
+    growth, day = Decimal(1), start
+    while day < end:
+        fixing_day, until = TARGET.preceding(day), min(TARGET.add(day, 1), end)
+        rate_pct = (
+            market.number(OVERNIGHT, fixing_day)
+            if fixing_day < TARGET.preceding(known_through)
+            else latest_index_pct(market, OVERNIGHT, known_through)
+        )
+        if rate_pct is None:
+            raise _no_fixing(OVERNIGHT, fixing_day)
+        growth *= 1 + rate_pct * (until - day).days / (100 * YEAR_DAYS)
+        day = until
+    return growth
+
+
+def compounded_pct(market: MarketData, start: date, end: date, known_through: date) -> Decimal:
+    """That growth as a simple ACT/360 rate."""
+    growth = overnight_growth(market, start, end, known_through)
+    return (growth - 1) * 100 * YEAR_DAYS / max((end - start).days, 1)
+
+
+def _no_fixing(index: str, day: date) -> MissingMarketData:
+    return MissingMarketData(Message("no fixing of {series} on {day}", series=index, day=day))

@@ -12,11 +12,13 @@ from bex.conventions.errors import BexError, InputError, Message
 from bex.instruments.bond import Bond
 from bex.instruments.terms import Method
 from bex.market.data import MarketData
+from bex.market.provider import provider_price
 from bex.pricing.asset_swap import SpreadLegs
 from bex.pricing.day_curves import DayCurves, discount_curve_name
 from bex.pricing.discounting import ZeroRates
 from bex.pricing.failures import Failures
-from bex.pricing.flows import Projector
+from bex.pricing.flows import Projection, Projector
+from bex.pricing.issuer_call import FlowsOnDay, IssuerCall
 from bex.pricing.valuations import Valuations
 
 _ABSURD_VALUE = 1e9
@@ -34,7 +36,8 @@ class Portfolio:
         self.bonds = bonds = tuple(bonds)
         self._projector = Projector(bonds, self.edition)
         self._last_payment = int(self._projector.schedule.payment.max(initial=0))
-        self._swap_legs = SpreadLegs(bonds)
+        self._swap_legs = SpreadLegs.of(bonds)
+        self._callable = [position for position, bond in enumerate(bonds) if bond.call_dates]
 
         # Bonds that agree on all that chooses a curve form a group, led by one of them.
         groups: dict[object, int] = {}
@@ -61,9 +64,43 @@ class Portfolio:
         failures.add(self._unsolved, InputError(Message("its spread has not been solved yet")))
         dirty = rates.present_values(own, self._curve_spread)
         dirty += self._swap_spread * rates.present_values(swap, self._curve_spread)
+        calls = self._calls(projection, rates, dirty, curves, failures)
+        for position, call in calls.items():
+            dirty[position] -= call.value(
+                self._curve_spread[position] + self._swap_spread[position]
+            )
+        for position in self._projector.provided.tolist():
+            try:
+                clean = provider_price(market, self.bonds[position].isin, day)
+                dirty[position] = float(clean) + projection.accrued[position]
+            except BexError as error:
+                failures.add([position], error)
         unusable = InputError(Message("the rates of {day} give it no finite value", day=day))
         failures.add(np.flatnonzero(~(np.abs(dirty) < _ABSURD_VALUE)), unusable)
-        return Valuations(self.bonds, day, dirty, projection.accrued, failures, own, swap, rates)
+        accrued = projection.accrued
+        return Valuations(self.bonds, day, dirty, accrued, failures, calls, own, swap, rates)
+
+    def _calls(
+        self,
+        projection: Projection,
+        rates: ZeroRates,
+        uncalled: Floats,
+        curves: DayCurves,
+        failures: Failures,
+    ) -> dict[int, IssuerCall]:
+        """The calls that still have a date to come. A provider's price allows for them already."""
+        calls, projector = {}, self._projector
+        for position in self._callable:
+            bond = self.bonds[position]
+            is_valued = position not in failures and np.isfinite(uncalled[position])
+            if is_valued and bond.method != Method.PROVIDER:
+                try:
+                    if dates := projector.calls_after(position, projection.flows.day):
+                        view = FlowsOnDay(position, projector, projection, rates, curves)
+                        calls[position] = IssuerCall(bond, dates, view)
+                except BexError as error:
+                    failures.add([position], error)
+        return calls
 
     def _zero_rates(self, most_days: int, curves: DayCurves, failures: Failures) -> ZeroRates:
         every_day = np.arange(most_days + 1)
@@ -71,6 +108,8 @@ class Portfolio:
         table_of_name: dict[str, int] = {}
         table_of_group = np.zeros(len(self._leaders), np.int64)
         for group, leader in enumerate(self._leaders):
+            if leader.method == Method.PROVIDER:
+                continue
             try:
                 if (name := discount_curve_name(leader, curves.day)) not in table_of_name:
                     tables.append(curves[name].zero_rates(every_day))

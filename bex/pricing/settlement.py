@@ -6,6 +6,7 @@ smaller nominal. And a next-coupon method starts on a new coupon, with a whole p
 """
 
 from bisect import bisect_right
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -14,9 +15,10 @@ from bex.conventions.calendars import ONE_DAY
 from bex.conventions.day_arrays import date_of
 from bex.conventions.editions import Edition
 from bex.conventions.errors import BexError
+from bex.conventions.money import HUNDRED, per_100
 from bex.instruments.bond import Bond
 from bex.instruments.schedule import Schedule
-from bex.instruments.terms import NEXT_COUPON_METHODS
+from bex.instruments.terms import NEXT_COUPON_METHODS, Method
 from bex.market.closes import HeldStill
 from bex.market.data import MarketData
 from bex.pricing.portfolio import Portfolio
@@ -36,7 +38,12 @@ def value_at_settlement(
     bond: Bond, market: MarketData, price_date: date, settlement: date, edition: Edition
 ) -> Valuation:
     """The flows after settlement, per 100 then outstanding, on the price date's market."""
-    return Portfolio([bond], edition).value(HeldStill(market, price_date), settlement)[0]
+    value = Portfolio([bond], edition).value(HeldStill(market, price_date), settlement)[0]
+    if bond.method != Method.PROVIDER:
+        return value
+    # The provider priced the old nominal, of which a part has since been repaid at par.
+    before, after = bond.outstanding_factor(price_date), bond.outstanding_factor(settlement)
+    return replace(value, clean=per_100(HUNDRED + (value.clean - HUNDRED) * before / after))
 
 
 def clean_at_settlement(

@@ -84,17 +84,8 @@ def _at_issue(bonds: list[Bond], market: MarketData, edition: Edition | None = N
 
 def _spread_pct(valuations: Valuations, position: int, clean: Decimal) -> Decimal:
     bond = valuations[position].bond
-    own, swap = valuations.own_flows(position), valuations.swap_flows(position)
-
-    def clean_at(spread: float) -> float:
-        if bond.method == Method.ASSET_SWAP:
-            dirty = own.present_value() + spread * swap.present_value()
-        else:
-            dirty = own.present_value(spread)
-        return dirty - float(valuations.accrued[position])
-
     try:
-        return spread_giving(clean, clean_at, valuations.day)
+        return spread_giving(clean, valuations.clean_at(position), valuations.day)
     except InputError as error:
         raise naming(bond, error) from None
 

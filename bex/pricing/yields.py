@@ -1,9 +1,11 @@
 """The gross effective yield of Italian price lists: annually compounded, ACT/365."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from math import expm1, log1p
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,13 +15,13 @@ from bex.conventions.editions import latest_edition
 from bex.conventions.errors import InputError, Message, MissingMarketData
 from bex.conventions.money import per_100
 from bex.instruments.bond import Bond
-from bex.instruments.terms import Method
+from bex.instruments.terms import Method, OptionValue
 from bex.market.data import MarketData, MarketHistory
 from bex.market.risk_free import has_risk_free_curve
 from bex.pricing.accrued import accrued_days
 from bex.pricing.day_curves import DayCurves
 from bex.pricing.failures import Failures, naming
-from bex.pricing.flows import Projector
+from bex.pricing.flows import Projection, Projector
 
 _MAX_PRICE = 10_000
 _LONGEST_SETTLEMENT_DAYS = 5
@@ -34,6 +36,8 @@ class BondYield:
     accrued_days: int
     yield_pct: float
     modified_duration: float
+    yield_to_worst_pct: float  # the lowest of those to maturity and to each call date
+    worst_date: date  # when the bond is repaid in that case
 
 
 def bond_yield(
@@ -46,7 +50,8 @@ def bond_yield(
     """The yield at a clean price per 100 outstanding, for a purchase that settles on that day.
 
     Only a floater needs a market. Its coupons are projected as of the close of `known_through`,
-    by default the last one up to settlement, and the duration holds them still.
+    by default the last one up to settlement, and the duration holds them still. A floor or a
+    cap bounds each projected rate, so no volatility is needed.
     """
     if not (clean_price.is_finite() and 0 < clean_price <= _MAX_PRICE):
         message = Message("the price must be above 0 and at most {limit}", limit=_MAX_PRICE)
@@ -57,7 +62,10 @@ def bond_yield(
     failures = Failures([bond])
     known = market or MarketHistory()
     curves = DayCurves(known, known_through or _last_close(known, settlement))
-    every_flow = Projector([replace(bond, method=Method.RISK_FREE)], latest_edition())
+    every_flow = Projector(
+        [replace(bond, method=Method.RISK_FREE, option_value=OptionValue.INTRINSIC)],
+        latest_edition(),
+    )
     projection = every_flow.project(settlement, curves, failures)
     if market is None and isinstance(failures.get(0), MissingMarketData):
         message = Message("its yield needs market data, to project {series}", series=bond.index)
@@ -76,7 +84,33 @@ def bond_yield(
         raise naming(bond, InputError(message))
     duration = float((years * amounts * np.exp(-growth * (years + 1))).sum()) / dirty
     days = accrued_days(bond, settlement)
-    return BondYield(per_100(accrued), days, 100 * expm1(growth), duration)
+    outcomes = [(growth, int(days_to_pay[-1])), *_if_called(every_flow, projection, dirty)]
+    worst, days_to_worst = min(outcomes, key=itemgetter(0))
+    return BondYield(
+        per_100(accrued),
+        days,
+        100 * expm1(growth),
+        duration,
+        100 * expm1(worst),
+        settlement + timedelta(days_to_worst),
+    )
+
+
+def _if_called(
+    projector: Projector, projection: Projection, dirty: float
+) -> Iterator[tuple[float, int]]:
+    """The continuous yield to each call date that is to come, and the days to that date."""
+    flows = projection.flows
+    days, amounts = flows.of(0)
+    for call in projector.calls_after(0, flows.day):
+        kept, days_to_call = call.first_spared_row - flows.first[0], call.paid - flows.day
+        repaid = call.price * projector.nominal[call.first_spared_row] * flows.scale[0] / 100
+        received = np.append(amounts[:kept], repaid)
+        growth = _continuous_yield(received, np.append(days[:kept], days_to_call) / 365, dirty)
+        if growth is not None:
+            yield growth, days_to_call
+        elif received.sum() < dirty:  # a call within days, far below the price
+            yield log1p(_LOWEST_YIELD_PCT / 100), days_to_call
 
 
 def _last_close(market: MarketData, settlement: date) -> date:

@@ -11,7 +11,8 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 from bex.circuit.inventory import Position
 from bex.circuit.trading_day import ListedBond
 from bex.instruments.bond import Bond
-from bex.instruments.structured.products import Security, Warrant, security_from
+from bex.instruments.structured.products import Security, Warrant, early_repayments, security_from
+from bex.instruments.terms import Repayment
 from bex.store.engine.documents import to_json
 from bex.store.engine.prepared import Prepared
 from bex.store.tables.trading import bond_terms, bonds, inventory
@@ -70,12 +71,18 @@ def _security(terms: str) -> Security:
     return security_from(json.loads(terms))
 
 
+@lru_cache(maxsize=10_000)
+def _untraded(terms: str) -> tuple[None, bool, tuple[Repayment, ...]]:
+    """The last fields of a `ListedBond`, for a product that is only valued."""
+    security = _security(terms)
+    return None, isinstance(security, Warrant), early_repayments(security)
+
+
 def listed(connection: Connection, day: date = date.max) -> dict[str, ListedBond]:
     """Every bond ever listed, by ISIN, with the terms that value it on that day."""
     found = {}
     for *columns, plain_vanilla, terms in _LISTED.rows(connection, day=day):
-        is_warrant = not plain_vanilla and isinstance(_security(terms), Warrant)
-        columns += [_bond(terms) if plain_vanilla else None, is_warrant]
+        columns += [_bond(terms), False] if plain_vanilla else _untraded(terms)
         found[columns[0]] = ListedBond(*columns)
     return found
 

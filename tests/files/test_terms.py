@@ -31,7 +31,7 @@ def test_every_payoff_survives_its_stored_form():
         ("= 5_000_000", "= 500", "2, column bond[1].min_lot", "not between 1 and 500"),
         ("[2019-06-30", "[2019-07-30", "19, column callable[1].call_dates", "not a coupon date"),
         ("= 1.5\n", "= 150\n", "28, column callable[1].bond.coupon_pct", "not between"),
-        ("= 1.5\n", '= 1.5\nmethod = "credit"\n', "29, column callable[1].bond.method", "cannot"),
+        ("= 1.5\n", "= 1.5\ncap_pct = 2\n", "29, column callable[1].bond.cap_pct", "floating"),
         ("XS0000020023", "XS0000020015", "18", "given twice"),
         ("start_date = 2017", "start_date = 2023", "36, column swap[1].maturity_date", "not after"),
         ("notional = 1", "notional = -1", "34, column swap[1].notional", "must be above 0"),

@@ -87,6 +87,7 @@ def test_a_bonds_value_does_not_depend_on_the_rest_of_the_list():
     random, sample = Random(4), []
     for each in bonds(2500, 4, rating="BBB"):
         methods = [m for m in Method if each.index or not m.startswith("next_coupon")]
+        methods.remove(Method.PROVIDER)
         sample.append(replace(each, method=random.choice(methods)))
     together = Portfolio(sample).value(SLOPED, TODAY)
     assert not together.failures

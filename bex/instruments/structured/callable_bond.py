@@ -1,4 +1,4 @@
-"""A plain bond that its issuer may repay early. It is valued by the asset-swap method."""
+"""A callable bond in a TOML file. It is valued as the same bond in a bonds file would be."""
 
 from dataclasses import replace
 from datetime import date
@@ -7,15 +7,14 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.errors import InputError, Message
 from bex.conventions.money import HUNDRED
 from bex.instruments.bond import Bond
 from bex.instruments.coupon_dates import CouponDates
+from bex.instruments.feature_checks import MAX_CALLS
 from bex.instruments.records import as_text
 from bex.instruments.structured.fields import Day, Listable, as_list, fault
-from bex.instruments.terms import Kind, Method
-
-MAX_CALLS = 120
+from bex.instruments.terms import Method
 
 
 def _plain_bond(terms: object) -> Bond:
@@ -23,17 +22,8 @@ def _plain_bond(terms: object) -> Bond:
         raise InputError(Message("expected a table of the bond's terms"))
     record = {name: as_text(value) for name, value in terms.items()}
     bond = Bond.from_record({"method": Method.ASSET_SWAP} | record)
-    unsupported = {
-        "method": bond.method != Method.ASSET_SWAP,
-        "kind": bond.kind == Kind.ZERO,
-        "amortisation": bond.amortisation,
-        "gearing_pct": bond.kind == Kind.FLOATING and bond.gearing_pct != HUNDRED,
-    }
-    InputError.raise_any(
-        Problem(Message("a callable bond cannot have {value}", value=record[key]), column=key)
-        for key, is_given in unsupported.items()
-        if is_given
-    )
+    if bond.call_dates:
+        raise fault("call_dates", Message("give this beside the table bond, and not inside it"))
     return bond
 
 
@@ -71,19 +61,24 @@ class CallableBond(Listable):
     def last_payment_date(self) -> date:
         return self.bond.payment_convention.adjust(self.bond.maturity_date)
 
+    @property
+    def spread_pct(self) -> Decimal | None:
+        return self.bond.spread_pct
+
+    @property
+    def needs_spread(self) -> bool:
+        return self.bond.needs_spread
+
     def with_spread(self, spread_pct: Decimal | None) -> Self:
         return self.model_copy(update={"bond": replace(self.bond, spread_pct=spread_pct)})
 
-    def called_coupon_dates(self) -> list[date]:
-        """Unadjusted, and in order."""
-        dates = CouponDates(self.bond)
-        return sorted({due for day in self.call_dates if (due := dates.scheduled_for(day))})
+    def as_one_bond(self) -> Bond:
+        """The bond with its call among its own terms. Here the dates may come in any order."""
+        coupon_date = CouponDates(self.bond).scheduled_for
+        days = sorted({coupon_date(day) or day for day in self.call_dates})
+        return replace(self.bond, call_dates=tuple(days), call_price=(self.call_price,))
 
     @model_validator(mode="after")
-    def _calls_fall_on_coupon_dates(self) -> Self:
-        dates = CouponDates(self.bond)
-        for day in self.call_dates:
-            if dates.scheduled_for(day) in (None, self.maturity_date):
-                message = Message("{day} is not a coupon date before maturity", day=day)
-                raise fault("call_dates", message)
+    def _calls_fit_the_bond(self) -> Self:
+        self.as_one_bond()
         return self

@@ -3,13 +3,15 @@
 import re
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     Field,
+    PlainSerializer,
+    PlainValidator,
     StrictInt,
     StringConstraints,
     model_validator,
@@ -19,8 +21,11 @@ from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_isin
 from bex.conventions.money import MAX_NOMINAL
+from bex.conventions.ratings import checked_rating
 from bex.conventions.tenors import Tenor
 from bex.instruments.listing import amount_problems
+from bex.instruments.records import as_text, term_in
+from bex.instruments.terms import Repayment
 
 _MAX_SWAP_YEARS = 50
 
@@ -83,6 +88,16 @@ def _swap_index(text: str) -> str:
     raise InputError(Message("{text!r} is not a swap rate such as irs.10y", text=text[:40]))
 
 
+def _repayments(value: object) -> tuple[Repayment, ...]:
+    """As in a bonds file, or as a list of `[date, percent]` or of `{date, nominal_pct}`."""
+    items = value if isinstance(value, list | tuple) else [value]
+    pairs = [
+        (item.get("date"), item.get("nominal_pct")) if isinstance(item, dict) else item
+        for item in items
+    ]
+    return cast(tuple[Repayment, ...], term_in("amortisation", as_text(pairs))) if pairs else ()
+
+
 Day = Annotated[date, AfterValidator(supported_day)]
 Isin = Annotated[str, AfterValidator(checked_isin)]
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=64)]
@@ -95,4 +110,10 @@ UnderlyingName = Annotated[str, AfterValidator(_series_name)]
 SwapIndex = Annotated[str, AfterValidator(_swap_index)]
 EuriborIndex = Annotated[
     Literal["euribor.1m", "euribor.3m", "euribor.6m"], BeforeValidator(_lower_case)
+]
+Rating = Annotated[str, AfterValidator(checked_rating)]
+Repayments = Annotated[
+    tuple[Repayment, ...],
+    PlainValidator(_repayments),
+    PlainSerializer(lambda each: as_text(each) or []),
 ]

@@ -1,6 +1,5 @@
 """The coupon payoffs. Each is a leg: the coupons of a bond, or one side of a swap."""
 
-from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import count, takewhile
@@ -12,6 +11,7 @@ from bex.conventions.day_counts import DayCount
 from bex.conventions.errors import Message
 from bex.conventions.money import HUNDRED, ZERO
 from bex.conventions.tenors import add_months
+from bex.instruments.feature_checks import Faults
 from bex.instruments.structured.fields import (
     Day,
     EuriborIndex,
@@ -24,13 +24,11 @@ from bex.instruments.structured.fields import (
     UnderlyingName,
     fault,
 )
-from bex.instruments.structured.periods import Period, coupon_periods
+from bex.instruments.structured.periods import LegDates, Life
 
 MAX_BASKET = 20
 MAX_OBSERVATIONS = 600
 _BASKET_ROUNDING_PCT = Decimal("0.01")  # three weights of 33.33 are thirds
-
-Faults = Iterator[tuple[str, Message]]
 
 
 def _check_order(leg: Terms, lower_key: str, upper_key: str) -> None:
@@ -47,11 +45,11 @@ class RateLeg(Terms):
     adjusted: StrictBool = True
     coupon_pct: RatesPct = ()  # the first coupons, already known: all-in yearly rates
 
-    def periods(self, start: date, maturity: date) -> list[Period]:
-        return coupon_periods(start, maturity, self.frequency_months, adjusted=self.adjusted)
+    def dates(self, life: Life) -> LegDates:
+        return LegDates(life, self.frequency_months, self.day_count, adjusted=self.adjusted)
 
-    def faults(self, start: date, maturity: date) -> Faults:
-        rates, periods = len(self.coupon_pct), len(self.periods(start, maturity))
+    def faults(self, life: Life) -> Faults:
+        rates, periods = len(self.coupon_pct), len(self.dates(life).periods())
         if rates > periods:
             message = Message("{rates} rates for {periods} coupons", rates=rates, periods=periods)
             yield "coupon_pct", message
@@ -175,8 +173,8 @@ class SingleReading(OptionLeg):
     def observations(self) -> list[date]:
         return [self.observation_date]
 
-    def faults(self, start: date, maturity: date) -> Faults:
-        yield from _outside_life("observation_date", self.observation_date, start, maturity)
+    def faults(self, life: Life) -> Faults:
+        yield from _outside_life("observation_date", self.observation_date, life)
 
 
 class Fx(SingleReading):
@@ -229,10 +227,10 @@ class EquityAsian(OptionLeg, Shares):
         regular = (add_months(first, months) for months in count(0, self.observation_months))
         return [*takewhile(lambda day: day < last, regular), last]
 
-    def faults(self, start: date, maturity: date) -> Faults:
+    def faults(self, life: Life) -> Faults:
         first, last = self.first_observation_date, self.last_observation_date
-        yield from _outside_life("first_observation_date", first, start, maturity)
-        yield from _outside_life("last_observation_date", last, start, maturity)
+        yield from _outside_life("first_observation_date", first, life)
+        yield from _outside_life("last_observation_date", last, life)
         if last < first:
             yield "last_observation_date", Message("{day} is before the first one", day=last)
         if len(self.observations) > MAX_OBSERVATIONS:
@@ -240,8 +238,8 @@ class EquityAsian(OptionLeg, Shares):
             yield "observation_months", message
 
 
-def _outside_life(key: str, day: date, start: date, maturity: date) -> Faults:
-    if not start < day <= maturity:
+def _outside_life(key: str, day: date, life: Life) -> Faults:
+    if not life.start < day <= life.maturity:
         yield key, Message("{day} must be after the start and no later than maturity", day=day)
 
 

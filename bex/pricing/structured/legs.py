@@ -1,12 +1,14 @@
 """A leg's payments to come, discounted. Bonds and swaps differ only in the curve and the scale."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 from bex.instruments.structured.legs import CapStrip, Leg, OptionLeg
-from bex.instruments.structured.periods import paid_on
+from bex.instruments.structured.periods import Life, outstanding_pct, paid_on
+from bex.instruments.terms import Repayment
 from bex.market.curve import Curve
 from bex.pricing.structured.option_payoffs import expected_payment
 from bex.pricing.structured.rate_payoffs import expected_rates
@@ -46,29 +48,34 @@ class LegPricer:
     sampling: Sampling
     curve: Curve
     nominal: float
-    start: date
-    maturity: date
+    life: Life
+    repayments: Sequence[Repayment] = ()  # all of the nominal, if it amortises
 
     def value(self, leg: Leg | CapStrip) -> LegValue:
+        today = self.snapshot.day
         if isinstance(leg, OptionLeg):
-            if (paid := paid_on(self.maturity, adjusted=leg.adjusted)) <= self.snapshot.day:
+            if (paid := paid_on(self.life.maturity, adjusted=leg.adjusted)) <= today:
                 return LegValue([])
-            amount, error = expected_payment(leg, self.start, self.snapshot, self.sampling)
+            amount, error = expected_payment(leg, self.life.start, self.snapshot, self.sampling)
             if error is not None:
                 error *= self.nominal * self.curve.discount_factor(paid)
             return LegValue([self.flow(paid, "option", amount)], standard_error=error)
         flows, accrued = [], 0.0
-        periods = leg.periods(self.start, self.maturity)
-        for period, parts in expected_rates(leg, periods, self.snapshot):
-            years = period.accrued_years(leg.day_count, period.end)
+        for period, parts in expected_rates(leg, leg.dates(self.life).periods(), self.snapshot):
+            years = period.years * self.share_left(period.start)
             flows += [self.flow(period.end, part, rate * years) for part, rate in parts.items()]
-            if period.start < self.snapshot.day:
-                accrued = sum(parts.values()) * period.accrued_years(
-                    leg.day_count, self.snapshot.day
-                )
+            if period.start < today:
+                accrued = float(sum(parts.values())) * period.years_to(today)
         return LegValue(flows, accrued * self.nominal)
 
+    def share_left(self, day: date) -> float:
+        """What will be outstanding after that day, as a share of what is today."""
+        if not self.repayments:
+            return 1.0
+        then, now = (outstanding_pct(self.repayments, on) for on in (day, self.snapshot.day))
+        return float(then / now)
+
     def flow(self, day: date, part: str, per_unit: float) -> PartFlow:
-        amount = per_unit * self.nominal + 0.0  # adding zero drops the sign of -0
+        amount = float(per_unit) * self.nominal + 0.0  # adding zero drops the sign of -0
         factor = self.curve.discount_factor(day)
         return PartFlow(day, (day - self.snapshot.day).days, part, amount, factor, amount * factor)

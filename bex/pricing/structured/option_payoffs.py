@@ -8,7 +8,7 @@ import numpy as np
 
 from bex.instruments.structured.legs import Fx, OptionPayoff
 from bex.market.underlyings import Underlying, covariance
-from bex.pricing.structured.black import Black
+from bex.pricing.options.models import CALL, Distribution
 from bex.pricing.structured.monte_carlo import LognormalSum, simulate_call
 from bex.pricing.structured.rate_payoffs import fraction
 from bex.pricing.structured.sampling import Sampling
@@ -35,7 +35,8 @@ def expected_payment(
     ratio = _readings_to_come(weights, start, to_come, snapshot)
     if isinstance(leg, Fx):
         deviation = sqrt(ratio.covariance.item() * ratio.years.item())
-        return floor + gearing * Black(ratio.means.item(), deviation).call(strike), None
+        rate = Distribution(ratio.means.item(), deviation, shift=0)
+        return floor + gearing * rate.option(strike, CALL), None
     call = simulate_call(ratio, strike, sampling)
     return floor + gearing * call.value, gearing * call.standard_error
 

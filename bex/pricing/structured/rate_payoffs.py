@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from operator import attrgetter
 
 from bex.conventions.tenors import add_months
 from bex.instruments.structured.legs import (
@@ -17,7 +18,8 @@ from bex.instruments.structured.legs import (
 )
 from bex.instruments.structured.periods import Period
 from bex.market.series import tenor_of
-from bex.pricing.structured.black import Black
+from bex.pricing.options.bounds import cap_option, floor_option
+from bex.pricing.options.models import CALL, PUT, Distribution
 from bex.pricing.structured.snapshot import Snapshot, option_years
 
 Parts = dict[str, float]  # fractions, which add up to the coupon's rate
@@ -62,7 +64,9 @@ def _independent(
             return _inflation(leg, period, snapshot)
         case CapStrip():
             strike = fraction(leg.strike_pct)
-            return {"cap": _Index(leg.index, period, snapshot).at_strike(strike).call(strike)}
+            return {
+                "cap": _Index(leg.index, period, snapshot).at_strike(strike).option(strike, CALL)
+            }
 
 
 class _Index:
@@ -77,36 +81,34 @@ class _Index:
         self.years = option_years(snapshot.day, period.start)
         fixing = snapshot.fixing(series, period)
         self._is_fixed = fixing is not None
-        end = period.end if over_period else None
-        self.expected = snapshot.forward(series, period.start, end) if fixing is None else fixing
+        if fixing is None:
+            fixing = snapshot.expected(series, period, over_period=over_period)
+        self.expected = fixing
 
-    def at_strike(self, strike: float) -> Black:
+    def at_strike(self, strike: float) -> Distribution:
         if self._is_fixed:
-            return Black(self.expected)
-        surfaces = self._snapshot.volatilities
-        if self._series.startswith("irs."):
-            volatility = surfaces.swaption(self._expiry, tenor_of(self._series).years)
-        else:
-            volatility = surfaces.cap(self._expiry, strike)
-        return self._snapshot.black(self.expected, volatility, self.years)
+            return Distribution(self.expected)
+        is_swap_rate = self._series.startswith("irs.")
+        surface = attrgetter("swaptions" if is_swap_rate else "caps")
+        column = tenor_of(self._series).years if is_swap_rate else strike
+        return self._snapshot.distribution(self.expected, surface, self._expiry, column)
 
-    def at_the_money(self, years: float) -> Black:
+    def at_the_money(self, years: float) -> Distribution:
         if self._is_fixed:
-            return Black(self.expected)
-        volatility = self._snapshot.volatilities.cap_at_the_money(self._expiry)
-        return self._snapshot.black(self.expected, volatility, years)
+            return Distribution(self.expected)
+        surface = attrgetter("caps_at_the_money")
+        return self._snapshot.distribution(self.expected, surface, self._expiry, years=years)
 
 
 def _geared(leg: Euribor | Cms, period: Period, snapshot: Snapshot) -> Parts:
     index = _Index(leg.index, period, snapshot)
     gearing, margin = fraction(leg.gearing_pct), fraction(leg.margin_pct)
     parts = {"coupon": gearing * index.expected + margin}
-    if leg.cap_pct is not None:
-        strike = (fraction(leg.cap_pct) - margin) / gearing
-        parts["cap"] = -gearing * index.at_strike(strike).call(strike)
-    if leg.floor_pct is not None:
-        strike = (fraction(leg.floor_pct) - margin) / gearing
-        parts["floor"] = gearing * index.at_strike(strike).put(strike)
+    bounds = ("cap", cap_option, leg.cap_pct), ("floor", floor_option, leg.floor_pct)
+    for part, as_option, bound_pct in bounds:
+        if bound_pct is not None:
+            option = as_option(gearing, margin, fraction(bound_pct))
+            parts[part] = option.value(index.at_strike(option.strike))
     return parts
 
 
@@ -122,9 +124,9 @@ def _stepped(
     # The index has from one fixing to the next to move, less any of that time already gone.
     years = min(option_years(period_before.start, period_before.end), index.years)
     model = index.at_the_money(years)
-    parts["cap"] = -model.call(rate_before + fraction(leg.max_step_pct) - margin)
+    parts["cap"] = -model.option(rate_before + fraction(leg.max_step_pct) - margin, CALL)
     if isinstance(leg, Ratchet):
-        parts["floor"] = model.put(rate_before + fraction(leg.min_step_pct) - margin)
+        parts["floor"] = model.option(rate_before + fraction(leg.min_step_pct) - margin, PUT)
     return parts
 
 

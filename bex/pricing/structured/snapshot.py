@@ -1,5 +1,7 @@
 """One day's market as the structured payoffs see it."""
 
+from collections.abc import Callable
+from copy import copy
 from datetime import date, timedelta
 
 import numpy as np
@@ -7,16 +9,17 @@ import numpy as np
 from bex.conventions.errors import Message, MissingMarketData
 from bex.conventions.tenors import Tenor
 from bex.instruments.structured.periods import Period, rolled
+from bex.instruments.terms import OptionValue
 from bex.market.data import MarketData
 from bex.market.inflation import InflationIndex
 from bex.market.lookups import required_fraction
 from bex.market.multi_curve import MultiCurve
 from bex.market.series import tenor_of
 from bex.market.swap_legs import EuriborSwap
-from bex.market.volatilities import RateVolatilities
-from bex.pricing.structured.black import Black
+from bex.market.volatilities import RateVolatilities, Surface
+from bex.pricing.options.convexity import convexity_adjustment
+from bex.pricing.options.models import OPTION_YEAR_DAYS, Distribution
 
-_OPTION_YEAR_DAYS = 365
 _CMS_INDEX_MONTHS = 6
 _MAX_RATE_PCT = 100
 # A swap rate read off a curve's flat continuation would be a guess dressed as a forecast.
@@ -24,7 +27,7 @@ _CMS_OVERHANG = timedelta(days=366)
 
 
 def option_years(start: date, end: date) -> float:
-    return (end - start).days / _OPTION_YEAR_DAYS
+    return (end - start).days / OPTION_YEAR_DAYS
 
 
 class Snapshot:
@@ -36,6 +39,13 @@ class Snapshot:
         self.curves = MultiCurve(market, day)
         self.volatilities = RateVolatilities(market, day)
         self.inflation = InflationIndex(market, day)
+        self.option_value = OptionValue.MODEL
+
+    def valuing(self, option_value: OptionValue) -> "Snapshot":
+        """The same curves, for a product whose options on rates are valued in that way."""
+        other = copy(self)
+        other.option_value = option_value
+        return other
 
     def fixing(self, index: str, period: Period) -> float | None:
         """The period's fixing, or None while it is to come, as the day's own may still be."""
@@ -44,17 +54,29 @@ class Snapshot:
             return None
         return required_fraction(self.market, index, day, -_MAX_RATE_PCT, _MAX_RATE_PCT)
 
-    def forward(self, index: str, start: date, end: date | None = None) -> float:
-        """The forward swap rate, or forward Euribor over its own tenor or up to `end`."""
-        tenor = tenor_of(index)
+    def expected(self, index: str, period: Period, *, over_period: bool = False) -> float:
+        """A swap rate paid at the period's end, or Euribor over its tenor or the period."""
+        tenor, start = tenor_of(index), period.start
         if index.startswith("irs."):
             quoted = self._quoted_cms(tenor, start)
-            return self._forward_swap_rate(index, tenor, start) if quoted is None else quoted
-        curve = self.curves.euribor(tenor.months)
-        return curve.forward_rate(start, end or rolled(start, tenor.months))
+            return self._adjusted_swap_rate(index, tenor, period) if quoted is None else quoted
+        end = period.end if over_period else rolled(start, tenor.months)
+        return self.curves.euribor(tenor.months).forward_rate(start, end)
 
-    def black(self, forward: float, volatility: float, years: float) -> Black:
-        return Black(forward, volatility * years**0.5, self.volatilities.shift)
+    def distribution(
+        self,
+        forward: float,
+        surface: Callable[[RateVolatilities], Surface],
+        expiry: date,
+        column: float = 0.0,
+        years: float | None = None,
+    ) -> Distribution:
+        """A rate at its expiry, with the volatility at that place on that surface."""
+        if self.option_value == OptionValue.INTRINSIC:
+            return Distribution(forward)
+        quotes = surface(self.volatilities)
+        years = option_years(self.day, expiry) if years is None else years
+        return Distribution(forward, quotes.at(expiry, column) * years**0.5, quotes.shift).checked()
 
     def _quoted_cms(self, tenor: Tenor, start: date) -> float | None:
         """The supplied CMS rate: linear between the quoted expiries, and None outside them."""
@@ -70,7 +92,8 @@ class Snapshot:
         expiries = sorted(rates)
         return float(np.interp(start.toordinal(), expiries, [rates[day] for day in expiries]))
 
-    def _forward_swap_rate(self, index: str, tenor: Tenor, start: date) -> float:
+    def _adjusted_swap_rate(self, index: str, tenor: Tenor, period: Period) -> float:
+        start = period.start
         swap = EuriborSwap.starting(start, tenor, _CMS_INDEX_MONTHS)
         forwarding = self.curves.euribor(_CMS_INDEX_MONTHS)
         last_node = self.day + timedelta(forwarding.node_days[-1])
@@ -86,4 +109,6 @@ class Snapshot:
                     quotes=f"cms.<expiry>.{index.removeprefix('irs.')}",
                 )
             )
-        return swap.par_rate(forwarding, self.curves.ois)
+        forward = swap.par_rate(forwarding, self.curves.ois)
+        rate = self.distribution(forward, lambda day: day.swaptions, start, tenor.years)
+        return forward + convexity_adjustment(rate, swap.fixed, period.end, self.curves.ois)

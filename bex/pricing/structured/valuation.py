@@ -12,9 +12,15 @@ from bex.conventions.money import ZERO, per_100, to_cents
 from bex.instruments.structured.callable_bond import CallableBond
 from bex.instruments.structured.legs import Shares
 from bex.instruments.structured.products import Product, Security, StructuredBond, Swap, Warrant
+from bex.instruments.terms import Method
 from bex.market.data import MarketData
 from bex.pricing.failures import raise_together
-from bex.pricing.structured.issuer_call import CalledSwap, asset_swap_spread_pct
+from bex.pricing.structured.bonds import (
+    StructuredFlows,
+    callable_value,
+    provided_value,
+    spread_pct_of,
+)
 from bex.pricing.structured.legs import LegPricer, LegValue, PartFlow
 from bex.pricing.structured.rate_payoffs import fraction
 from bex.pricing.structured.sampling import Sampling
@@ -51,7 +57,7 @@ class SecurityValuation:
     accrued: Decimal
     flows: list[PartFlow] = field(repr=False)
     simulation: SimulationReport | None = None
-    spread_pct: Decimal | None = None  # of a callable bond's asset swap
+    spread_pct: Decimal | None = None  # None under a method that takes no spread
 
     @property
     def dirty(self) -> Decimal:
@@ -100,7 +106,7 @@ class StructuredPricer:
                 return self._swap(product)
             if isinstance(product, CallableBond):
                 return self._callable(product)
-            return self._security(product)
+            return self._warrant(product) if isinstance(product, Warrant) else self._bond(product)
         except BexError as error:
             named = Message("{id}: {cause}", id=product.id, cause=error.message)
             raise type(error)(named) from None
@@ -117,31 +123,39 @@ class StructuredPricer:
         return valued
 
     def _callable(self, product: CallableBond) -> SecurityValuation:
-        spread_pct = asset_swap_spread_pct(product, self._snapshot.market)
-        swap = CalledSwap(product, self._snapshot)
-        flows = swap.flows(fraction(spread_pct))
-        clean, accrued = self._sound(LegValue(flows), 100) - swap.accrued, per_100(swap.accrued)
-        day = self._snapshot.day
-        return SecurityValuation(product, day, per_100(clean), accrued, flows, None, spread_pct)
+        spread_pct = spread_pct_of(product, self._snapshot.market, self._sampling)
+        dirty, accrued, flows = callable_value(product, spread_pct, self._snapshot)
+        figures = per_100(dirty - accrued), per_100(accrued)
+        return SecurityValuation(product, self._snapshot.day, *figures, flows, None, spread_pct)
 
-    def _security(self, security: StructuredBond | Warrant) -> SecurityValuation:
-        curve, life = self._snapshot.curves.risk_free, (security.issue_date, security.maturity_date)
-        pricer = LegPricer(self._snapshot, self._sampling, curve, 100.0, *life)
-        coupons = pricer.value(security.coupon)
-        flows, accrued = coupons.flows, 0.0  # a warrant trades with no accrued interest
-        if isinstance(security, StructuredBond):
-            repaid = fraction(security.redemption)
-            flows = [*flows, pricer.flow(security.last_payment_date, "redemption", repaid)]
-            accrued = coupons.accrued
-        dirty = self._sound(LegValue(flows), pricer.nominal)
-        half_width = _half_width(coupons)
+    def _bond(self, bond: StructuredBond) -> SecurityValuation:
+        snapshot = self._snapshot
+        if bond.method == Method.PROVIDER:
+            clean, accrued = provided_value(bond, snapshot)
+            return SecurityValuation(bond, snapshot.day, per_100(clean), per_100(accrued), [])
+        spread_pct = spread_pct_of(bond, snapshot.market, self._sampling)
+        value = StructuredFlows(bond, snapshot, self._sampling).at(fraction(spread_pct or ZERO))
+        return self._security(bond, value, spread_pct)
+
+    def _warrant(self, warrant: Warrant) -> SecurityValuation:
+        snapshot = self._snapshot.valuing(warrant.option_value)
+        pricer = LegPricer(snapshot, self._sampling, snapshot.curves.risk_free, 100.0, warrant.life)
+        # A warrant trades with no accrued interest.
+        return self._security(warrant, LegValue(pricer.value(warrant.coupon).flows), None)
+
+    def _security(
+        self, security: Security, value: LegValue, spread_pct: Decimal | None
+    ) -> SecurityValuation:
+        half_width = _half_width(value)
         report = None if half_width is None else self._report(per_100(half_width), MARGIN_PCT)
-        clean = per_100(dirty - accrued)
-        return SecurityValuation(security, curve.day, clean, per_100(accrued), flows, report)
+        figures = per_100(self._sound(value, 100) - value.accrued), per_100(value.accrued)
+        day = self._snapshot.day
+        return SecurityValuation(security, day, *figures, value.flows, report, spread_pct)
 
     def _swap(self, swap: Swap) -> SwapValuation:
-        curve, life = self._snapshot.curves.ois, (swap.start_date, swap.maturity_date)
-        pricer = LegPricer(self._snapshot, self._sampling, curve, float(swap.notional), *life)
+        snapshot = self._snapshot.valuing(swap.option_value)
+        curve = snapshot.curves.ois
+        pricer = LegPricer(snapshot, self._sampling, curve, float(swap.notional), swap.life)
         receive, pay = pricer.value(swap.receive), pricer.value(swap.pay)
         received, paid = (_euro(self._sound(leg, pricer.nominal)) for leg in (receive, pay))
         half_width, margin = _half_width(receive, pay), to_cents(swap.notional * MARGIN_PCT / 100)

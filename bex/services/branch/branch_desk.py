@@ -11,7 +11,7 @@ from bex.circuit.orders import Order
 from bex.circuit.tickets import Ticket
 from bex.conventions.errors import BexError
 from bex.conventions.money import HUNDRED, as_price, per_100, to_cents
-from bex.pricing.yields import bond_yield
+from bex.pricing.yields import BondYield, bond_yield
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.kernel.paging import Cursor, Portion, portion_of_list, portion_of_log
@@ -29,7 +29,11 @@ class Preview:
 
     ticket: Ticket
     price: Decimal | None  # the mean over its fills and the part that would wait
-    yield_pct: float | None  # gross, at that price
+    yields: BondYield | None  # gross, at that price
+
+    @property
+    def yield_pct(self) -> float | None:
+        return self.yields.yield_pct if self.yields else None
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +67,7 @@ def preview(bank: Bank, actor: Actor, request: OrderRequest) -> Preview:
             found = bond_yield(terms, price, ticket.settlement_date, view.market, known_through)
         except BexError:
             return Preview(ticket, price, None)  # an order does not depend on its yield
-    return Preview(ticket, price, found.yield_pct)
+    return Preview(ticket, price, found)
 
 
 def order_record(bank: Bank, actor: Actor, order_id: int) -> OrderRecord:

@@ -4,8 +4,15 @@ from bex.conventions.errors import BexError, InputError, Message, Problem, Refus
 from bex.events.registers import SwapBooked
 from bex.files.terms import TermsFile
 from bex.instruments.structured.callable_bond import CallableBond
-from bex.instruments.structured.products import Product, Security, Swap, stored_terms
-from bex.pricing.structured.issuer_call import asset_swap_spread_pct
+from bex.instruments.structured.products import (
+    Product,
+    Security,
+    StructuredBond,
+    Swap,
+    stored_terms,
+)
+from bex.pricing.structured.bonds import spread_pct_of
+from bex.pricing.structured.sampling import Sampling
 from bex.services.kernel.actors import Role
 from bex.services.kernel.bank import View, Work
 from bex.services.kernel.batches import Stored
@@ -14,6 +21,8 @@ from bex.services.trading.fills import retry_waiting_orders
 from bex.services.valuation.revaluation import revalue_from
 from bex.store import bonds, swaps
 from bex.store.bonds import NewListing
+
+_Bonds = StructuredBond | CallableBond
 
 
 def store_structured(work: Work, terms_file: TermsFile) -> Stored:
@@ -46,8 +55,8 @@ def _ready(view: View, product: Product) -> Product:
         raise InputError(Message("it matured on {day}", day=product.last_payment_date))
     if not isinstance(product, Swap):
         issued_amount(product.amount_issued)
-    if isinstance(product, CallableBond):
-        return product.with_spread(asset_swap_spread_pct(product, view.market))
+    if isinstance(product, _Bonds) and product.needs_spread:
+        return product.with_spread(spread_pct_of(product, view.market, Sampling()))
     return product
 
 
@@ -60,8 +69,8 @@ def _is_stored_alike(view: View, product: Product) -> bool:
         stored = None if listed.terms else bonds.security_at(view.connection, listed.terms_version)
     else:
         return False
-    is_unsolved = isinstance(product, CallableBond) and product.bond.needs_spread
-    if is_unsolved and isinstance(stored, CallableBond):
+    is_unsolved = isinstance(product, _Bonds) and product.needs_spread
+    if is_unsolved and isinstance(stored, _Bonds):
         stored = stored.with_spread(None)
     if stored != product:
         raise Refusal("already_listed", Message("{isin} is listed on other terms", isin=product.id))

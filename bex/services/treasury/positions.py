@@ -47,6 +47,7 @@ class BondPosition:
     fair_value: FairValue | None  # the newest that is recent enough to price an order
     correction: Decimal  # by which both quotes are lowered, per 100
     suspension: str | None  # treasury's reason
+    is_admitted: bool  # the rulebook lets bonds of its sort trade
 
 
 def bond_positions(bank: Bank, actor: Actor) -> list[BondPosition]:
@@ -101,7 +102,7 @@ def _positions(view: View, bonds: list[ListedBond]) -> list[BondPosition]:
 
     def position(bond: ListedBond) -> BondPosition:
         held, terms = inventory.positions[bond.isin], bond.terms
-        is_traded = terms is not None and bond.is_live(day.business_date)
+        is_traded = bond.is_admitted(rules) and bond.is_live(day.business_date)
         values = (prices.fair_value(bond.isin, each) for each in price_days)
         correction = sovereign_correction(rules, day.conditions, terms) if terms else ZERO
         return BondPosition(
@@ -115,6 +116,7 @@ def _positions(view: View, bonds: list[ListedBond]) -> list[BondPosition]:
             next(filter(None, values), None),
             per_100(correction),
             day.suspensions.get(bond.isin),
+            bond.is_admitted(rules),
         )
 
     return list(map(position, bonds))

@@ -21,7 +21,7 @@ from bex.events.registers import (
 )
 from bex.events.trading import TradeReversed
 from bex.instruments.bond import Bond
-from bex.instruments.structured.products import Warrant
+from bex.instruments.structured.products import Warrant, early_repayments, security_from
 from bex.services.verification.chain import JournalRow
 from bex.services.verification.differences import Check, Differences
 from bex.services.verification.ledger import LedgerReplay
@@ -54,6 +54,9 @@ class RegisterReplay(Replay):
             terms_version=event.version,
             terms=Bond.from_record(event.terms) if event.plain_vanilla else None,
             is_warrant=Warrant.kind in event.terms,
+            early_repayments=()
+            if event.plain_vanilla
+            else early_repayments(security_from(event.terms)),
         )
         self._add_terms(event, bond)
         self._past.positions[event.isin] = Position(event.opening_inventory)

@@ -89,4 +89,5 @@ class OrderPreview(Document):
     price: Exact | None = Field(description="An estimate, like `total`, if a part would wait")
     total: Exact | None
     yield_pct: float | None
+    yield_to_worst_pct: float | None = Field(description="The lowest, to maturity or to any call")
     trades: list[Fill]

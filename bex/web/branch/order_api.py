@@ -76,6 +76,7 @@ def preview_order(call: ThisCall, order: NewOrder) -> OrderPreview:
         price=preview.price,
         total=ticket.amounts.total if ticket.amounts else None,
         yield_pct=preview.yield_pct,
+        yield_to_worst_pct=preview.yields.yield_to_worst_pct if preview.yields else None,
         trades=ticket.trades,
     )
 

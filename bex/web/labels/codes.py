@@ -12,7 +12,15 @@ from bex.circuit.quotes import SpreadReason
 from bex.conventions.errors import Message
 from bex.conventions.holiday_tables import Authority
 from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit
-from bex.instruments.terms import Accrual, IndexFixing, Kind, Method, PaymentConvention, Seniority
+from bex.instruments.terms import (
+    Accrual,
+    IndexFixing,
+    Kind,
+    Method,
+    OptionValue,
+    PaymentConvention,
+    Seniority,
+)
 from bex.services.compliance.findings import FindingKind
 from bex.services.compliance.price_check import Verdict
 from bex.services.imports.plans import FileKind
@@ -91,6 +99,11 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         Method.ASSET_SWAP: Message("Asset swap"),
         Method.NEXT_COUPON: Message("Next coupon, risk-free"),
         Method.NEXT_COUPON_CREDIT: Message("Next coupon, with credit spread"),
+        Method.PROVIDER: Message("A provider's daily price"),
+    },
+    OptionValue: {
+        OptionValue.MODEL: Message("From the day's volatilities"),
+        OptionValue.INTRINSIC: Message("Intrinsic value, with no volatility"),
     },
     Account: {
         Account.CLIENT: Message("Clients"),

@@ -81,6 +81,7 @@ def _repayment(text: str, language: str) -> Repayment:
 
 _ITEM_READERS: dict[type, Callable[[str, str], object]] = {
     Decimal: parse_typed_number,
+    date: lambda text, _: date_in(text, DateOrder.DAY_FIRST),
     Repayment: _repayment,
 }
 

@@ -103,12 +103,14 @@ def test_a_forward_below_the_shift_is_refused():
         value(capped, RATES | {"zero.euribor6m.30y": -4}, fixings(2))
 
 
-def test_an_unquoted_cms_rate_is_the_forward_swap_rate_if_the_curve_reaches():
+def test_an_unquoted_cms_rate_is_the_adjusted_forward_swap_rate_if_the_curve_reaches():
     terms = bond(date(2027, 3, 16), date(2027, 9, 16), **HALF_YEARS | CMS)
     curves = MultiCurve(market(RATES), TODAY)
     underlying = EuriborSwap.starting(terms.issue_date, Tenor.parse("10y"), 6)
     forward = underlying.par_rate(curves.euribor(6), curves.ois)
-    assert total(value(terms, RATES).flows, "coupon") == pytest.approx(80 * forward / 2)
+    certain = terms.model_copy(update={"option_value": "intrinsic"})
+    assert total(value(certain, RATES).flows, "coupon") == pytest.approx(80 * forward / 2)
+    assert total(value(terms, RATES).flows, "coupon") > 80 * forward / 2 + 0.01
     with pytest.raises(MissingMarketData, match=r"too soon to forecast irs\.10y"):
         value(terms, without(RATES, "zero.euribor") | {"zero.euribor6m.5y": 2})
 

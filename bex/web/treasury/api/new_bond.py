@@ -28,13 +28,21 @@ _JSON_TYPES: dict[type, Any] = {
 }
 
 
+def _can_step(term: Term) -> bool:
+    """Such a term is one figure, or a list of them."""
+    return term.is_list and term.item_type is Decimal
+
+
 def _field(term: Term) -> tuple[Any, object]:
     """The term's type in a request, and its default."""
     item = _JSON_TYPES.get(term.item_type, term.item_type)
     given = GenericAlias(tuple, (item, ...)) if term.is_list else item
+    if _can_step(term):
+        given = item | given
     return (given, ...) if term.is_required else (given | None, None)
 
 
+_STEPPING = {name for name, term in TERMS.items() if _can_step(term)}
 _FIELDS: dict[str, Any] = {name: _field(term) for name, term in TERMS.items()}
 _Terms: Any = create_model("Terms", __base__=Body, **_FIELDS)
 
@@ -49,6 +57,7 @@ class NewBond(_Terms):
 
     def listing(self) -> Listing:
         given = self.model_dump(exclude={"for_retail"}, exclude_none=True)
+        given |= {n: (v,) for n, v in given.items() if isinstance(v, Decimal) and n in _STEPPING}
         early = given.pop("amortisation", ())
         repayments = tuple(Repayment(each["date"], each["nominal_pct"]) for each in early)
         return listing_of(given | {"amortisation": repayments})
