@@ -121,7 +121,7 @@ def test_any_edit_to_any_table_is_found(open_desk, share):
         "verona",
         history=OPTIONS | ready_made_curve,
         fair_value={"days_back": [1]},
-        trading={"deadline_days": 0},
+        trading={"deadline_days": 1},
     )
     fill_every_table(desk)
     step = SHARES * (1 if desk.url.startswith("sqlite") else 5)
