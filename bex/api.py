@@ -126,11 +126,16 @@ def bond_yield(
     settlement: Day,
     market: MarketData | None = None,
     market_day: Day | None = None,
+    tax_pct: Decimal | float | str | None = None,
 ) -> yields.BondYield:
-    """Yield, duration and accrued interest. Only a floater needs a market."""
+    """Yield, duration and accrued interest. Only a floater needs a market.
+
+    With `tax_pct`, the result also has `net_yield_pct` and `net_accrued`.
+    """
+    rate_pct = None if tax_pct is None else _number(tax_pct)
     known_through = None if market_day is None else checked_day(market_day)
     return yields.bond_yield(
-        bond, _number(clean_price), checked_day(settlement), market, known_through
+        bond, _number(clean_price), checked_day(settlement), market, known_through, rate_pct
     )
 
 

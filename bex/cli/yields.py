@@ -15,7 +15,7 @@ from bex.files.bonds import PricedBond, read_priced_bonds, split_options
 from bex.files.market.reader import read_market_history
 from bex.files.tabular.numbers import parse_typed_number
 from bex.files.tabular.options import ReadOptions
-from bex.pricing.yields import BondYield
+from bex.pricing.yields import BondYield, require_tax_rate
 
 app = typer.Typer()
 
@@ -41,12 +41,19 @@ def yields(
             help="The close to project floaters from; by default, the last up to settlement.",
         ),
     ] = None,
+    tax_pct: Annotated[
+        str | None,
+        typer.Option(metavar="PCT", help="Adds the net yield and net accrued interest: 26."),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Gross yield to maturity and to worst, duration and accrued interest at a clean price."""
     settlement = None if settle is None else checked_day(settle)
     market_day = None if market_date is None else checked_day(market_date)
     clean = None if price is None else parse_typed_number(price, "en")
+    rate_pct = None if tax_pct is None else parse_typed_number(tax_pct.removesuffix("%"), "en")
+    if rate_pct is not None:
+        require_tax_rate(rate_pct)
     for_bonds, for_market = split_options(options)
     parsed = read_priced_bonds(bonds_file, for_bonds)
     report_unread(parsed)
@@ -63,30 +70,38 @@ def yields(
             problems.append(parsed.problem(row, Message("fill it, or give --price"), "price"))
         if day is not None and at is not None:
             try:
-                result = bond_yield(listing.bond, at, day, market, market_day)
+                result = bond_yield(listing.bond, at, day, market, market_day, rate_pct)
                 results.append((PricedBond(listing, day, at), result))
             except BexError as error:
                 problems.append(parsed.problem(row, error.message))
     InputError.raise_any(problems)
-    (_print_document if as_json else _print_yields)(results)
+    (_print_document if as_json else _print_yields)(results, rate_pct is not None)
 
 
-def _print_document(results: list[tuple[PricedBond, BondYield]]) -> None:
+def _print_document(results: list[tuple[PricedBond, BondYield]], taxed: bool) -> None:
+    def figures(result: BondYield) -> dict[str, object]:
+        return {k: v for k, v in asdict(result).items() if taxed or not k.startswith("net_")}
+
     print_json(
         [
-            {"isin": listing.bond.isin, "settlement_date": day, "price": price, **asdict(result)}
+            {"isin": listing.bond.isin, "settlement_date": day, "price": price, **figures(result)}
             for (listing, day, price), result in results
         ]
     )
 
 
-def _print_yields(results: list[tuple[PricedBond, BondYield]]) -> None:
+def _print_yields(results: list[tuple[PricedBond, BondYield]], taxed: bool) -> None:
+    def net(y: BondYield) -> list[object]:
+        return [y.net_accrued, None if y.net_yield_pct is None else f"{y.net_yield_pct:z.4f}"]
+
     figures = ["Price", "Accrued", "Days", "Yield %", "Modified duration", "To worst %"]
+    figures += ["Net accrued", "Net yield %"] if taxed else []
     rows = (
         [
             *(listing.bond.isin, listing.bond.description, day, price),
             *(y.accrued, y.accrued_days, f"{y.yield_pct:z.4f}", f"{y.modified_duration:.4f}"),
             f"{y.yield_to_worst_pct:z.4f}",
+            *(net(y) if taxed else ()),
         ]
         for (listing, day, price), y in results
     )

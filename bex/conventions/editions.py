@@ -23,6 +23,8 @@ class Edition:
     screens_partial_closes: bool = False
     # A solved spread follows changes in its close until a trade uses it, and is doubted after.
     spreads_follow_their_close: bool = False
+    # A contract note also gives the order type, the venue, the costs and the tax.
+    notes_show_costs_and_tax: bool = False
 
 
 FIRST_EDITION = Edition(1)
@@ -34,6 +36,7 @@ EDITIONS = [
         prices_at_settlement=True,
         screens_partial_closes=True,
         spreads_follow_their_close=True,
+        notes_show_costs_and_tax=True,
     ),
 ]
 

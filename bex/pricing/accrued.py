@@ -13,7 +13,7 @@ import numpy as np
 from bex.conventions.calendars import ONE_DAY
 from bex.conventions.day_arrays import date_of, day_number
 from bex.conventions.errors import MissingMarketData
-from bex.conventions.money import HUNDRED, PER_100_STEP
+from bex.conventions.money import HUNDRED, PER_100_STEP, per_100
 from bex.instruments.bond import Bond
 from bex.instruments.indices import OVERNIGHT, fixing_days
 from bex.instruments.payoff import Payoff, exact_payoff
@@ -32,6 +32,15 @@ class Payment(NamedTuple):
 
     day: date  # when it leaves the price, with its accrued interest
     coupon: Decimal
+    repayment: Decimal
+
+
+class Coupon(NamedTuple):
+    """One date of a bond's schedule, per 100 of the nominal at issue."""
+
+    paid_on: date
+    rate_pct: Decimal | None  # a year; None on a zero, and while the rate is not known
+    amount: Decimal | None
     repayment: Decimal
 
 
@@ -68,13 +77,37 @@ def payments(bond: Bond, after: date, through: date, market: MarketData) -> Iter
     periods = _periods(bond)
     for period in range(*(bisect_right(periods.leaves, day_number(d)) for d in (after, through))):
         day = date_of(periods.leaves[period])
-        outstanding = bond.outstanding_factor(day - ONE_DAY)
+        outstanding, repayment = periods.outstanding_and_repaid(period)
         years = Fraction(*periods.years_accrued(period, int(periods.schedule.end[period])))
         coupon = years * Fraction(outstanding) * periods.paid_rate_pct(period, market)
-        repayment = (outstanding - bond.outstanding_factor(day)) * HUNDRED
-        if period == len(periods.leaves) - 1:
-            repayment = outstanding * bond.redemption
         yield Payment(day, Decimal(coupon.numerator) / coupon.denominator, repayment)
+
+
+def coupons(bond: Bond, market: MarketData, known_through: date) -> list[Coupon]:
+    """The whole schedule, with only the rates that are fixed by that close."""
+    periods, found = _periods(bond), []
+    for period, paid in enumerate(periods.schedule.payment.tolist()):
+        outstanding, repayment = periods.outstanding_and_repaid(period)
+        rate_pct = periods.known_rate_pct(period, market, known_through)
+        years = Fraction(*periods.years_accrued(period, int(periods.schedule.end[period])))
+        amount = None if rate_pct is None else _decimal(years * Fraction(outstanding) * rate_pct)
+        shown_pct = None if rate_pct is None else _decimal(rate_pct)
+        found.append(Coupon(date_of(paid), shown_pct, amount, repayment))
+    return found
+
+
+def running_rate_pct(
+    bond: Bond, day: date, market: MarketData, known_through: date
+) -> Decimal | None:
+    """The yearly rate of the coupon that is accruing on that day, if it is known."""
+    periods = _periods(bond)
+    period = periods.accruing_on(day_number(day))
+    rate_pct = None if period is None else periods.known_rate_pct(period, market, known_through)
+    return None if rate_pct is None else _decimal(rate_pct)
+
+
+def _decimal(exact: Fraction) -> Decimal:
+    return per_100(Decimal(exact.numerator) / exact.denominator)
 
 
 class _Periods:
@@ -129,6 +162,31 @@ class _Periods:
         else:
             index_pct = latest_index_pct(market, bond.index, known_through)
         return _floating_pct(payoff, index_pct)
+
+    def known_rate_pct(
+        self, period: int, market: MarketData, known_through: date
+    ) -> Fraction | None:
+        """As `rate_pct`, but nothing stands in for a fixing that is still to come, or missing."""
+        bond = self._bond
+        if bond.kind == Kind.ZERO:
+            return None
+        if bond.index and period >= len(bond.coupon_pct):
+            payoff, end = self._payoff(period), date_of(self.schedule.end[period])
+            fixed_on = end if bond.index == OVERNIGHT else self._fixing_days[period]
+            if fixed_on > known_through and payoff.floor_pct != payoff.cap_pct:
+                return None
+        try:
+            return self.rate_pct(period, market, known_through)
+        except MissingMarketData:
+            return None
+
+    def outstanding_and_repaid(self, period: int) -> tuple[Decimal, Decimal]:
+        """The share of the nominal that earns the coupon, and the repayment per 100 issued."""
+        bond, day = self._bond, date_of(self.leaves[period])
+        outstanding = bond.outstanding_factor(day - ONE_DAY)
+        if period == len(self.leaves) - 1:
+            return outstanding, outstanding * bond.redemption
+        return outstanding, (outstanding - bond.outstanding_factor(day)) * HUNDRED
 
     def paid_rate_pct(self, period: int, market: MarketData) -> Fraction:
         try:

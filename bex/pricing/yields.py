@@ -1,4 +1,4 @@
-"""The gross effective yield of Italian price lists: annually compounded, ACT/365."""
+"""The effective yield, gross and net, of Italian price lists: annually compounded, ACT/365."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,14 +6,15 @@ from datetime import date, timedelta
 from decimal import Decimal
 from math import expm1, log1p
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from bex.conventions.calendars import TARGET
-from bex.conventions.day_arrays import Floats
-from bex.conventions.editions import latest_edition
+from bex.conventions.day_arrays import Floats, Ints
+from bex.conventions.editions import Edition, latest_edition
 from bex.conventions.errors import InputError, Message, MissingMarketData
-from bex.conventions.money import per_100
+from bex.conventions.money import HUNDRED, ZERO, per_100
 from bex.instruments.bond import Bond
 from bex.instruments.terms import Method, OptionValue
 from bex.market.data import MarketData, MarketHistory
@@ -22,6 +23,7 @@ from bex.pricing.accrued import accrued_days
 from bex.pricing.day_curves import DayCurves
 from bex.pricing.failures import Failures, naming
 from bex.pricing.flows import Projection, Projector
+from bex.pricing.issue_discount import accrued_discount
 
 _MAX_PRICE = 10_000
 _LONGEST_SETTLEMENT_DAYS = 5
@@ -38,6 +40,20 @@ class BondYield:
     modified_duration: float
     yield_to_worst_pct: float  # the lowest of those to maturity and to each call date
     worst_date: date  # when the bond is repaid in that case
+    net_yield_pct: float | None = None  # to maturity; these two only if a tax rate was given
+    net_accrued: Decimal | None = None
+
+
+class Receipts(NamedTuple):
+    """What a holder will be paid, date by date, per 100 outstanding."""
+
+    days: Ints  # from settlement
+    coupons: Floats
+    repayments: Floats
+    discounts: Floats  # the part of each repayment that is above the issue price
+
+    def taxes(self, tax_pct: Decimal) -> Floats:
+        return (np.maximum(self.coupons, 0) + self.discounts) * (float(tax_pct) / 100)
 
 
 def bond_yield(
@@ -46,6 +62,8 @@ def bond_yield(
     settlement: date,
     market: MarketData | None = None,
     known_through: date | None = None,
+    tax_pct: Decimal | None = None,
+    edition: Edition | None = None,
 ) -> BondYield:
     """The yield at a clean price per 100 outstanding, for a purchase that settles on that day.
 
@@ -56,21 +74,9 @@ def bond_yield(
     if not (clean_price.is_finite() and 0 < clean_price <= _MAX_PRICE):
         message = Message("the price must be above 0 and at most {limit}", limit=_MAX_PRICE)
         raise naming(bond, InputError(message))
-    if settlement < bond.issue_date:
-        message = Message("it cannot settle before its issue on {day}", day=bond.issue_date)
-        raise naming(bond, InputError(message))
-    failures = Failures([bond])
-    known = market or MarketHistory()
-    curves = DayCurves(known, known_through or _last_close(known, settlement))
-    every_flow = Projector(
-        [replace(bond, method=Method.RISK_FREE, option_value=OptionValue.INTRINSIC)],
-        latest_edition(),
-    )
-    projection = every_flow.project(settlement, curves, failures)
-    if market is None and isinstance(failures.get(0), MissingMarketData):
-        message = Message("its yield needs market data, to project {series}", series=bond.index)
-        raise naming(bond, MissingMarketData(message))
-    failures.raise_any()
+    if tax_pct is not None:
+        require_tax_rate(tax_pct)
+    every_flow, projection = _projected(bond, settlement, market, known_through, edition)
     accrued, (days_to_pay, amounts) = float(projection.accrued[0]), projection.flows.of(0)
     years, dirty = days_to_pay / 365, float(clean_price) + accrued
     if (growth := _continuous_yield(amounts, years, dirty)) is None:
@@ -86,7 +92,7 @@ def bond_yield(
     days = accrued_days(bond, settlement)
     outcomes = [(growth, int(days_to_pay[-1])), *_if_called(every_flow, projection, dirty)]
     worst, days_to_worst = min(outcomes, key=itemgetter(0))
-    return BondYield(
+    gross = BondYield(
         per_100(accrued),
         days,
         100 * expm1(growth),
@@ -94,6 +100,72 @@ def bond_yield(
         100 * expm1(worst),
         settlement + timedelta(days_to_worst),
     )
+    if tax_pct is None:
+        return gross
+    # The buyer is credited with the tax on what has accrued, and later pays it on the whole.
+    receipts = _receipts(bond, every_flow, projection)
+    taxed = max(accrued, 0) + float(accrued_discount(bond, settlement))
+    net_cost = dirty - taxed * float(tax_pct) / 100
+    net_growth = _continuous_yield(amounts - receipts.taxes(tax_pct), years, net_cost)
+    return replace(
+        gross,
+        net_yield_pct=None if net_growth is None else 100 * expm1(net_growth),
+        net_accrued=net_accrued(gross.accrued, tax_pct),
+    )
+
+
+def require_tax_rate(tax_pct: Decimal) -> None:
+    if not (tax_pct.is_finite() and 0 <= tax_pct <= HUNDRED):
+        raise InputError(Message("A tax rate is a percentage from 0 to 100, such as 26"))
+
+
+def net_accrued(accrued: Decimal, tax_pct: Decimal) -> Decimal:
+    """Per 100. As on Borsa Italiana's pages, it starts from the gross figure once rounded."""
+    return per_100(accrued - max(accrued, ZERO) * tax_pct / HUNDRED)
+
+
+def receipts_after(
+    bond: Bond, settlement: date, market: MarketData, known_through: date, edition: Edition
+) -> Receipts:
+    """The payments that a yield to maturity is worked out on."""
+    return _receipts(bond, *_projected(bond, settlement, market, known_through, edition))
+
+
+def _projected(
+    bond: Bond,
+    settlement: date,
+    market: MarketData | None,
+    known_through: date | None,
+    edition: Edition | None,
+) -> tuple[Projector, Projection]:
+    if settlement < bond.issue_date:
+        message = Message("it cannot settle before its issue on {day}", day=bond.issue_date)
+        raise naming(bond, InputError(message))
+    failures = Failures([bond])
+    known = market or MarketHistory()
+    curves = DayCurves(known, known_through or _last_close(known, settlement))
+    every_flow = Projector(
+        [replace(bond, method=Method.RISK_FREE, option_value=OptionValue.INTRINSIC)],
+        edition or latest_edition(),
+    )
+    projection = every_flow.project(settlement, curves, failures)
+    if market is None and isinstance(failures.get(0), MissingMarketData):
+        message = Message("its yield needs market data, to project {series}", series=bond.index)
+        raise naming(bond, MissingMarketData(message))
+    failures.raise_any()
+    return every_flow, projection
+
+
+def _receipts(bond: Bond, projector: Projector, projection: Projection) -> Receipts:
+    flows = projection.flows
+    days, amounts = flows.of(0)
+    outstanding = projector.nominal[flows.first[0] : flows.stop[0]] * flows.scale[0]
+    retired = -np.diff(outstanding, append=0)
+    repayments = retired.copy()
+    if flows.stop[0] > projector.schedule.last_row[0]:
+        repayments[-1] *= float(bond.redemption) / 100
+    discounts = np.maximum(repayments - retired * float(bond.issue_price) / 100, 0)
+    return Receipts(days, amounts - repayments, repayments, discounts)
 
 
 def _if_called(
