@@ -23,15 +23,19 @@ def rejection(order: Order, client: Client, sellable_nominal: int, dealer: Deale
         return Reason.CLIENT_NOT_ADMITTED
     if order.quantity <= 0 or order.quantity % bond.min_lot:
         return Reason.BAD_LOT
-    refused_above_nominal = rules.order_size.refused_above_nominal
-    if refused_above_nominal is not None and order.quantity > refused_above_nominal:
+    may_cross = rules.is_order_book and rules.order_size.binds_only_the_bank
+    if rules.order_size.refuses(order.quantity) and not may_cross:
         return Reason.SIZE_LIMIT
     if order.limit_price is None and not rules.trading.market_orders:
         return Reason.LIMIT_REQUIRED
     if order.side is Side.SELL and order.quantity > sellable_nominal:
         return Reason.INSUFFICIENT_HOLDINGS
-    if order.limit_price is not None and not rules.is_order_book:
+    if order.limit_price is None:
+        return None
+    if rules.trading.limit_must_equal_quote and not rules.is_order_book:
         quote = dealer.quote(bond, order.side, order.quantity)
         if isinstance(quote, Reason) or quote.price != order.limit_price:
             return Reason.PRICE_NOT_QUOTED
+    if (band := dealer.limit_band(bond)) and not band.lowest <= order.limit_price <= band.highest:
+        return Reason.LIMIT_TOO_FAR
     return None

@@ -6,14 +6,15 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
-from bex.circuit.indicators import Reading, level_bp, read_indicators
-from bex.circuit.rulebook import Rulebook, StateRules
+from bex.circuit.indicators import Reading, read_indicators
+from bex.circuit.levels import GovernmentGap, StandingLevels, government_gaps
+from bex.circuit.rulebook import Rulebook
+from bex.circuit.sections.state import StateRules
 from bex.conventions.money import HUNDRED
 from bex.conventions.tenors import add_months
 from bex.market.data import MarketData
-from bex.market.series import checked_series
 
-_BILL_MONTHS = 6
+_ENOUGH_GROUPS = "groups"  # the trigger of a crisis that no one indicator makes
 
 
 class State(StrEnum):
@@ -31,14 +32,7 @@ class Carried:
     crisis_since: date | None = None
     crisis_ended_by_treasury: bool = False
     correction_share_pct: Decimal = HUNDRED
-
-
-@dataclass(frozen=True, slots=True)
-class GovernmentGap:
-    """How far the government's yield is above the interbank rate, at one tenor."""
-
-    months: int
-    gap_bp: Decimal
+    spent_triggers: tuple[str, ...] = ()  # still firing, but their suspension is over
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,30 +85,29 @@ def carried_within(today: Carried, yesterday: Conditions | None) -> Carried:
 
     A day that opened without its data has dropped the count of a crisis, and picks it up again.
     """
-    if today.crisis_since is not None:
-        return today
     inherited = yesterday.carried if yesterday else Carried()
+    if today.crisis_since or not set(today.spent_triggers) <= set(inherited.spent_triggers):
+        return today
     return replace(inherited, correction_share_pct=today.correction_share_pct)
 
 
 def assess(rules: Rulebook, market: MarketData, day: date, carried: Carried) -> Conditions:
     """The day's conditions, from the closes before it and from what it inherits."""
     readings = read_indicators(rules, market, day)
-    state = _signalled_state(rules.state, readings)
-    if state is State.CRISIS:
-        since = carried.crisis_since or day
-        carried = replace(carried, crisis_since=since)
-        months = rules.state.crisis_months_at_most
-        if carried.crisis_ended_by_treasury or (months and day >= add_months(since, months)):
-            state = State.STRESS
-    else:
-        carried = replace(carried, crisis_since=None, crisis_ended_by_treasury=False)
+    if rules.state.crisis_ends_below_threshold and (carried.crisis_since or day) < day:
+        readings = tuple(map(_held_on_its_threshold, readings))
+    follow = _follow_each_trigger if rules.state.each_trigger_counts else _follow_crisis
+    carried, suspended = follow(rules.state, readings, day, carried)
+    stressed = (
+        _firing(rules.state, readings) or _groups_breached(readings) >= rules.state.stress_groups
+    )
+    levels = StandingLevels(rules.state.standing, market, rules.last_close_before(day))
     return Conditions(
         day=day,
-        state=state,
+        state=State.CRISIS if suspended else State.STRESS if stressed else State.NORMAL,
         readings=readings,
         carried=carried,
-        government_gaps=_government_gaps(market, rules.calendar.add(day, -1)),
+        government_gaps=government_gaps(levels, rules.spreads.government_series),
         month_end_gap_bp=_month_end_gap_bp(rules, market, day),
     )
 
@@ -123,31 +116,62 @@ def _groups_breached(readings: tuple[Reading, ...]) -> int:
     return len({reading.indicator.group for reading in readings if reading.signal != "calm"})
 
 
-def _signalled_state(rules: StateRules, readings: tuple[Reading, ...]) -> State:
-    groups = _groups_breached(readings)
-    if any(reading.signal == "crisis" for reading in readings):
-        return State.CRISIS
-    if rules.crisis_groups is not None and groups >= rules.crisis_groups:
-        return State.CRISIS
-    return State.STRESS if groups >= rules.stress_groups else State.NORMAL
+def _held_on_its_threshold(reading: Reading) -> Reading:
+    on_it = reading.value_bp is not None and reading.value_bp == reading.indicator.crisis_above_bp
+    return replace(reading, signal="crisis") if on_it else reading
 
 
-def _government_gaps(market: MarketData, close: date) -> tuple[GovernmentGap, ...]:
-    pairs = {_BILL_MONTHS: ("bot.6m", "euribor.6m")} | {
-        tenor.months: (checked_series(f"btp.{tenor}"), checked_series(f"irs.{tenor}"))
-        for tenor in market.by_tenor("btp", close)
-        if tenor.months > _BILL_MONTHS
-    }
-    return tuple(
-        GovernmentGap(months, gap_bp)
-        for months, (government, interbank) in pairs.items()
-        if (gap_bp := level_bp(market, close, government, interbank)) is not None
+def _firing(rules: StateRules, readings: tuple[Reading, ...]) -> set[str]:
+    """The triggers of a crisis that these readings set off."""
+    firing = {reading.indicator.trigger for reading in readings if reading.signal == "crisis"}
+    if rules.crisis_groups is not None and _groups_breached(readings) >= rules.crisis_groups:
+        firing.add(_ENOUGH_GROUPS)
+    return firing
+
+
+def _is_over(rules: StateRules, day: date, carried: Carried) -> bool:
+    """Whether treasury has ended the suspension, or it has lasted as long as it may."""
+    months, since = rules.crisis_months_at_most, carried.crisis_since
+    return carried.crisis_ended_by_treasury or bool(
+        months and since and day >= add_months(since, months)
     )
+
+
+def _follow_crisis(
+    rules: StateRules, readings: tuple[Reading, ...], day: date, carried: Carried
+) -> tuple[Carried, bool]:
+    """What to carry on, and whether to suspend, if a crisis lasts until every trigger clears."""
+    share_pct = carried.correction_share_pct
+    if not _firing(rules, readings):
+        return Carried(correction_share_pct=share_pct), False
+    carried = Carried(carried.crisis_since or day, carried.crisis_ended_by_treasury, share_pct)
+    return carried, not _is_over(rules, day, carried)
+
+
+def _follow_each_trigger(
+    rules: StateRules, readings: tuple[Reading, ...], day: date, carried: Carried
+) -> tuple[Carried, bool]:
+    """The same, if each trigger counts by itself.
+
+    The end of a suspension spends the triggers then firing, until each is seen to clear.
+    """
+    firing = _firing(rules, readings)
+    unread = {reading.indicator.trigger for reading in readings} - {
+        reading.indicator.trigger for reading in readings if not reading.missing
+    }
+    spent = (firing | unread).intersection(carried.spent_triggers)
+    if _is_over(rules, day, carried):
+        spent |= firing
+    suspended = bool(firing - spent)
+    since = (carried.crisis_since or day) if suspended else None
+    return Carried(since, False, carried.correction_share_pct, tuple(sorted(spent))), suspended
 
 
 def _month_end_gap_bp(rules: Rulebook, market: MarketData, day: date) -> Decimal | None:
     correction = rules.sovereign_correction
     if correction is None:
         return None
-    month_end = rules.calendar.add(day.replace(day=1), -1)
-    return level_bp(market, month_end, correction.series, correction.minus)
+    month_end = rules.last_close_before(day.replace(day=1))
+    levels = StandingLevels(rules.state.standing, market, month_end)
+    level = levels.level(correction.series, correction.minus)
+    return level.value_bp if level else None

@@ -1,13 +1,15 @@
 """The bank as counterparty: what it quotes, and what it would trade."""
 
 from datetime import date
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import NamedTuple
 
 from bex.circuit.inventory import Inventory
 from bex.circuit.orders import Order, Reason, Side
-from bex.circuit.quotes import Quote, make_quote
+from bex.circuit.quotes import Quote, make_quote, sovereign_correction
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond, Prices, TradingDay
+from bex.conventions.money import CENT, HUNDRED
 
 
 class Offer(NamedTuple):
@@ -15,6 +17,13 @@ class Offer(NamedTuple):
 
     quote: Quote
     quantity: int
+
+
+class LimitBand(NamedTuple):
+    """The limits that an order may have, both included."""
+
+    lowest: Decimal
+    highest: Decimal
 
 
 class Dealer(NamedTuple):
@@ -40,10 +49,35 @@ class Dealer(NamedTuple):
             return quote
         if not order.accepts(quote.price):
             return Reason.NO_MATCH
+        if rules.order_size.refuses(order.remaining_quantity):
+            return Reason.SIZE_LIMIT
         capacity = self.inventory.capacity(bond, order.side, rules.buyback)
         if capacity == 0:
             return Reason.NO_INVENTORY if order.side is Side.BUY else Reason.BUYBACK_LIMIT
         return Offer(quote, min(capacity, order.remaining_quantity))
+
+    def limit_band(self, bond: ListedBond) -> LimitBand | None:
+        """How far from the fair value a limit may be today, or None if the rulebook takes any.
+
+        A sovereign correction extends the band downward, so that the bank's quotes stay in it.
+        """
+        day, within_pct = self.day, self.day.rules.trading.limit_within_pct
+        if within_pct is None or bond.terms is None:
+            return None
+        newest = day.price_dates(day.rules, day.business_date)[0]
+        days = reversed(list(day.calendar.business_days(day.oldest_price_date, newest)))
+        fair_value = next(
+            filter(None, (self.prices.fair_value(bond.isin, on) for on in days)), None
+        )
+        if fair_value is None:
+            # Clients can cross without a fair value. This still stops a misplaced decimal point.
+            low, high = sorted((bond.terms.issue_price, HUNDRED))
+            return LimitBand(low / 2, high * 2)
+        corrected = fair_value.clean - sovereign_correction(day.rules, day.conditions, bond.terms)
+        return LimitBand(
+            (corrected * (1 - within_pct / HUNDRED)).quantize(CENT, ROUND_CEILING),
+            (fair_value.clean * (1 + within_pct / HUNDRED)).quantize(CENT, ROUND_FLOOR),
+        )
 
     def _quote(
         self, rules: Rulebook, entry_date: date, bond: ListedBond, side: Side, quantity: int

@@ -1,16 +1,20 @@
 """Reads a rulebook's indicators off the last closes."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import Literal
 
-from bex.circuit.rulebook import ANY_TENOR, Indicator, Rulebook
-from bex.conventions.money import HUNDRED
+from bex.circuit.levels import StandingLevels, level_bp
+from bex.circuit.rulebook import Rulebook
+from bex.circuit.sections.state import Indicator
+from bex.circuit.sections.values import ANY_TENOR
 from bex.conventions.ratings import rating_notch
 from bex.conventions.tenors import Tenor
 from bex.market.data import MarketData
-from bex.market.series import Unit, checked_series, unit_of
+from bex.market.series import checked_series
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +26,7 @@ class Reading:
     value_bp: Decimal | None = None
     rating: str | None = None
     signal: Literal["calm", "breached", "crisis"] = "calm"
+    read_on: date | None = None  # set if the figure is an earlier day's, which still stands
 
     @property
     def missing(self) -> bool:
@@ -30,28 +35,18 @@ class Reading:
 
 def read_indicators(rules: Rulebook, market: MarketData, day: date) -> tuple[Reading, ...]:
     """The readings that set the state of `day`, from the two closes before it."""
-    close = rules.calendar.add(day, -1)
-    close_before = rules.calendar.add(day, -2)
+    close = rules.last_close_before(day)
+    levels = StandingLevels(rules.state.standing, market, close)
     readings = []
     for indicator in rules.state.indicators:
         if indicator.measure == "rating":
             reading = _read_rating(indicator, market, close)
+        elif indicator.measure == "level":
+            reading = _read_level(indicator, levels)
         else:
-            reading = _read_number(indicator, market, close, close_before)
+            reading = _read_move(indicator, market, close, rules.last_close_before(close))
         readings.append(reading or _without_data(indicator, rules))
     return tuple(readings)
-
-
-def level_bp(market: MarketData, day: date, series: str, minus: str | None) -> Decimal | None:
-    """A series' close in basis points, less another's if given. None if either is missing."""
-    value = market.number(series, day)
-    if value is None:
-        return None
-    value_bp = value * HUNDRED if unit_of(series) is Unit.PERCENT else value
-    if minus is None:
-        return value_bp
-    other_bp = level_bp(market, day, minus, None)
-    return None if other_bp is None else value_bp - other_bp
 
 
 def _read_rating(indicator: Indicator, market: MarketData, close: date) -> Reading | None:
@@ -63,34 +58,46 @@ def _read_rating(indicator: Indicator, market: MarketData, close: date) -> Readi
     return Reading(indicator, indicator.series, rating=rating, signal="crisis" if below else "calm")
 
 
-def _read_number(
+def _read_level(indicator: Indicator, levels: StandingLevels) -> Reading | None:
+    found = []
+    for series in _members(indicator, levels.tenors):
+        if level := levels.level(series, indicator.minus):
+            read_on = None if level.day == levels.close else level.day
+            found.append(Reading(indicator, series, level.value_bp, read_on=read_on))
+    return _highest(indicator, found)
+
+
+def _read_move(
     indicator: Indicator, market: MarketData, close: date, close_before: date
 ) -> Reading | None:
-    values_bp = {}
-    for series in _members(indicator, market, close):
-        value_bp = level_bp(market, close, series, indicator.minus)
-        if value_bp is not None and indicator.measure == "move":
-            before_bp = level_bp(market, close_before, series, indicator.minus)
-            value_bp = None if before_bp is None else abs(value_bp - before_bp)
-        if value_bp is not None:
-            values_bp[series] = value_bp
-    if not values_bp:
+    """A move is always between two closes: a figure that only stands has not moved."""
+    found = []
+    for series in _members(indicator, lambda family: market.by_tenor(family, close)):
+        now_bp = level_bp(market, close, series, indicator.minus)
+        before_bp = level_bp(market, close_before, series, indicator.minus)
+        if now_bp is not None and before_bp is not None:
+            found.append(Reading(indicator, series, abs(now_bp - before_bp)))
+    return _highest(indicator, found)
+
+
+def _highest(indicator: Indicator, found: list[Reading]) -> Reading | None:
+    highest = max(found, key=attrgetter("value_bp"), default=None)
+    if highest is None or highest.value_bp is None:
         return None
-    series, highest_bp = max(values_bp.items(), key=lambda item: item[1])
-    if indicator.crisis_above_bp is not None and highest_bp > indicator.crisis_above_bp:
-        return Reading(indicator, series, highest_bp, signal="crisis")
-    if indicator.breached_above_bp is not None and highest_bp > indicator.breached_above_bp:
-        return Reading(indicator, series, highest_bp, signal="breached")
-    return Reading(indicator, series, highest_bp)
+    if indicator.crisis_above_bp is not None and highest.value_bp > indicator.crisis_above_bp:
+        return replace(highest, signal="crisis")
+    if indicator.breached_above_bp is not None and highest.value_bp > indicator.breached_above_bp:
+        return replace(highest, signal="breached")
+    return highest
 
 
-def _members(indicator: Indicator, market: MarketData, close: date) -> list[str]:
+def _members(indicator: Indicator, tenors_of: Callable[[str], Iterable[Tenor]]) -> list[str]:
     if not indicator.series.endswith(ANY_TENOR):
         return [indicator.series]
     family = indicator.series.removesuffix(ANY_TENOR)
     return [
         checked_series(f"{family}.{tenor}")
-        for tenor in market.by_tenor(family, close)
+        for tenor in tenors_of(family)
         if indicator.up_to is None or tenor.years <= Tenor.parse(indicator.up_to).years
     ]
 

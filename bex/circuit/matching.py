@@ -90,8 +90,10 @@ class Matcher:
             rules = self._rules_of(order)
             offer = self.dealer.offer(order)
             reason = offer if isinstance(offer, Reason) else order.reason
-            lasts = order.lasting or (
-                rules.buyback.lasting_queue and reason is Reason.BUYBACK_LIMIT
+            lasts = (
+                order.lasting
+                or (rules.buyback.lasting_queue and reason is Reason.BUYBACK_LIMIT)
+                or (self._keeps_its_place(order, reason) and self._is_capped(order))
             )
             if not lasts or self._day.is_last_chance(self._day.bonds[order.isin], rules):
                 self._end(order, Status.EXPIRED, reason)
@@ -198,7 +200,23 @@ class Matcher:
     def _explain_wait(self, order: Order) -> None:
         reason = self._bank_offer(order)
         if isinstance(reason, Reason) and reason is not order.reason:
+            if order.reason is Reason.BUYBACK_LIMIT and self._keeps_its_place(order, reason):
+                order.lasting = True
             self._move(order, Status.OPEN, reason)
+
+    def _keeps_its_place(self, order: Order, reason: Reason | None) -> bool:
+        """Whether a sale that a cap holds up stays in the queue while it waits for that reason."""
+        buyback = self._rules_of(order).buyback
+        stopped = reason in (Reason.SUSPENDED, Reason.NO_PRICE)
+        return stopped and buyback.lasting_queue and buyback.queue_outlasts_suspensions
+
+    def _is_capped(self, order: Order) -> bool:
+        bond, buyback = self._day.bonds[order.isin], self._rules_of(order).buyback
+        return (
+            order.side is Side.SELL
+            and bond.is_live(self._day.business_date)
+            and not self._trading.inventory.capacity(bond, order.side, buyback)
+        )
 
     def _is_due(self, order: Order) -> bool:
         return order.deadline is not None and order.deadline <= self._day.business_date

@@ -39,6 +39,7 @@ class Reason(StrEnum):
     LIMIT_REQUIRED = "limit_required"
     INSUFFICIENT_HOLDINGS = "insufficient_holdings"
     PRICE_NOT_QUOTED = "price_not_quoted"
+    LIMIT_TOO_FAR = "limit_too_far"
     # Why it waits, or has expired: the first that applies.
     SUSPENDED = "suspended"
     NO_PRICE = "no_price"
@@ -78,7 +79,7 @@ class Order:
     status: Status | None = None
     reason: Reason | None = None
     filled_quantity: int = 0
-    lasting: bool = False  # has outlived its deadline behind a cap, and never expires
+    lasting: bool = False  # keeps its place behind a cap, and never expires
     ended_at: datetime | None = None
 
     @property

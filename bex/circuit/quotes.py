@@ -8,7 +8,7 @@ from typing import NamedTuple
 from bex.circuit.conditions import Conditions, State
 from bex.circuit.inventory import Exposure
 from bex.circuit.orders import Side
-from bex.circuit.rulebook import Rulebook, Spreads
+from bex.circuit.rulebook import GridRow, Rulebook, Spreads
 from bex.circuit.trading_day import FairValue
 from bex.conventions.money import CENT, HUNDRED, ZERO, per_100
 from bex.instruments.bond import Bond
@@ -81,20 +81,28 @@ def sovereign_correction(rules: Rulebook, conditions: Conditions, bond: Bond) ->
 def _state_spread(
     spreads: Spreads, conditions: Conditions, bond: Bond, days_left: int
 ) -> tuple[Decimal, SpreadReason]:
-    normal_bp, stress_bp = spreads.normal_bp, spreads.stress_bp
+    row = _grid_row(spreads, bond, days_left)
+    if conditions.state is State.NORMAL:
+        return (row or spreads).normal_bp, SpreadReason.NORMAL
+    stress_bp = spreads.stress_bp_of(row)
+    if not spreads.stress_follows_government_gap:
+        return stress_bp, SpreadReason.STRESS
+    gap_bp = conditions.government_gap_bp(days_left)
+    counts_above_bp = stress_bp if spreads.grid_caps_government_gap else spreads.stress_bp
+    if gap_bp is None or gap_bp <= counts_above_bp:
+        return stress_bp, SpreadReason.STRESS
+    if spreads.grid_caps_government_gap and row and row.stress_bp and gap_bp > row.stress_bp:
+        return row.stress_bp, SpreadReason.STRESS
+    # Cut at the fair value's last decimal, where it can no longer move the quote.
+    return Decimal(math.floor(gap_bp * 1000)) / 1000, SpreadReason.GOVERNMENT_GAP
+
+
+def _grid_row(spreads: Spreads, bond: Bond, days_left: int) -> GridRow | None:
     for row in spreads.grid:
         fits_life = row.up_to_years is None or days_left <= row.up_to_years * _DAYS_A_YEAR
         if fits_life and bond.kind in row.kinds:
-            normal_bp, stress_bp = row.normal_bp, row.stress_bp or stress_bp
-            break
-    if conditions.state is State.NORMAL:
-        return normal_bp, SpreadReason.NORMAL
-    if spreads.stress_follows_government_gap:
-        gap_bp = conditions.government_gap_bp(days_left)
-        if gap_bp is not None and gap_bp > spreads.stress_bp:
-            # Cut at the fair value's last decimal, where it can no longer move the quote.
-            return Decimal(math.floor(gap_bp * 1000)) / 1000, SpreadReason.GOVERNMENT_GAP
-    return stress_bp, SpreadReason.STRESS
+            return row
+    return None
 
 
 def _widened_by(

@@ -1,85 +1,38 @@
 """A rulebook: every figure of a trading policy, validated. The engine knows no rulebook's name."""
 
-from datetime import date, time
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
     Field,
     PrivateAttr,
     model_validator,
 )
 
+from bex.circuit.sections.hours import Hours
+from bex.circuit.sections.state import SovereignCorrection, StateRules
+from bex.circuit.sections.values import (
+    Days,
+    Flag,
+    Line,
+    Nominal,
+    Section,
+    SharePct,
+    SpreadBp,
+    ThresholdBp,
+)
 from bex.conventions.calendars import Calendar, CalendarChange, trading_calendar
-from bex.conventions.money import MAX_NOMINAL
-from bex.conventions.ratings import checked_rating
-from bex.conventions.tenors import Tenor
+from bex.conventions.holiday_tables import Authority
 from bex.instruments.terms import Feature, Kind
-from bex.market.series import Unit, checked_series, unit_of
-
-ANY_TENOR = ".*"
 
 
-def _series_or_family(text: str) -> str:
-    if text.endswith(ANY_TENOR):
-        checked_series(text.removesuffix(ANY_TENOR) + ".5y")
-        return text.strip().lower()
-    return checked_series(text)
-
-
-def _wall_time(value: object) -> object:
-    # Left alone, `opens = 830` would be read as 830 seconds past midnight.
-    if not isinstance(value, time | str):
-        raise ValueError("write a time of day, such as 08:30:00")
-    return value
-
-
-def _in_rome(value: time) -> time:
-    if value.tzinfo:
-        raise ValueError("write Rome time, without an offset")
-    return value
-
-
-def _one_line(text: str) -> str:
-    if not text.isprintable():
-        raise ValueError("write one line, without control characters")
-    return text
-
-
-Line = Annotated[str, AfterValidator(_one_line)]
-Series = Annotated[str, AfterValidator(checked_series)]
-TenorText = Annotated[str, AfterValidator(lambda text: str(Tenor.parse(text)))]
-WallTime = Annotated[time, BeforeValidator(_wall_time), AfterValidator(_in_rome)]
-Flag = Annotated[bool, Field(strict=True)]
-# Under 1 bp, rounding toward the fair value would put the bid above the ask.
-SpreadBp = Annotated[Decimal, Field(ge=1, le=5000, decimal_places=3)]
-ThresholdBp = Annotated[Decimal, Field(ge=0, le=100_000)]
-SharePct = Annotated[Decimal, Field(ge=0, le=100)]
-Nominal = Annotated[int, Field(strict=True, gt=0, le=MAX_NOMINAL)]
-Days = Annotated[int, Field(strict=True, ge=0, le=30)]
-Count = Annotated[int, Field(strict=True, ge=1, le=120)]
-
-
-class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
-    def _require_rising(self, lower: str, upper: str) -> None:
-        low, high = getattr(self, lower), getattr(self, upper)
-        if low is not None and high is not None and low > high:
-            raise ValueError(f"{lower} ({low}) must not be above {upper} ({high})")
-
-
-class Trading(_Section):
+class Trading(Hours):
     matching: Literal["bank", "order_book"]
     market_orders: Flag
-    opens: WallTime
-    closes: WallTime
-    closing_days: tuple[date, ...] = Field(default=(), max_length=1000)
+    limit_must_equal_quote: Flag = True  # where the bank is the counterparty
+    limit_within_pct: SharePct | None = None  # of the fair value, either way
     deadline_days: Days
     settlement_days: Days
     fee_eur: Decimal = Field(default=Decimal(0), ge=0, le=10_000, decimal_places=2)
@@ -87,14 +40,12 @@ class Trading(_Section):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if self.opens >= self.closes:
-            raise ValueError(f"opens ({self.opens}) must be before closes ({self.closes})")
         if self.matching == "order_book" and self.market_orders:
             raise ValueError("an order book takes limit orders only: set market_orders = false")
         return self
 
 
-class FairValueDating(_Section):
+class FairValueDating(Section):
     """Which earlier day's fair value prices an order, and which days stand in for it."""
 
     dated_from: Literal["entry_day", "trade_day"]
@@ -109,7 +60,7 @@ class FairValueDating(_Section):
         return self
 
 
-class GridRow(_Section):
+class GridRow(Section):
     """Lower spreads for some bonds. The first row that fits a bond applies."""
 
     kinds: tuple[Kind, ...] = Field(default=tuple(Kind), min_length=1)
@@ -123,11 +74,15 @@ class GridRow(_Section):
         return self
 
 
-class Spreads(_Section):
+class Spreads(Section):
     normal_bp: SpreadBp
     stress_bp: SpreadBp
     wide_bp: SpreadBp | None = None
+    stress_adds_bp: ThresholdBp | None = None  # the most by which stress raises a bond's spread
     stress_follows_government_gap: Flag = False
+    # With none named, the gap is read from the six-month BOT and the BTPs only.
+    government_series: tuple[Literal["bot", "cct", "btp"], ...] = ()
+    grid_caps_government_gap: Flag = False
     grid: tuple[GridRow, ...] = ()
 
     @model_validator(mode="after")
@@ -143,18 +98,29 @@ class Spreads(_Section):
                     )
         return self
 
+    def stress_bp_of(self, row: GridRow | None) -> Decimal:
+        """The spread in stress of a row's bonds, or of those in no row, before any gap."""
+        stated_bp = (row and row.stress_bp) or self.stress_bp
+        if self.stress_adds_bp is None:
+            return stated_bp
+        return min(stated_bp, (row or self).normal_bp + self.stress_adds_bp)
 
-class OrderSize(_Section):
+
+class OrderSize(Section):
     wide_above_nominal: Nominal | None = None
     refused_above_nominal: Nominal | None = None
+    binds_only_the_bank: Flag = False  # in an order book, a larger order may still cross
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
         self._require_rising("wide_above_nominal", "refused_above_nominal")
         return self
 
+    def refuses(self, nominal: int) -> bool:
+        return self.refused_above_nominal is not None and nominal > self.refused_above_nominal
 
-class HoldingLimits(_Section):
+
+class HoldingLimits(Section):
     wide_above_pct: SharePct | None = None
     notice_at_pct: SharePct | None = None
     cap_pct: SharePct | None = None
@@ -166,87 +132,21 @@ class HoldingLimits(_Section):
         return self
 
 
-class Buyback(_Section):
+class Buyback(Section):
     lasting_queue: Flag = False
+    queue_outlasts_suspensions: Flag = False  # also those that cover a held-up sale's deadline
     one_issue: HoldingLimits = HoldingLimits()
     all_issues: HoldingLimits = HoldingLimits()
 
 
-class Indicator(_Section):
-    """A move or a level of `series`, less `minus` if given; or an agency's rating."""
-
-    measure: Literal["move", "level", "rating"]
-    series: Annotated[str, AfterValidator(_series_or_family)]
-    minus: Series | None = None
-    up_to: TenorText | None = None
-    group: Count = 1
-    breached_above_bp: ThresholdBp | None = None
-    crisis_above_bp: ThresholdBp | None = None
-    crisis_below_rating: Annotated[str, AfterValidator(checked_rating)] | None = None
-
-    @model_validator(mode="after")
-    def _possible(self) -> Self:
-        self._require_rising("breached_above_bp", "crisis_above_bp")
-        if self.up_to and not self.series.endswith(ANY_TENOR):
-            raise ValueError("up_to goes with a family of series, such as irs.*")
-        names = [self.series.replace(ANY_TENOR, ".5y"), *filter(None, [self.minus])]
-        units = {unit_of(name) for name in names}
-        in_bp = self.breached_above_bp is not None or self.crisis_above_bp is not None
-        if self.measure == "rating":
-            if units != {Unit.RATING} or self.minus or in_bp or not self.crisis_below_rating:
-                raise ValueError("a rating takes one rating series and crisis_below_rating only")
-        elif not units <= {Unit.PERCENT, Unit.BASIS_POINTS} or self.crisis_below_rating:
-            raise ValueError(f"a {self.measure} takes series in percent or basis points")
-        elif not in_bp:
-            raise ValueError("set breached_above_bp, crisis_above_bp or both")
-        return self
-
-
-class StateRules(_Section):
-    """The indicators that are watched, and how many breaches make stress or a crisis."""
-
-    stress_groups: Count = 1
-    crisis_groups: Count | None = None
-    missing_data: Literal["not_breached", "breached"] = "not_breached"
-    crisis_months_at_most: Count | None = None
-    treasury_may_end_crisis: Flag = False
-    indicators: tuple[Indicator, ...] = ()
-
-    @model_validator(mode="after")
-    def _reachable(self) -> Self:
-        self._require_rising("stress_groups", "crisis_groups")
-        groups = len({each.group for each in self.indicators if each.breached_above_bp is not None})
-        for key, needed in (
-            ("stress_groups", self.stress_groups),
-            ("crisis_groups", self.crisis_groups),
-        ):
-            if key in self.model_fields_set and needed and needed > max(groups, 1):
-                raise ValueError(f"{key} is {needed}, but the indicators form {groups} groups")
-        return self
-
-
-class SovereignCorrection(_Section):
-    """Lowers both quotes while a government yield is far above the swap rate."""
-
-    series: Series
-    minus: Series
-    above_bp: ThresholdBp
-
-    @model_validator(mode="after")
-    def _rates(self) -> Self:
-        if {unit_of(self.series), unit_of(self.minus)} != {Unit.PERCENT}:
-            raise ValueError("series and minus must be rates, such as btp.5y and irs.5y")
-        return self
-
-
-class NewIssues(_Section):
+class NewIssues(Section):
     issue_price: Decimal | None = Field(default=None, gt=0, le=1000)
     retail_spread_within_bp: ThresholdBp | None = None
     commercial_spread_at_most_pct: Decimal | None = Field(default=None, ge=0, le=10_000)
     floater_margin_at_least_bp: ThresholdBp | None = None
 
 
-class Rulebook(_Section):
+class Rulebook(Section):
     """One bank's trading policy, as data. Each section is a table of its TOML file."""
 
     name: Line = Field(min_length=1, max_length=60)
@@ -282,7 +182,18 @@ class Rulebook(_Section):
     @cached_property
     def calendar(self) -> Calendar:
         """The built-in holidays as the bank has changed them, and this rulebook's closing days."""
+        if not self.trading.open_on_target_holidays:
+            return self.market_calendar
+        authorities = (each for each in Authority if each is not Authority.TARGET)
+        return Calendar(authorities, self.trading.closing_days, self._calendar_changes)
+
+    @cached_property
+    def market_calendar(self) -> Calendar:
+        """The business days that have a close: on Good Friday the branches may open without one."""
         return trading_calendar(self.trading.closing_days, self._calendar_changes)
+
+    def last_close_before(self, day: date) -> date:
+        return self.market_calendar.add(day, -1)
 
     @property
     def closures(self) -> list[CalendarChange]:
@@ -292,7 +203,8 @@ class Rulebook(_Section):
     def with_calendar(self, changes: tuple[CalendarChange, ...]) -> Self:
         """The same rules, at a bank that has made those changes to its calendar."""
         copy = self.model_copy()
-        vars(copy).pop("calendar", None)
+        for cached in ("calendar", "market_calendar"):
+            vars(copy).pop(cached, None)
         copy._calendar_changes = changes
         return copy
 

@@ -7,6 +7,7 @@ from hashlib import sha256
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Amounts, Trade, contract_amounts
+from bex.circuit.dealer import LimitBand
 from bex.circuit.matching import Matcher
 from bex.circuit.orders import Order, Reason, Status
 from bex.circuit.quotes import Quote
@@ -27,6 +28,7 @@ class Ticket:
     settlement_date: date  # of a fill today
     accrued_per_100: Decimal | None
     waiting_amounts: Amounts | None  # the rest, if it filled today at its limit or the quote
+    limit_band: LimitBand | None  # given if the order's limit is outside it
 
     @property
     def amounts(self) -> Amounts | None:
@@ -81,4 +83,7 @@ def place_with_ticket(
         settlement_date=settlement_date,
         accrued_per_100=accrued_per_100,
         waiting_amounts=waiting_amounts,
+        limit_band=dealer.limit_band(bond)
+        if bond and order.reason is Reason.LIMIT_TOO_FAR
+        else None,
     )

@@ -102,25 +102,34 @@ class TradingDay:
         return self.rules.calendar
 
     @cached_property
-    def opens_at(self) -> datetime:
-        return rome_instant(self.business_date, self.rules.trading.opens)
-
-    @cached_property
-    def closes_at(self) -> datetime:
-        return rome_instant(self.business_date, self.rules.trading.closes)
+    def hours(self) -> list[tuple[datetime, datetime]]:
+        """When trading starts and stops: once, or on either side of a break."""
+        day = self.business_date
+        sessions = self.rules.trading.sessions(day)
+        return [(rome_instant(day, opens), rome_instant(day, closes)) for opens, closes in sessions]
 
     @cached_property
     def oldest_price_date(self) -> date:
         """The earliest day whose fair value could still price an order."""
         reach_days = max(rules.price_reach_days for rules in self.rulebooks.values())
-        return self.calendar.add(self.business_date, -reach_days)
+        return self.rules.market_calendar.preceding(
+            self.calendar.add(self.business_date, -reach_days)
+        )
 
     @cached_property
     def closed_early(self) -> bool:
         return any(closure.day == self.business_date for closure in self.rules.closures)
 
+    def open_until(self, now: datetime) -> datetime | None:
+        """The close or the break that comes next, or None if the circuit is not open now."""
+        if self.in_session and not self.closed_early:
+            for opens_at, closes_at in self.hours:
+                if opens_at <= now < closes_at:
+                    return closes_at
+        return None
+
     def is_open(self, now: datetime) -> bool:
-        return self.in_session and self.opens_at <= now < self.closes_at and not self.closed_early
+        return self.open_until(now) is not None
 
     def is_suspended(self, isin: str | None = None) -> bool:
         return (
@@ -153,4 +162,9 @@ class TradingDay:
     def price_dates(self, rules: Rulebook, entry_date: date) -> list[date]:
         """The days whose fair value may price the order today, the preferred one first."""
         anchor = entry_date if rules.fair_value.dated_from == "entry_day" else self.business_date
-        return [self.calendar.add(anchor, -days) for days in rules.fair_value.days_back]
+        dates = [self.calendar.add(anchor, -days) for days in rules.fair_value.days_back]
+        if not self.rules.trading.open_on_target_holidays:
+            return dates
+        # A business day without a close has no value of its own: the close before it stands in.
+        closes = self.rules.market_calendar
+        return list(dict.fromkeys(each for day in dates for each in (day, closes.preceding(day))))

@@ -88,6 +88,12 @@ class DayOpened(Event, kind="day.opened", subject="day:{day}", changes_reference
     day: date
 
 
+class DayReopened(Event, kind="day.reopened", subject="day:{day}", changes_reference_data=True):
+    """Trading started again after the day's break."""
+
+    day: date
+
+
 class DayClosed(Event, kind="day.closed", subject="day:{day}", changes_reference_data=True):
     """A business day closed and published this report. The entry's hash is the closing hash."""
 

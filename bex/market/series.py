@@ -20,7 +20,7 @@ _NAME = r"[a-z0-9_]{1,32}"
 _STRIKE = r"(atm|(0|-?[1-9][0-9]{0,3})bp)"
 _FAMILIES = {
     "overnight": Unit.PERCENT,
-    rf"(euribor|irs|btp|bot)\.{_TENOR}": Unit.PERCENT,
+    rf"(euribor|irs|btp|bot|cct)\.{_TENOR}": Unit.PERCENT,
     rf"zero\.{_NAME}\.{_TENOR}": Unit.PERCENT,
     r"ecb\.(mro|deposit)": Unit.PERCENT,
     r"itraxx\.(crossover|financials|main)": Unit.BASIS_POINTS,
@@ -42,7 +42,7 @@ _FAMILIES = {
     rf"correlation\.{_NAME}\.{_NAME}": Unit.PERCENT,
 }
 # The market says "Euribor 12 months" but "the 1-year swap".
-_QUOTED_IN_YEARS = re.compile(r"irs|btp|ois|basis|inflation|cms|vol")
+_QUOTED_IN_YEARS = re.compile(r"irs|btp|cct|ois|basis|inflation|cms|vol")
 
 
 @lru_cache(maxsize=4096)

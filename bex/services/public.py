@@ -53,7 +53,7 @@ class MarketStatus:
 
     now: datetime
     is_open: bool
-    next_change_at: datetime  # the coming close, or the coming opening
+    next_change_at: datetime  # the coming close or break, or else the coming opening
     suspended: bool  # the whole circuit, by a crisis or by treasury
     conditions: Conditions
     rules: Rulebook
@@ -124,7 +124,7 @@ def status_of(view: View) -> MarketStatus:
     return MarketStatus(
         now=view.now,
         is_open=day.is_open(view.now),
-        next_change_at=view.snapshot.next_step.due_at,
+        next_change_at=day.open_until(view.now) or view.snapshot.next_step.due_at,
         suspended=day.is_suspended(),
         conditions=day.conditions,
         rules=day.rules,

@@ -52,7 +52,7 @@ def sellable_nominal(view: View, client: str, isin: str) -> int:
 
 def last_fair_value(view: View, isin: str) -> Decimal | None:
     day = view.day
-    found = view.prices.fair_value(isin, day.rules.calendar.add(day.business_date, -1))
+    found = view.prices.fair_value(isin, day.rules.last_close_before(day.business_date))
     latest = found or fair_values.latest(view.connection, isin)
     return latest.clean if latest else None
 
@@ -65,7 +65,7 @@ def read_books(bank: Bank) -> Books:
             *view.blotter.everything(connection),
             whole_record.fair_values(connection),
             fair_values.failures_on(
-                connection, view.day.rules.calendar.add(view.day.business_date, -1)
+                connection, view.day.rules.last_close_before(view.day.business_date)
             ),
         )
 

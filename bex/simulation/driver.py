@@ -35,11 +35,15 @@ class Timed(NamedTuple):
 
 
 def timed_intentions(rules: Rulebook, day: date, intentions: Iterable[Intention]) -> list[Timed]:
-    begins, span = calling_hours(rules, day)
-    seconds = span.total_seconds()
-    return [
-        Timed(begins + timedelta(0, int(each.time_share * seconds)), each) for each in intentions
-    ]
+    (begins, morning), *after_a_break = calling_hours(rules, day)
+    resumes, afternoon = after_a_break[0] if after_a_break else (begins, timedelta(0))
+    seconds = (morning + afternoon).total_seconds()
+
+    def instant(time_share: float) -> datetime:
+        elapsed = timedelta(0, int(time_share * seconds))
+        return begins + elapsed if elapsed < morning else resumes + (elapsed - morning)
+
+    return [Timed(instant(each.time_share), each) for each in intentions]
 
 
 def timed_action(rules: Rulebook, action: Action) -> Timed:

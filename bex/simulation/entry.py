@@ -6,6 +6,7 @@ from decimal import Decimal
 from bex.circuit.orders import Reason, Side
 from bex.circuit.quotes import sovereign_correction
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.sections.hours import Session
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import rome_instant
 from bex.conventions.money import CENT, HUNDRED, to_cents
@@ -20,14 +21,16 @@ _FIRST_CALL, _LAST_CALL = time(9), time(16)
 _SLACK_BP = 50
 
 
-def calling_hours(rules: Rulebook, day: date) -> tuple[datetime, timedelta]:
-    """The instant of the day when clients start to give orders, and how long they go on."""
-    trading = rules.trading
-    first, last = max(trading.opens, _FIRST_CALL), min(trading.closes, _LAST_CALL)
-    if first >= last:
-        first, last = trading.opens, trading.closes
-    begins = rome_instant(day, first)
-    return begins, rome_instant(day, last) - begins
+def calling_hours(rules: Rulebook, day: date) -> list[tuple[datetime, timedelta]]:
+    """When clients start to give orders, and for how long: once, or on each side of a break."""
+    sessions = rules.trading.sessions(day)
+    usual = [
+        Session(max(opens, _FIRST_CALL), min(closes, _LAST_CALL)) for opens, closes in sessions
+    ]
+    return [
+        (rome_instant(day, first), rome_instant(day, last) - rome_instant(day, first))
+        for first, last in [each for each in usual if each.opens < each.closes] or sessions
+    ]
 
 
 def order_for(view: View, wish: Intention) -> OrderRequest | None:
@@ -50,7 +53,7 @@ def _limit(view: View, bond: ListedBond, wish: Intention, quantity: int) -> Deci
     rules = view.day.rules
     quote = view.dealer.quote(bond, wish.side, quantity)
     if not (rules.is_order_book or isinstance(quote, Reason)):
-        return quote.price  # the only limit that a dealing bank takes
+        return quote.price  # a client of a dealing bank asks for the price on the board
     if wish.concession_bp is not None:
         price, worse_bp = _centre(view, bond), Decimal(wish.concession_bp)
     elif isinstance(quote, Reason):

@@ -7,7 +7,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from bex.circuit.conditions import State
-from bex.circuit.indicators import level_bp
+from bex.circuit.levels import level_bp
 from bex.circuit.rulebook import HoldingLimits
 from bex.display.charts import Band, Line, Threshold, line_chart, state_bands
 from bex.display.formats import Formats, Number

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from bex.circuit.rulebook import ANY_TENOR, Nominal, SharePct, WallTime
+from bex.circuit.sections.values import ANY_TENOR, Nominal, SharePct, WallTime
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_isin

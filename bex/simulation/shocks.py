@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from bex.circuit.rulebook import ANY_TENOR
+from bex.circuit.sections.values import ANY_TENOR
 from bex.conventions.calendars import TARGET
 from bex.market.data import Value
 from bex.simulation.scenario_file import Shock

@@ -58,14 +58,14 @@ def _loadings(series: str) -> _Loadings:
     family = series.partition(".")[0]
     if family == "btp_bidask":
         return _Loadings(fear=0.08, italy=0.05)
-    if family not in ("overnight", "euribor", "irs", "ois", "zero", "bot", "btp"):
+    if family not in ("overnight", "euribor", "irs", "ois", "zero", "bot", "cct", "btp"):
         return _SPREAD_LOADINGS.get(series, _Loadings())
     years = 0.0 if family == "overnight" else tenor_of(series).years
     term = 1 - math.exp(-years / 1.5)
     rate = _Loadings(rates=0.3 + 1.2 * term, slope=0.08 * min(years, 10))
     if family == "euribor":
         return rate._replace(fear=0.5)
-    if family in ("bot", "btp"):
+    if family in ("bot", "cct", "btp"):
         return rate._replace(fear=1.0 + 0.6 * term, italy=1.2)
     if family == "zero" and not series.startswith("zero.riskfree."):
         return rate._replace(fear=0.8, credit=0.4)

@@ -15,6 +15,7 @@ from bex.store.tables.circuit import daily_reports, job_runs
 
 class Job(StrEnum):
     OPEN = "open"
+    REOPEN = "reopen"  # after the day's break
     CLOSE = "close"
 
 

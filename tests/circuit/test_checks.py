@@ -67,7 +67,7 @@ def test_the_banks_closing_days_move_deadlines_and_settlement():
 
 
 def test_the_first_check_that_fails_gives_the_reason_and_the_rejection_is_recorded():
-    with Desk("valdarno") as desk:
+    with Desk("valdarno", order_size={"binds_only_the_bank": False}) as desk:
         rejected = [
             desk.sell("P1", 300_500, "IT000BEX9996"),
             desk.sell("P1", 300_500),
@@ -93,11 +93,11 @@ def test_a_quantity_is_a_positive_multiple_of_the_lot(quantity):
 
 
 @pytest.mark.parametrize("preset", PRESETS)
-def test_only_presets_with_a_quantity_grid_refuse_a_large_order(preset):
+def test_only_a_dealing_bank_with_a_quantity_grid_refuses_a_large_order(preset):
     limit = "100" if preset == "valdarno" else None
     with Desk(preset) as desk:
         reasons = [rejection(desk.buy("C5", each * 1000, limit=limit)) for each in (299, 300, 301)]
-    has_grid = preset in ("standard", "valdarno")
+    has_grid = preset == "standard"
     assert reasons == [None, None, Reason.SIZE_LIMIT if has_grid else None]
 
 
@@ -134,8 +134,8 @@ def test_a_client_can_sell_an_unsettled_purchase_but_not_what_is_already_on_offe
         assert desk.sell("C5", 1000).order.status is Status.OPEN
 
 
-@pytest.mark.parametrize("preset", ["standard", "b-ex", "verona"])
-def test_against_the_bank_a_limit_must_be_the_quote(preset):
+@pytest.mark.parametrize("preset", ["standard", "b-ex"])
+def test_under_b_ex_a_limit_must_be_the_quote(preset):
     with Desk(preset) as desk:
         limits = [bid(desk) + Decimal(cents) / 100 for cents in (-1, 0, 1)]
         reasons = [rejection(desk.sell("C1", 1000, limit=limit)) for limit in limits]

@@ -63,8 +63,8 @@ def test_the_bank_takes_the_rest_only_at_the_deadlines_close(book):
 @pytest.mark.parametrize(
     ("side", "quantity", "limit", "filled", "reason"),
     [
-        ("sell", 1000, "120", 0, Reason.NO_MATCH),
-        ("buy", 60_000, "120", 50_000, Reason.NO_INVENTORY),
+        ("sell", 1000, "110", 0, Reason.NO_MATCH),
+        ("buy", 60_000, "110", 50_000, Reason.NO_INVENTORY),
     ],
 )
 def test_what_the_bank_cannot_take_expires(book, side, quantity, limit, filled, reason):

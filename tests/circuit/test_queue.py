@@ -66,7 +66,7 @@ def test_a_large_order_is_wide_on_every_fill():
 @pytest.mark.parametrize("room", [9000, 10_000, 11_000])
 @pytest.mark.parametrize(
     ("preset", "limit", "all_issues_cap"),
-    [("standard", None, 3_000_000), ("valdarno", "1", 3_000_000), ("verona", None, 10_000_000)],
+    [("standard", None, 3_000_000), ("valdarno", "90", 3_000_000), ("verona", None, 10_000_000)],
 )
 @pytest.mark.parametrize("cap", ["one_issue", "all_issues"])
 def test_the_bank_buys_up_to_each_cap_and_no_further(cap, preset, limit, all_issues_cap, room):
@@ -196,7 +196,7 @@ def test_an_order_in_the_lasting_queue_survives_a_suspension():
         lasting = desk.sell("C1", 5000)
         desk.next_day(days=4)
         controls.suspend(desk.bank, TREASURER, None, "Systems failure")
-        suspended_at_its_deadline = desk.sell("C1", 5000)
+        suspended_at_its_deadline = desk.buy("C5", 5000)
         desk.next_day(days=4)
         assert standing(desk, lasting) == (Status.OPEN, Reason.SUSPENDED)
         assert standing(desk, suspended_at_its_deadline) == (Status.EXPIRED, Reason.SUSPENDED)

@@ -102,8 +102,8 @@ GRID = [
 @pytest.mark.parametrize(
     ("terms", "normal_prices", "stress_prices"),
     [
-        (living(729), "99.75/100.25", "98.75/101.25"),
-        (living(730), "99.75/100.25", "98.75/101.25"),
+        (living(729), "99.75/100.25", "99.00/101.00"),
+        (living(730), "99.75/100.25", "99.00/101.00"),
         (living(731), "99.50/100.50", "98.75/101.25"),
         (
             living(100, kind=Kind.ZERO, coupon_pct=(), frequency_months=None),
@@ -145,7 +145,7 @@ STEEP = {
     "btp.2y": "5.90",
     "btp.3y": None,
     "btp.5y": "6.40",
-    "irs.7y": None,
+    "btp.7y": None,
     "btp.10y": "6.45",
 }
 

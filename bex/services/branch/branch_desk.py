@@ -61,7 +61,7 @@ def preview(bank: Bank, actor: Actor, request: OrderRequest) -> Preview:
     if price is None or terms is None:
         return Preview(ticket, price, None)
     with bank.read() as view:
-        last_close = view.day.rules.calendar.add(view.day.business_date, -1)
+        last_close = view.day.rules.last_close_before(view.day.business_date)
         known_through = ticket.quote.fair_value.day if ticket.quote else last_close
         try:
             found = bond_yield(terms, price, ticket.settlement_date, view.market, known_through)

@@ -132,7 +132,7 @@ class _Repricer:
                 FairValue(0, trade.price_date, clean),
                 exposure_before(trade, self._bonds[trade.isin]),
             ).price
-        last_close = self._rulebooks[trade.rulebook_version].calendar.add(trade.trade_date, -1)
+        last_close = self._rulebooks[trade.rulebook_version].last_close_before(trade.trade_date)
         accrued = self._accrued(trade.terms_version, trade.settlement_date, last_close)
         amounts = contract_amounts(
             trade.side, trade.quantity, trade.outstanding_factor, price, accrued, trade.fee

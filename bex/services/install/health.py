@@ -25,7 +25,7 @@ def check_health(bank: Bank) -> Health:
         profile = bank_row.profile(view.connection)
         ticked_at = profile.last_tick_at if profile else None
         latest = market.latest_day(view.connection)
-        calendar, today = view.day.rules.calendar, view.calendar_date
+        calendar, today = view.day.rules.market_calendar, view.calendar_date
         last_business_day = calendar.add(today + ONE_DAY, -1)
         return Health(
             last_tick_at=ticked_at,

@@ -52,7 +52,7 @@ class StoredPrices:
             return None
         day = self.known.day
         known_market = market.StoredMarket(self.connection, day.market_version)
-        last_close = day.rules.calendar.add(day.business_date, -1)
+        last_close = day.rules.last_close_before(day.business_date)
         try:
             return accrued_at_settlement(bond.terms, settlement_date, known_market, last_close)
         except MissingMarketData:

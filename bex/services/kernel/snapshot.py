@@ -10,6 +10,7 @@ from bex.circuit.book import Book
 from bex.circuit.conditions import Carried, assess
 from bex.circuit.inventory import Inventory
 from bex.circuit.matching import TradingState
+from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import FairValue, TradingDay
 from bex.conventions.calendars import ONE_DAY
 from bex.conventions.clock import rome_instant
@@ -31,7 +32,7 @@ from bex.store.rulebooks import RulebookVersion
 
 
 class Step(NamedTuple):
-    """The opening or close that comes next, and when it is due."""
+    """The opening, reopening or close that comes next, and when it is due."""
 
     job: Job
     day: date
@@ -66,7 +67,7 @@ def load_snapshot(
         if days.last_run(connection, Job.CLOSE) == conditions.day:
             next_step = next_opening(history, conditions.day + ONE_DAY)
         else:
-            next_step = _step(Job.CLOSE, conditions.day, current.rules.trading.closes)
+            next_step = _next_in_session(connection, current.rules, conditions.day)
     in_use = orders.rulebook_versions_in_use(connection) | {current.version}
     # Terms are only ever added, so the same last version means the same bonds.
     terms_version = bonds.last_terms_version(connection)
@@ -74,7 +75,7 @@ def load_snapshot(
     day = TradingDay(
         conditions=conditions,
         conditions_id=assessment.id if assessment else 0,
-        in_session=next_step.job is Job.CLOSE,
+        in_session=next_step.job is not Job.OPEN,
         rulebook_version=current.version,
         rulebooks={each.version: each.rules for each in history if each.version in in_use},
         market_version=market_version,
@@ -114,6 +115,13 @@ def next_opening(history: list[RulebookVersion], earliest: date) -> Step:
     while not (rules := rulebooks.in_force(history, day).rules).calendar.is_business_day(day):
         day += ONE_DAY
     return _step(Job.OPEN, day, rules.trading.opens)
+
+
+def _next_in_session(connection: Connection, rules: Rulebook, day: date) -> Step:
+    *before_the_break, last = rules.trading.sessions(day)
+    if before_the_break and days.last_run(connection, Job.REOPEN) != day:
+        return _step(Job.REOPEN, day, last.opens)
+    return _step(Job.CLOSE, day, last.closes)
 
 
 def _step(job: Job, day: date, wall_time: time) -> Step:

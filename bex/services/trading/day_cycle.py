@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from datetime import date
 
 from bex.circuit.transparency import notices, report_lines
-from bex.events.trading import DayClosed, DayOpened
+from bex.events.trading import DayClosed, DayOpened, DayReopened
 from bex.services.kernel.actors import SCHEDULER, Actor
 from bex.services.kernel.bank import Bank, Work
 from bex.services.trading.fills import new_matcher, retry_waiting_orders, store_events
@@ -27,7 +27,7 @@ def change(bank: Bank, actor: Actor) -> Iterator[Work]:
                 yield work
                 return
             work.actor = SCHEDULER
-            (_open if step.job is Job.OPEN else close_day)(work, step.day)
+            {Job.OPEN: _open, Job.REOPEN: _reopen, Job.CLOSE: close_day}[step.job](work, step.day)
 
 
 def run_due(bank: Bank) -> None:
@@ -43,6 +43,13 @@ def _open(work: Work, day: date) -> None:
     assess_new_day(work, day)
     work.record(DayOpened(day))
     value_at_opening(work)
+    retry_waiting_orders(work)
+
+
+def _reopen(work: Work, day: date) -> None:
+    """Serves the queue before any new order, since the break may have unblocked it."""
+    days.add_run(work.connection, Job.REOPEN, day, work.now)
+    work.record(DayReopened(day))
     retry_waiting_orders(work)
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 
-from bex.circuit.rulebook import ANY_TENOR
+from bex.circuit.sections.values import ANY_TENOR
 from bex.conventions.errors import Message
 from bex.services.kernel.bank import View
 from bex.store import fair_values, swaps
@@ -37,7 +37,7 @@ class DataGaps:
 
 def data_gaps(view: View) -> DataGaps:
     """What is missing up to the previous close. Today's is not due until tomorrow."""
-    expected = view.day.rules.calendar.add(view.calendar_date, -1)
+    expected = view.day.rules.last_close_before(view.calendar_date)
     failures = [*_failures(view, view.calendar_date), *_failures(view, expected)]
     return DataGaps(expected, bool(view.market.on(expected)), _stale(view, expected), failures)
 
@@ -58,7 +58,12 @@ def _stale(view: View, expected: date) -> list[StaleSeries]:
                 last_dates[series] = found.day if found else None
     by_date: dict[date | None, list[str]] = defaultdict(list)
     for series, last in sorted(last_dates.items()):
-        if last is None or (last < expected and not series.startswith(_NOT_DAILY)):
+        stands_days = max(
+            (each.days_at_most for each in rules.state.standing if each.covers(series)), default=0
+        )
+        if last is None or (
+            (expected - last).days > stands_days and not series.startswith(_NOT_DAILY)
+        ):
             by_date[last].append(series)
     newest_first = sorted(by_date, key=lambda last: last or date.min, reverse=True)
     return [StaleSeries(by_date[last], last) for last in newest_first]

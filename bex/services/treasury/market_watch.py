@@ -64,7 +64,7 @@ def market_watch(bank: Bank, actor: Actor, day: date | None = None) -> MarketWat
         curves, unbuilt = _curves(DayCurves(stored, day))
         earlier = None
         with suppress(BexError):
-            earlier_day = rules.calendar.add(day, -_COMPARED_BUSINESS_DAYS)
+            earlier_day = rules.market_calendar.add(day, -_COMPARED_BUSINESS_DAYS)
             earlier = _nodes(RISK_FREE, DayCurves(stored, earlier_day)[RISK_FREE])
         readings = {
             each: read_indicators(rules, stored, each)
@@ -79,7 +79,7 @@ def market_watch(bank: Bank, actor: Actor, day: date | None = None) -> MarketWat
 def _latest_close(view: View) -> date:
     """The last business day with data. Vendors also stamp weekends and holidays."""
     latest = market.latest_day(view.connection) or view.calendar_date
-    return view.day.rules.calendar.preceding(latest)
+    return view.day.rules.market_calendar.preceding(latest)
 
 
 def _curves(of_day: DayCurves) -> tuple[list[CurveNodes], list[Message]]:

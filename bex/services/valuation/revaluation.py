@@ -51,7 +51,7 @@ def value_at_opening(work: Work) -> None:
     """Data is valued as it arrives. This puts on record the bonds that a missing close has left."""
     if _solve_pending_spreads(work):
         revalue_from(work, work.day.oldest_price_date)
-    close = work.day.rules.calendar.add(work.day.business_date, -1)
+    close = work.day.rules.last_close_before(work.day.business_date)
     if not fair_values.on_day(work.connection, close):
         _value_day(work, close, work.market, work.day.market_version)
 

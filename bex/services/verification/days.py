@@ -13,7 +13,7 @@ from bex.circuit.transparency import ReportLine, notices
 from bex.conventions.errors import Message
 from bex.conventions.money import ZERO
 from bex.events.governance import CorrectionShareSet, CrisisEnded
-from bex.events.trading import DayClosed, DayOpened, TradeExecuted
+from bex.events.trading import DayClosed, DayOpened, DayReopened, TradeExecuted
 from bex.events.valuation import StateAssessed
 from bex.services.verification.chain import JournalRow
 from bex.services.verification.differences import Differences, cut_to_recorded
@@ -40,6 +40,10 @@ class DayReplay(Replay):
     @replays
     def opened(self, event: DayOpened, entry: JournalRow) -> None:
         self._ran(Job.OPEN, event.day, entry)
+
+    @replays
+    def reopened(self, event: DayReopened, entry: JournalRow) -> None:
+        self._ran(Job.REOPEN, event.day, entry)
 
     @replays
     def decided(self, event: CrisisEnded | CorrectionShareSet, entry: JournalRow) -> None:
@@ -127,7 +131,7 @@ class DayReplay(Replay):
         self._tables.expect_at_the_end(
             "job_runs", {"job": job.value, "day": day, "ran_at": entry.at}
         )
-        self._past.in_session = job is Job.OPEN
+        self._past.in_session = job is not Job.CLOSE
 
 
 def _report(text: str) -> dict[str, Any]:

@@ -47,6 +47,7 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         Reason.LIMIT_REQUIRED: Message("A limit price is needed"),
         Reason.INSUFFICIENT_HOLDINGS: Message("Not enough held"),
         Reason.PRICE_NOT_QUOTED: Message("Limit differs from the quote"),
+        Reason.LIMIT_TOO_FAR: Message("Limit too far from the fair value"),
         Reason.SUSPENDED: Message("Trading suspended"),
         Reason.NO_PRICE: Message("No price"),
         Reason.NO_MATCH: Message("Limit not met"),

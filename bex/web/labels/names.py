@@ -1,7 +1,7 @@
 """The names of fields, series, curves and indicators. Templates have this module as `names`."""
 
 from bex.circuit.indicators import Reading
-from bex.circuit.rulebook import Indicator
+from bex.circuit.sections.state import Indicator
 from bex.conventions.errors import Message
 from bex.services.compliance.findings import FindingKind
 
@@ -82,6 +82,7 @@ _FAMILIES = {
     "irs": "IRS",
     "btp": "BTP",
     "bot": "BOT",
+    "cct": "CCT",
     "btp_bidask": "BTP bid/ask",
     "itraxx": "iTraxx",
     "credit": "Credit spread",

@@ -37,6 +37,7 @@ CASES = {
     Reason.LIMIT_REQUIRED: case("Type the worst price", preset="valdarno"),
     Reason.INSUFFICIENT_HOLDINGS: case("has none of this bond", typed={"client": "C5"}),
     Reason.PRICE_NOT_QUOTED: case("Use that as the limit", typed={"limit_price": "101"}),
+    Reason.LIMIT_TOO_FAR: case("for a slip", typed={"limit_price": "10.05"}, preset="valdarno"),
     Reason.SUSPENDED: case(
         "trading is suspended",
         first=lambda desk: controls.suspend(desk.bank, TREASURER, None, "Guasto"),
