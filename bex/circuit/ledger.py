@@ -22,6 +22,7 @@ class EntryKind(StrEnum):
     SETTLEMENT = "settlement"
     REVERSAL = "reversal"
     MATURITY = "maturity"
+    RESTORE = "restore"  # has no postings, and only moves the numbering on
 
 
 class Posting(NamedTuple):

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from bex.conventions.clock import ROME
+from bex.conventions.errors import InputError, Message
 from bex.services.install import backups
 from bex.services.install.settings import Settings
 from bex.services.install.setup import configured_bank
@@ -28,7 +29,27 @@ def backup(
 
 
 @app.command()
-def restore(file: Annotated[Path, typer.Argument(help="A file from `bex backup`.")]) -> None:
+def restore(
+    file: Annotated[Path | None, typer.Argument(help="A file from `bex backup`.")] = None,
+    in_place: Annotated[
+        bool,
+        typer.Option(
+            "--in-place",
+            help="The database was put back by other means: record that, so that no cash "
+            "posting's number is used twice.",
+        ),
+    ] = False,
+) -> None:
     """Load a backup into the empty database that BEX_DATABASE_URL names."""
-    head = backups.restore(file, Settings.from_environment().database_url)
+    if in_place == (file is not None):
+        raise InputError(
+            Message(
+                "Give a backup file, or --in-place for a database that was put back by other means"
+            )
+        )
+    if file is None:
+        with configured_bank() as bank:
+            head = backups.restore_in_place(bank)
+    else:
+        head = backups.restore(file, Settings.from_environment().database_url)
     print(f"Restored up to journal entry {head.seq} ({head.hash}). Now run `bex verify`.")

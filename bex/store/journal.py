@@ -1,6 +1,6 @@
 """The journal: every change, in order, each entry's hash covering the one before it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import UTC, datetime
 from functools import lru_cache
 from hashlib import sha256
@@ -97,9 +97,9 @@ def newest_first(
 ) -> Iterator[Recorded[E]]:
     """The committed events of a type and its subtypes, fetched as they are asked for.
 
-    It is not for orders and trades, which have tables of their own to search.
+    Orders and trades are found only by subject: they have tables of their own to search.
     """
-    kinds = [kind for kind, each in event_types().items() if issubclass(each, event_type)]
+    kinds = _kinds_of(event_type)
     query = select(*journal.c["seq", "at", "actor", "kind", "subject", "payload"])
     # A partial index serves only a query that repeats its condition.
     indexed = IS_UNCOMMON if subject is None else journal.c.subject == subject
@@ -112,3 +112,22 @@ def newest_first(
         if len(rows) < _EVENTS_PER_QUERY:
             return
         page = query.where(journal.c.seq < rows[-1].seq)
+
+
+def last_about(
+    connection: Connection, event_type: type[E], subjects: Collection[str], up_to_seq: int
+) -> list[E]:
+    """For each subject, its last event of that type, up to and including that entry."""
+    last = select(func.max(journal.c.seq)).group_by(journal.c.subject)
+    last = last.where(
+        journal.c.subject.in_(subjects),
+        journal.c.kind.in_(_kinds_of(event_type)),
+        journal.c.seq <= up_to_seq,
+    )
+    query = select(*journal.c["kind", "subject", "payload"])
+    rows = connection.execute(query.where(journal.c.seq.in_(last.correlate(None))))
+    return [cast(E, event_from(*row)) for row in rows]
+
+
+def _kinds_of(event_type: type[Event]) -> list[str]:
+    return [kind for kind, each in event_types().items() if issubclass(each, event_type)]

@@ -38,7 +38,7 @@ class LedgerEntry(NamedTuple):
 
 def post(connection: Connection, entries: Sequence[LedgerEntry], at: datetime) -> list[int]:
     """Books the entries, and returns their ids."""
-    first_id = (_LAST_ID.rows(connection)[0][0] or 0) + 1
+    first_id = last_id(connection) + 1
     entry_rows, posting_rows = [], []
     for entry_id, entry in enumerate(entries, start=first_id):
         _require_balance(entry)
@@ -66,6 +66,16 @@ def post(connection: Connection, entries: Sequence[LedgerEntry], at: datetime) -
     _ADD_ENTRY.run(connection, entry_rows)
     _ADD_POSTING.run(connection, posting_rows)
     return list(range(first_id, first_id + len(entries)))
+
+
+def last_id(connection: Connection) -> int:
+    return _LAST_ID.rows(connection)[0][0] or 0
+
+
+def skip_to(connection: Connection, entry_id: int, day: date, at: datetime) -> None:
+    """Books an entry with no postings under that number, so that the next ones follow it."""
+    entry = {"id": entry_id, "kind": EntryKind.RESTORE, "trade_id": None}
+    _ADD_ENTRY.run(connection, [{**entry, "value_date": day, "booked_at": at}])
 
 
 def booked_at(connection: Connection, trade_id: int, kind: EntryKind) -> datetime | None:

@@ -9,12 +9,13 @@ from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order
 from bex.circuit.tickets import Ticket
-from bex.conventions.errors import BexError
+from bex.conventions.errors import BexError, Message, NotFound
 from bex.conventions.money import HUNDRED, as_price, per_100, to_cents
 from bex.pricing.yields import BondYield, bond_yield
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.kernel.paging import Cursor, Portion, portion_of_list, portion_of_log
+from bex.services.registers.client_history import client_at_trade
 from bex.services.registers.clients import client_or_error
 from bex.services.trading.orders import OrderRequest, open_orders, order_with_trades, preview_order
 from bex.store.reports import branch_records, logs
@@ -38,13 +39,22 @@ class Preview:
 
 @dataclass(frozen=True, slots=True)
 class OrderRecord:
-    """An order with its contracts and its client: all that a contract note needs."""
+    """An order with its contracts, and its client as they are today."""
 
     order: Order
     trades: list[Trade]
     outcomes: dict[int, TradeFate]  # by trade
     client: Client
     description: str
+
+
+@dataclass(frozen=True, slots=True)
+class ContractNote:
+    """A trade, with its client's name and account as they were when it was made."""
+
+    trade: Trade
+    client: Client
+    reversed: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +86,15 @@ def order_record(bank: Bank, actor: Actor, order_id: int) -> OrderRecord:
         outcomes = branch_records.outcomes_of(view.connection, order_id)
         client = client_or_error(view, order.client)
         return OrderRecord(order, trades, outcomes, client, _description(view, order))
+
+
+def contract_note(bank: Bank, actor: Actor, order_id: int, trade_id: int) -> ContractNote:
+    record = order_record(bank, actor, order_id)
+    trade = next((trade for trade in record.trades if trade.id == trade_id), None)
+    if trade is None:
+        raise NotFound(Message("This order has no contract {number}", number=trade_id))
+    with bank.read() as view:
+        return ContractNote(trade, client_at_trade(view, trade), record.outcomes[trade_id].reversed)
 
 
 def waiting_orders(bank: Bank, actor: Actor, cursor: Cursor) -> Portion[OrderLine]:

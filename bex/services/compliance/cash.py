@@ -7,6 +7,7 @@ from datetime import date
 from bex.conventions.errors import Message, Refusal
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
+from bex.services.registers.client_history import clients_at
 from bex.store import days
 from bex.store.reports import postings
 from bex.store.reports.postings import CashPosting, CashTotals
@@ -29,7 +30,7 @@ def cash_day(bank: Bank, actor: Actor, day: date | None = None) -> CashDay:
     actor.require(*_READERS)
     with bank.read() as view:
         day, final = _chosen(view, day)
-        shown = postings.cash_on(view.connection, day, 0, _ENTRIES_SHOWN)
+        shown = _as_issued(view, day, 0, _ENTRIES_SHOWN)
         return CashDay(day, final, postings.cash_totals(view.connection, day), shown)
 
 
@@ -57,11 +58,23 @@ def _chosen(view: View, day: date | None) -> tuple[date, bool]:
     )
 
 
+def _as_issued(view: View, day: date, after_entry: int, entries: int) -> list[CashPosting]:
+    """A closed day's postings name each client as at that close, whatever has changed since."""
+    found = postings.cash_on(view.connection, day, after_entry, entries)
+    report = days.report_of(view.connection, day) if found else None
+    if report is None:
+        return found
+    then = clients_at(view, {each.client for each in found if each.client}, report.closing_seq)
+    return [
+        each._replace(client_name=then[each.client].name) if each.client else each for each in found
+    ]
+
+
 def _batches(bank: Bank, day: date) -> Iterator[CashPosting]:
     last_entry = 0
     while True:
         with bank.read() as view:
-            batch = postings.cash_on(view.connection, day, last_entry, _ENTRIES_PER_BATCH)
+            batch = _as_issued(view, day, last_entry, _ENTRIES_PER_BATCH)
         if not batch:
             return
         yield from batch

@@ -8,8 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from bex.conventions.errors import InputError, Message, Problem, Refusal
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.kernel.bank import Bank
+from bex.services.trading.renumbering import record_restore
 from bex.store import bank as bank_row
+from bex.store import restores
 from bex.store.engine import schema
 from bex.store.engine.copying import copy_bank
 from bex.store.engine.database import Database, DatabaseUnavailable
@@ -29,6 +32,8 @@ def back_up(bank: Bank, path: Path) -> Head:
                     bank.database.copy_to(draft)
                 else:
                     copy_bank(bank.database, copy)
+                if not bank.profile.simulated:  # whose copy is the only one that is kept
+                    _mark(copy)
                 head = _head(copy)
             draft.rename(path)
         _flush_folder(path.parent)
@@ -45,8 +50,22 @@ def restore(path: Path, url: str) -> Head:
             if not _holds_a_bank(source):
                 raise InputError(Problem(Message("This is not a whole backup of bex"), str(path)))
             schema.upgrade(source)
+            _mark(source)  # the first release's backups carry no mark
             copy_bank(source, target)
             return _head(target)
+
+
+def restore_in_place(bank: Bank) -> Head:
+    """Records a restore that bex did not make, such as a file or a disk that was copied back."""
+    with bank.write(COMMAND_LINE) as work:
+        head = work.head
+        record_restore(work)
+    return head
+
+
+def _mark(copy: Database) -> None:
+    with copy.writing() as connection:
+        restores.mark(connection)
 
 
 def _holds_a_bank(database: Database) -> bool:

@@ -23,6 +23,7 @@ from bex.store import (
     fair_values,
     market,
     orders,
+    restores,
     rulebooks,
     suspensions,
 )
@@ -47,6 +48,7 @@ class DaySnapshot:
     next_step: Step
     terms_version: int  # the last
     prices: KnownPrices
+    is_restored: bool  # from a backup, and that is not yet in the journal
 
 
 def load_snapshot(
@@ -90,7 +92,8 @@ def load_snapshot(
         else {}
     )
     unvalued = fair_values.failed_since(connection, day.oldest_price_date)
-    return DaySnapshot(day, next_step, terms_version, KnownPrices(day, last_id, known, unvalued))
+    prices = KnownPrices(day, last_id, known, unvalued)
+    return DaySnapshot(day, next_step, terms_version, prices, restores.is_marked(connection))
 
 
 def _still_true(

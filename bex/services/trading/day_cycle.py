@@ -9,6 +9,7 @@ from bex.events.trading import DayClosed, DayOpened, DayReopened
 from bex.services.kernel.actors import SCHEDULER, Actor
 from bex.services.kernel.bank import Bank, Work
 from bex.services.trading.fills import new_matcher, retry_waiting_orders, store_events
+from bex.services.trading.renumbering import record_restore
 from bex.services.trading.settlement import redeem_matured_bonds, settle
 from bex.services.valuation.market_state import assess_new_day
 from bex.services.valuation.revaluation import value_at_opening
@@ -22,6 +23,10 @@ def change(bank: Bank, actor: Actor) -> Iterator[Work]:
     """A use case's transaction. Whatever is due runs first, so nothing depends on the tick."""
     while True:
         with bank.write(actor) as work:
+            if work.snapshot.is_restored:
+                work.actor = SCHEDULER
+                record_restore(work)
+                continue
             step = work.snapshot.next_step
             if work.now < step.due_at:
                 yield work

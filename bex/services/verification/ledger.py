@@ -6,8 +6,10 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from bex.circuit.ledger import Account, EntryKind, Posting, settlement_postings
+from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message
 from bex.conventions.money import CURRENCY, ZERO
+from bex.events.restores import BankRestored
 from bex.events.trading import DayClosed, TradesSettled
 from bex.services.verification.chain import JournalRow
 from bex.services.verification.differences import Check, Differences
@@ -34,6 +36,13 @@ class LedgerReplay(Replay):
         for trade in self._past.trades(event.trade_ids):
             postings = settlement_postings(trade)
             self.expect(EntryKind.SETTLEMENT, trade.settlement_date, postings, entry.at, trade.id)
+
+    @replays
+    def restored(self, event: BankRestored, entry: JournalRow) -> None:
+        self._last_id = event.entry_id
+        self._entries.expect_row(
+            (event.entry_id, EntryKind.RESTORE, None, rome_date(entry.at), entry.at)
+        )
 
     @replays
     def closed(self, event: DayClosed, entry: JournalRow) -> None:

@@ -26,6 +26,8 @@ UNPROTECTED = {
     "sessions": "Logins are not journalled. A session ends within hours, and what is done in it "
     "is journalled under its user's name.",
     "login_attempts": "They only throttle guesses, and are deleted after a few minutes.",
+    "restore_marks": "A backup carries one. All that it does is to make the bank's next change "
+    "journal a restore, and skip some of the ledger's numbers.",
     "uploads": "A file waits here for its preview. What it stores is journalled on import.",
 }
 

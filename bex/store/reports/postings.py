@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
+from hashlib import sha256
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Date, case, func, literal, select
@@ -53,6 +54,7 @@ class CashPosting(NamedTuple):
     side: Side
     quantity: int
     branch: str
+    posting_key: str
 
 
 class CashTotals(NamedTuple):
@@ -104,12 +106,26 @@ def cash_on(connection: Connection, day: date, after_entry: int, entries: int) -
             clients.c.name,
             *_postings["iban", "amount", "asset"],
             *trades.c["id", "isin", "side", "quantity", "branch"],
+            *trades.c["executed_at", "client", "total"],
         )
         .select_from(_WITH_TRADES.outerjoin(clients, clients.c.code == _postings.client))
         .where(_entries.id.in_(next_entries.correlate(None)), _IS_CASH)
         .order_by(_postings.entry_id, _postings.line)
     )
-    return list(map(CashPosting._make, connection.execute(query)))
+    return [
+        _keyed(CashPosting._make((*row[:-3], "")), *row[-3:]) for row in connection.execute(query)
+    ]
+
+
+def _keyed(posting: CashPosting, executed_at: datetime, client: str, total: Decimal) -> CashPosting:
+    """Gives a posting a key made from its trade, which is the same whenever the trade is booked.
+
+    Other systems keep these keys, so the recipe must never change.
+    """
+    trade = (posting.trade_id, executed_at.isoformat(timespec="microseconds"), client, posting.isin)
+    terms = (posting.side, posting.quantity, f"{total:.2f}", posting.kind, posting.line)
+    digest = sha256("\n".join(map(str, (*trade, *terms))).encode()).hexdigest()
+    return posting._replace(posting_key=f"P{digest[:31]}")  # no spreadsheet takes it for a number
 
 
 def cash_totals(connection: Connection, day: date) -> list[CashTotals]:

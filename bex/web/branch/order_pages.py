@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from bex.conventions.clock import rome_date
-from bex.conventions.errors import Message, NotFound, Refusal
+from bex.conventions.errors import Message, Refusal
 from bex.services.branch import branch_desk
 from bex.services.kernel.actors import Role
 from bex.services.kernel.paging import Cursor
@@ -51,8 +51,5 @@ def cancel_order(page: ThisPage, order_id: int) -> Response:
 
 @router.get("/{order_id:int}/contracts/{trade_id:int}")
 def contract_note(page: ThisPage, order_id: int, trade_id: int) -> Response:
-    record = branch_desk.order_record(page.bank, page.actor, order_id)
-    trade = next((trade for trade in record.trades if trade.id == trade_id), None)
-    if trade is None:
-        raise NotFound(Message("This order has no contract {number}", number=trade_id))
-    return page.render("branch/contract_note.html", record=record, trade=trade)
+    note = branch_desk.contract_note(page.bank, page.actor, order_id, trade_id)
+    return page.render("branch/contract_note.html", note=note)

@@ -123,6 +123,7 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         EntryKind.REVERSAL: Message("Reversal"),
         EntryKind.OPENING: Message("Opening position"),
         EntryKind.MATURITY: Message("Redemption"),
+        EntryKind.RESTORE: Message("Restore from a backup"),
     },
     Check: {
         Check.CHAIN: Message("The journal's chain is broken"),

@@ -19,6 +19,7 @@ def contents(bank):
         return {
             table.name: view.connection.execute(select(table).order_by(*table.primary_key)).all()
             for table in schema.all_tables().sorted_tables
+            if table.name != "restore_marks"
         }
 
 

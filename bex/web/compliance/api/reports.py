@@ -83,6 +83,7 @@ class CashLine(Document):
     side: Side
     quantity: int
     branch: str
+    posting_key: str = Field(description="The same for the same payment, even across a restore")
 
 
 class CashFile(Document):
