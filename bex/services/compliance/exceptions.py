@@ -13,6 +13,7 @@ from bex.circuit.surveillance import RoundTrip, Split, round_trips, splits
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import InputError, Message, Problem
+from bex.events.calendar import BankClosed
 from bex.events.governance import CorrectionShareSet, CrisisEnded
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period
@@ -29,6 +30,7 @@ USUAL_DAYS = 31
 MAX_DAYS = 366
 
 _Rulebooks = Mapping[int, Rulebook]
+_Override = Recorded[CrisisEnded] | Recorded[CorrectionShareSet] | Recorded[BankClosed]
 
 
 @dataclass(frozen=True, slots=True)
@@ -194,7 +196,7 @@ def _suspensions(view: View, period: Period) -> Iterator[Finding]:
 
 
 def _overrides(view: View, period: Period) -> Iterator[Finding]:
-    decided: list[tuple[Recorded[CrisisEnded] | Recorded[CorrectionShareSet], Message]] = []
+    decided: list[tuple[_Override, Message]] = []
     for ended in reversed(list(newest_first(view.connection, CrisisEnded))):
         decided.append((ended, Message("Treasury ended a crisis before its indicators did")))
     for lowered in reversed(list(newest_first(view.connection, CorrectionShareSet))):
@@ -203,6 +205,8 @@ def _overrides(view: View, period: Period) -> Iterator[Finding]:
             share=lowered.event.share_pct,
         )
         decided.append((lowered, detail))
+    for closed in reversed(list(newest_first(view.connection, BankClosed))):
+        decided.append((closed, Message("Treasury closed the bank for an emergency")))
     for entry, detail in decided:
         if period.covers(day := rome_date(entry.at)):
             yield Finding(

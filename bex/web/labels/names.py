@@ -65,7 +65,9 @@ FINDING_MEANINGS = {
     FindingKind.SUSPENSION: Message(
         "Treasury's suspensions that were in force at some time in the period."
     ),
-    FindingKind.OVERRIDE: Message("A crisis ended early, or a sovereign correction set by hand."),
+    FindingKind.OVERRIDE: Message(
+        "A crisis ended early, a sovereign correction set by hand, or an emergency closure."
+    ),
     FindingKind.DATA_CORRECTION: Message("Market values that were replaced."),
     FindingKind.PRICED_BEFORE_CORRECTION: Message(
         "Trades that used data corrected later. The gain is what the client would not have "

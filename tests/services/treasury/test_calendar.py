@@ -13,6 +13,7 @@ from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind
 from bex.services import public
 from bex.services.compliance.cash import final_postings
+from bex.services.compliance.exceptions import exceptions_report
 from bex.services.kernel.actors import Forbidden
 from bex.services.kernel.batches import Batch
 from bex.services.registers.clients import Holding
@@ -22,6 +23,7 @@ from bex.services.treasury import calendar
 from bex.services.treasury.holiday_library import installed_library
 from bex.services.verification.run import verify
 from tests.desk import COMPLIANCE, FIXED, MONDAY, STEP, TREASURER, Desk, bond, closes
+from tests.store.test_released_formats import first_edition_desk
 
 TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2026, 3, day) for day in range(10, 14))
 EASTER_MONDAY = date(2026, 4, 6)
@@ -76,6 +78,17 @@ def test_another_library_changes_nothing_until_it_is_adopted(desk, library):
     assert desk.sell("C1", 1000).trades[0].price_date == before.trade_date
     assert (state(desk).version, state(desk).differences) == (0, [])
     assert differences_found(desk) is None
+
+
+def test_a_bank_of_the_first_release_verifies_across_a_change_of_calendar(library, tmp_path):
+    monday = date(2026, 3, 23)
+    library(italy=[TUESDAY, monday], target=[THURSDAY], dropped=[date(2026, 1, 6)])
+    with first_edition_desk("standard", f"sqlite:///{tmp_path}/bex.db", tmp_path) as desk:
+        adopted = calendar.adopt_library(desk.bank, TREASURER)
+        assert [each.day for each in adopted.changes] == [monday]
+        morning(desk, date(2026, 3, 24))
+        assert public.day_report(desk.bank).day == date(2026, 3, 20)
+        assert differences_found(desk) is None
 
 
 def test_an_adopted_holiday_moves_new_dates_and_keeps_those_already_given(desk, library):
@@ -182,12 +195,14 @@ def test_closing_before_the_opening_moves_what_is_due_to_the_next_day(desk):
     assert desk.now(waiting).order.status is Status.FILLED
     desk.at("18:00")
     assert (cash(desk, THURSDAY), cash(desk, FRIDAY)) == (set(), {(traded.id, THURSDAY)})
+    [closure] = exceptions_report(desk.bank, COMPLIANCE).findings["override"]
+    assert (closure.day, closure.actor, closure.reason) == (THURSDAY, "treasurer", "Alluvione")
     assert differences_found(desk) is None
 
 
 @pytest.mark.parametrize("preset", ["standard", "valdarno", "verona"])
 def test_closing_after_the_opening_ends_the_day_at_once(preset):
-    limit = "200" if preset == "valdarno" else None
+    limit = "105" if preset == "valdarno" else None
     with Desk(preset) as desk:
         due = desk.buy("C5", 1000, STEP, limit)
         desk.next_day(days=3)
