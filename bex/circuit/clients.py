@@ -20,6 +20,7 @@ class Client:
     category: Category = Category.RETAIL
     iban: str | None = None  # the reference account, which trades settle against
     admitted: bool = False  # the bank's decision on a client who is not retail
+    tax_exempt: bool = False  # is paid gross: no substitute tax is withheld
 
     @property
     def may_trade(self) -> bool:

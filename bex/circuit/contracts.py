@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from bex.circuit.orders import Order, Side
 from bex.circuit.quotes import Quote, SpreadReason
+from bex.circuit.rulebook import Trading
 from bex.circuit.trading_day import Prices, TradingDay
 from bex.conventions.money import CURRENCY, HUNDRED, ZERO, to_cents
 
@@ -26,6 +27,11 @@ class Amounts(NamedTuple):
     total: Decimal  # what the client pays for a purchase, or receives for a sale
 
 
+def amount_at(per_100: Decimal, quantity: int, outstanding_factor: Decimal) -> Decimal:
+    """What a price, or any other figure per 100 outstanding, comes to in euro."""
+    return to_cents(quantity * outstanding_factor / HUNDRED * per_100)
+
+
 def contract_amounts(
     side: Side,
     quantity: int,
@@ -34,13 +40,20 @@ def contract_amounts(
     accrued_per_100: Decimal,
     fee_eur: Decimal,
 ) -> Amounts:
-    hundreds = quantity * outstanding_factor / HUNDRED
-    principal = to_cents(hundreds * price)
-    accrued = to_cents(hundreds * accrued_per_100)
+    principal = amount_at(price, quantity, outstanding_factor)
+    accrued = amount_at(accrued_per_100, quantity, outstanding_factor)
     fee = to_cents(fee_eur)
     return Amounts(
         principal, accrued, fee, principal + accrued + (fee if side is Side.BUY else -fee)
     )
+
+
+def fee_of_fill(trading: Trading, order: Order, principal: Decimal) -> Decimal:
+    """What this fill adds to its order's fee, so that an order costs the same however it fills."""
+    if not order.filled_quantity:
+        return trading.fee_on(principal)
+    before = order.fee_basis_eur or ZERO
+    return trading.fee_on(before + principal) - trading.fee_on(before)
 
 
 @dataclass(slots=True)
@@ -101,7 +114,7 @@ def draw_up(
     price: Decimal,
     quote: Quote | None,
 ) -> list[Trade]:
-    """The trades of one fill.
+    """The trades of one fill. It also notes on each order what its fee has been charged on.
 
     With a quote, `orders` is the one order that the bank fills. With none it is the incoming
     order and the resting order that it crosses.
@@ -114,9 +127,11 @@ def draw_up(
         raise RuntimeError(f"{bond.isin} was matched without its accrued interest")
     trades = []
     for trade_id, order in enumerate(orders, start=contract_id):
-        first_fill = order.filled_quantity == 0
-        fee_eur = day.rulebooks[order.rulebook_version].trading.fee_eur if first_fill else ZERO
+        trading = day.rulebooks[order.rulebook_version].trading
+        fee_eur = fee_of_fill(trading, order, amount_at(price, quantity, factor))
         amounts = contract_amounts(order.side, quantity, factor, price, accrued_per_100, fee_eur)
+        if trading.fee_pct:
+            order.fee_basis_eur = (order.fee_basis_eur or ZERO) + amounts.principal
         trade = Trade(
             id=trade_id,
             contract_id=contract_id,

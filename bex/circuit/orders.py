@@ -81,6 +81,8 @@ class Order:
     filled_quantity: int = 0
     lasting: bool = False  # keeps its place behind a cap, and never expires
     ended_at: datetime | None = None
+    given_by: str | None = None  # who gave the order, if not the client
+    fee_basis_eur: Decimal | None = None  # the clean value filled so far, under a percentage fee
 
     @property
     def remaining_quantity(self) -> int:
@@ -115,6 +117,7 @@ class OrderChange:
     filled_quantity: int
     lasting: bool
     ended_at: datetime | None
+    fee_basis_eur: Decimal | None = None
 
     @classmethod
     def of(cls, order: Order) -> "OrderChange":
@@ -125,4 +128,5 @@ class OrderChange:
             order.filled_quantity,
             order.lasting,
             order.ended_at,
+            order.fee_basis_eur,
         )

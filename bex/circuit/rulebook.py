@@ -13,6 +13,7 @@ from pydantic import (
 
 from bex.circuit.sections.hours import Hours
 from bex.circuit.sections.state import SovereignCorrection, StateRules
+from bex.circuit.sections.tax import Tax
 from bex.circuit.sections.values import (
     Days,
     Flag,
@@ -25,7 +26,10 @@ from bex.circuit.sections.values import (
 )
 from bex.conventions.calendars import Calendar, CalendarChange, trading_calendar
 from bex.conventions.holiday_tables import Authority
+from bex.conventions.money import to_cents
 from bex.instruments.terms import Feature, Kind
+
+FeeEur = Annotated[Decimal, Field(ge=0, le=10_000, decimal_places=2)]
 
 
 class Trading(Hours):
@@ -35,14 +39,28 @@ class Trading(Hours):
     limit_within_pct: SharePct | None = None  # of the fair value, either way
     deadline_days: Days
     settlement_days: Days
-    fee_eur: Decimal = Field(default=Decimal(0), ge=0, le=10_000, decimal_places=2)
+    fee_eur: FeeEur = Decimal(0)  # the fixed part
+    fee_pct: Decimal = Field(default=Decimal(0), ge=0, le=10, decimal_places=4)
+    fee_min_eur: FeeEur | None = None  # of the percentage, as is the maximum
+    fee_max_eur: FeeEur | None = None
     admitted_features: tuple[Feature, ...] = ()  # with none, only plain-vanilla bonds trade
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
         if self.matching == "order_book" and self.market_orders:
             raise ValueError("an order book takes limit orders only: set market_orders = false")
+        self._require_rising("fee_min_eur", "fee_max_eur")
+        if not self.fee_pct and (self.fee_min_eur or self.fee_max_eur is not None):
+            raise ValueError("fee_min_eur and fee_max_eur bound a percentage: set fee_pct")
         return self
+
+    def fee_on(self, principal: Decimal) -> Decimal:
+        """The fee of a whole order that trades for this clean value."""
+        if not self.fee_pct:
+            return self.fee_eur
+        variable = max(to_cents(principal * self.fee_pct / 100), self.fee_min_eur or 0)
+        highest = variable if self.fee_max_eur is None else self.fee_max_eur
+        return self.fee_eur + min(variable, highest)
 
 
 class FairValueDating(Section):
@@ -159,6 +177,7 @@ class Rulebook(Section):
     state: StateRules = StateRules()
     sovereign_correction: SovereignCorrection | None = None
     new_issues: NewIssues = NewIssues()
+    tax: Tax = Tax()
 
     # No setting: the bank's own data, which every rulebook that is read from a bank carries.
     _calendar_changes: tuple[CalendarChange, ...] = PrivateAttr(default=())

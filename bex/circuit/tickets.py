@@ -6,7 +6,7 @@ from decimal import Decimal
 from hashlib import sha256
 
 from bex.circuit.clients import Client
-from bex.circuit.contracts import Amounts, Trade, contract_amounts
+from bex.circuit.contracts import Amounts, Trade, amount_at, contract_amounts, fee_of_fill
 from bex.circuit.dealer import LimitBand
 from bex.circuit.matching import Matcher
 from bex.circuit.orders import Order, Reason, Status
@@ -68,8 +68,9 @@ def place_with_ticket(
         next_quote = dealer.quote(bond, order.side, order.quantity)
         price = order.limit_price or (None if isinstance(next_quote, Reason) else next_quote.price)
         if price:
-            fee_eur = ZERO if order.filled_quantity else day.rules.trading.fee_eur
             factor = bond.outstanding_factor(settlement_date)
+            principal = amount_at(price, order.remaining_quantity, factor)
+            fee_eur = fee_of_fill(day.rules.trading, order, principal)
             waiting_amounts = contract_amounts(
                 order.side, order.remaining_quantity, factor, price, accrued_per_100, fee_eur
             )

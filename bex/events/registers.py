@@ -19,17 +19,20 @@ class ClientSaved(Event, subject="client:{code}", changes_reference_data=False):
 
     @property
     def client(self) -> Client:
-        return Client(self.code, self.name, self.branch, self.category, self.iban, self.admitted)
+        return Client(**{name: getattr(self, name) for name in Client.__slots__})
 
 
 class ClientAdded(ClientSaved, kind="client.added"):
     """A new client."""
+
+    tax_exempt: bool = False
 
 
 class ClientUpdated(ClientSaved, kind="client.updated"):
     """A client's details, as they are from now on."""
 
     reason: str | None
+    tax_exempt: bool = False
 
 
 class HoldingsLoaded(

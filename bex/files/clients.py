@@ -29,6 +29,7 @@ class ClientRow(NamedTuple):
     category: str = "retail"
     iban: str | None = None
     admitted: bool = False
+    tax_exempt: bool = False
 
 
 class HoldingRow(NamedTuple):
@@ -58,6 +59,7 @@ CLIENT_FIELDS = (
     Field("category", _CATEGORY, "categoria,categoria mifid,classificazione,classificazione mifid"),
     Field("iban", Text(checked_iban), "codice iban,conto,conto di riferimento,account"),
     Field("admitted", YES_OR_NO, "ammesso,abilitato"),
+    Field("tax_exempt", YES_OR_NO, "esente,esente da imposta,esenzione fiscale,lordista,exempt"),
 )
 HOLDING_FIELDS = (
     CLIENT,

@@ -21,7 +21,7 @@ from bex.store.reports.postings import CashPosting, HoldingLine
 _ORDER_COLUMNS = (
     *("id", "ref", "client", "isin", "side", "quantity", "limit_price", "placed_at", "entry_date"),
     *("branch", "operator", "rulebook_version", "deadline", "status", "reason", "filled_quantity"),
-    *("lasting", "ended_at"),
+    *("lasting", "ended_at", "given_by"),
 )
 _TRADE_COLUMNS = (
     *("id", "contract_id", "order_id", "order_ref", "client", "branch", "operator", "isin"),

@@ -46,7 +46,15 @@ def plan_clients(work: Work, parsed: Parsed[ClientRow], decisions: Decisions) ->
         known = clients.find(work.connection, record.code)
         branch = record.branch or (known.branch if known else HEAD_OFFICE)
         category = Category(record.category)
-        client = Client(record.code, record.name, branch, category, record.iban, record.admitted)
+        client = Client(
+            record.code,
+            record.name,
+            branch,
+            category,
+            record.iban,
+            record.admitted,
+            record.tax_exempt,
+        )
         if known:  # a column that the file lacks changes nothing
             client = replace(known, **{name: getattr(client, name) for name in parsed.columns})
             for name, label in parsed.columns.items():

@@ -31,6 +31,7 @@ class OrderRequest:
     quantity: int
     limit_price: Decimal | None = None  # None is a market order
     ref: str | None = None  # the caller's own label; the order's number if there is none
+    given_by: str | None = None  # who gave the order, if not the client
 
 
 class Placed(NamedTuple):
@@ -143,6 +144,7 @@ def checked_request(request: OrderRequest) -> OrderRequest:
             limit=MAX_LIMIT_PRICE,
         )
         raise InputError(Problem(impossible, column="limit_price"))
+    given_by = (request.given_by or "").strip()
     return OrderRequest(
         client=checked_text(request.client, "client", CODE_LENGTH),
         isin=checked_text(request.isin, "isin", CODE_LENGTH).upper(),
@@ -150,6 +152,7 @@ def checked_request(request: OrderRequest) -> OrderRequest:
         quantity=request.quantity,
         limit_price=None if limit is None else as_price(limit),
         ref=None if request.ref is None else checked_text(request.ref, "ref", CODE_LENGTH),
+        given_by=checked_text(given_by, "given_by", NAME_LENGTH) if given_by else None,
     )
 
 
@@ -161,6 +164,7 @@ def _require_same_request(earlier: Order, request: OrderRequest) -> None:
         earlier.quantity,
         earlier.limit_price,
         earlier.ref,
+        earlier.given_by,
     )
     if asked != replace(request, ref=request.ref or str(earlier.id)):
         raise Refusal(
@@ -189,6 +193,7 @@ def _entry(
         operator=actor.name,
         rulebook_version=view.day.rulebook_version,
         idempotency_key=idempotency_key,
+        given_by=request.given_by,
     )
     selling = order.side is Side.SELL
     holding = (

@@ -42,6 +42,7 @@ class TradingReplay(Replay):
         order = self._past.open_orders[change.order_id]
         order.status, order.reason = change.status, change.reason
         order.lasting, order.ended_at = change.lasting, change.ended_at
+        order.fee_basis_eur = change.fee_basis_eur
         if order.status is not Status.OPEN:
             del self._past.open_orders[order.id]
             self._compare(order)

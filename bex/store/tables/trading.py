@@ -11,6 +11,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    false,
     select,
     text,
 )
@@ -73,6 +74,7 @@ clients = Table(
     optional("iban", Text),
     required("admitted", Boolean),
     required("search_text", Text),
+    Column("tax_exempt", Boolean, nullable=False, server_default=false()),
 )
 
 holdings = Table(
@@ -108,6 +110,8 @@ orders = Table(
     required("filled_quantity", BigInteger),
     required("lasting", Boolean),
     optional("ended_at", Instant),
+    optional("given_by", Text),
+    optional("fee_basis_eur", Scaled(2)),
     UniqueConstraint("operator", "idempotency_key"),
     Index("ix_orders_open", "id", sqlite_where=IS_OPEN, postgresql_where=IS_OPEN),
     Index(None, "client", "id"),
