@@ -37,6 +37,7 @@ POLICY = {
     r"GET (/api/v1)?/compliance/(trades|cash|holdings).*": {AUDIT, TREASURY},
     r"GET /compliance/orders/\{order_id\}": {AUDIT, TREASURY},
     r"GET (/api/v1)?/compliance.*": {AUDIT},
+    r"POST (/api/v1)?/compliance/exceptions.*": {AUDIT},
     r"POST (/api/v1)?/compliance/(verify|price-check).*": {AUDIT},  # these store nothing
 }
 SAMPLES = {"isin": FIXED, "day": str(MONDAY), "code": "C1", "name": "someone"}

@@ -1,7 +1,8 @@
 """The exceptions report: what, in a period, deserves a compliance officer's second look."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from itertools import chain, groupby
@@ -14,9 +15,10 @@ from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import InputError, Message, Problem
 from bex.events.calendar import BankClosed
+from bex.events.compliance import ExceptionJudged, ExceptionReviewed
 from bex.events.governance import CorrectionShareSet, CrisisEnded
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
-from bex.services.compliance.findings import Finding, FindingKind, Period
+from bex.services.compliance.findings import Finding, FindingKind, Period, Review
 from bex.services.compliance.logs import require_in_order
 from bex.services.install.editions import upgrades_of
 from bex.services.kernel.actors import Actor, Role
@@ -38,40 +40,66 @@ class ExceptionsReport:
     period: Period
     findings: dict[FindingKind, list[Finding]]  # every kind, each oldest first
 
+    @property
+    def all_findings(self) -> list[Finding]:
+        return [finding for of_kind in self.findings.values() for finding in of_kind]
+
 
 def exceptions_report(
-    bank: Bank, actor: Actor, first_day: date | None = None, last_day: date | None = None
+    bank: Bank,
+    actor: Actor,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    usual_days: int = USUAL_DAYS,
 ) -> ExceptionsReport:
     """Finds the exceptions of a period: by default, the month up to today."""
     actor.require(Role.COMPLIANCE)
     with bank.read() as view:
-        period = _period(first_day, last_day or view.calendar_date)
-        rules = {each.version: each.rules for each in rulebooks.versions(view.connection)}
-        findings: dict[FindingKind, list[Finding]] = {kind: [] for kind in FindingKind}
-        found = chain(
-            _missed_deadlines(view, period),
-            _split_orders(view, period, rules),
-            _round_trips(view, period, rules),
-            _suspensions(view, period),
-            _overrides(view, period),
-            corrected_values(view, period),
-            priced_before_corrections(view, period, rules),
-            _reversals(view, period),
-            _upgrades(view, period),
+        return exceptions_of(
+            view, checked_period(first_day, last_day or view.calendar_date, usual_days)
         )
-        for finding in sorted(found, key=attrgetter("day")):
-            findings[finding.kind].append(finding)
-        return ExceptionsReport(period, findings)
 
 
-def _period(first_day: date | None, last_day: date) -> Period:
+def exceptions_of(view: View, period: Period) -> ExceptionsReport:
+    rules = {each.version: each.rules for each in rulebooks.versions(view.connection)}
+    findings: dict[FindingKind, list[Finding]] = {kind: [] for kind in FindingKind}
+    found = chain(
+        _missed_deadlines(view, period),
+        _split_orders(view, period, rules),
+        _round_trips(view, period, rules),
+        _suspensions(view, period),
+        _overrides(view, period),
+        corrected_values(view, period),
+        priced_before_corrections(view, period, rules),
+        _reversals(view, period),
+        _upgrades(view, period),
+    )
+    for finding in _with_reviews(view, sorted(found, key=attrgetter("day"))):
+        findings[finding.kind].append(finding)
+    return ExceptionsReport(period, findings)
+
+
+def _with_reviews(view: View, findings: list[Finding]) -> Iterator[Finding]:
+    reviews: dict[str, Review | None] = {}
+    for _, at, actor, event in newest_first(view.connection, ExceptionJudged):
+        stands = isinstance(event, ExceptionReviewed)
+        reviews.setdefault(event.id, Review(event.note, actor, at) if stands else None)
+    twins: Counter[str] = Counter()
+    for finding in findings:
+        first_id = finding.id_among(0)
+        own_id = finding.id_among(twins[first_id])
+        twins[first_id] += 1
+        yield replace(finding, id=own_id, review=reviews.get(own_id))
+
+
+def checked_period(first_day: date | None, last_day: date, usual_days: int) -> Period:
     for column, day in (("first_day", first_day), ("last_day", last_day)):
         if day and not EARLIEST_DATE <= day <= LATEST_DATE:
             beyond = Message(
                 "A date is from {first} to {last}", first=EARLIEST_DATE, last=LATEST_DATE
             )
             raise InputError(Problem(beyond, column=column))
-    first_day = first_day or last_day - timedelta(USUAL_DAYS - 1)
+    first_day = first_day or last_day - timedelta(usual_days - 1)
     require_in_order(first_day, last_day)
     if (last_day - first_day).days >= MAX_DAYS:
         too_long = Message("A period is at most {limit} days", limit=MAX_DAYS)
@@ -106,6 +134,7 @@ def _missed_deadlines(view: View, period: Period) -> Iterator[Finding]:
             order_ids=(order.id,),
             quantity=order.quantity,
             reason=order.reason or (Reason.BUYBACK_LIMIT if order.lasting else None),
+            anchor=str(order.id),
         )
 
 
@@ -192,6 +221,7 @@ def _suspensions(view: View, period: Period) -> Iterator[Finding]:
             isin=start.isin,
             actor=start.actor,
             reason=start.reason,
+            anchor=start.at.isoformat(),
         )
 
 

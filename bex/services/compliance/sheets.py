@@ -10,6 +10,7 @@ from bex.files.export import ExportFormat, export_chunks
 from bex.services.compliance import logs
 from bex.services.compliance.cash import final_postings
 from bex.services.compliance.exceptions import ExceptionsReport
+from bex.services.compliance.findings import Finding
 from bex.services.compliance.price_check import PriceCheck, PriceComparison
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
@@ -34,8 +35,9 @@ _TRADE_COLUMNS = (
 )
 _FINDING_COLUMNS = (
     *("kind", "day", "detail", "isin", "client", "actor", "order_ids", "trade_ids", "quantity"),
-    *("client_gain_eur", "reason"),
+    *("client_gain_eur", "reason", "id"),
 )
+_REVIEW_COLUMNS = ("review_note", "reviewed_by", "reviewed_at")
 
 
 class Sheet(NamedTuple):
@@ -86,9 +88,12 @@ def exceptions_sheet(report: ExceptionsReport, worded: Callable[[Message], str] 
             return " ".join(map(str, value))
         return worded(value) if isinstance(value, Message) else value
 
-    findings = (finding for of_kind in report.findings.values() for finding in of_kind)
-    rows = ([cell(getattr(each, name)) for name in _FINDING_COLUMNS] for each in findings)
-    return Sheet("exceptions-{}-{}".format(*report.period), _FINDING_COLUMNS, rows)
+    def row(finding: Finding) -> list[object]:
+        review = finding.review or (None,) * len(_REVIEW_COLUMNS)
+        return [*(cell(getattr(finding, name)) for name in _FINDING_COLUMNS), *review]
+
+    headers, rows = (*_FINDING_COLUMNS, *_REVIEW_COLUMNS), map(row, report.all_findings)
+    return Sheet("exceptions-{}-{}".format(*report.period), headers, rows)
 
 
 def price_check_sheet(check: PriceCheck) -> Sheet:

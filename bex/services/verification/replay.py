@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from bex.events import event_types
 from bex.events.base import Event
+from bex.events.compliance import ExceptionReopened, ExceptionReviewed
 from bex.events.files import FileImported, InboxImported, InboxRefused
 from bex.events.governance import EditionRevalued
 from bex.services.verification.differences import Differences
@@ -15,10 +16,13 @@ from bex.services.verification.tables import Tables
 Method = TypeVar("Method", bound=Callable[..., None])
 
 _FILE_NOT_KEPT = "The file is not kept, and what it stored has entries of its own."
+_ONLY_RECORD = "The entry is the only record, and no figure depends on it."
 # The events that only the hash chain protects, and why.
 NOT_REPLAYED: dict[type[Event], str] = {
     FileImported: _FILE_NOT_KEPT,
     InboxImported: _FILE_NOT_KEPT,
+    ExceptionReviewed: _ONLY_RECORD,
+    ExceptionReopened: _ONLY_RECORD,
     InboxRefused: "Nothing was stored.",
     EditionRevalued: "It sums up the `bonds.valued` entries before it, which are replayed.",
 }

@@ -1,4 +1,4 @@
-"""Compliance's pages and API, which change nothing; and treasury's reversal of a trade."""
+"""Compliance's pages and API, which change no trade; and treasury's reversal of a trade."""
 
 from bex.conventions.errors import Message
 from bex.services.kernel.actors import Role
@@ -23,6 +23,7 @@ AREA = Area(
         Link(Message("Orders"), "/compliance/orders", Role.COMPLIANCE),
         Link(Message("Journal"), "/compliance/journal", Role.COMPLIANCE),
         Link(Message("Exceptions"), "/compliance/exceptions", Role.COMPLIANCE),
+        Link(Message("Board report"), "/compliance/board-report", Role.COMPLIANCE),
         Link(Message("Verification"), "/compliance/verify", Role.COMPLIANCE),
         Link(Message("Yearly check"), "/compliance/price-check", Role.COMPLIANCE),
         Link(Message("Cash"), "/compliance/cash", Role.COMPLIANCE, Role.TREASURY),

@@ -1,35 +1,71 @@
-"""The exceptions report, the day's cash postings, and the holdings."""
+"""Exceptions and their reviews, the report to the board, cash postings and holdings."""
 
 from fastapi import Response
 
-from bex.conventions.errors import InputError
+from bex.conventions.errors import InputError, Message, NotFound, Refusal
 from bex.files.export import ExportFormat
 from bex.services.compliance import sheets
+from bex.services.compliance.board_report import board_report
 from bex.services.compliance.cash import cash_day
-from bex.services.compliance.exceptions import exceptions_report
+from bex.services.compliance.exceptions import MAX_DAYS, ExceptionsReport, exceptions_report
+from bex.services.compliance.reviews import review_exceptions
 from bex.services.kernel.actors import Role
 from bex.web.compliance.downloads import Format, sheet_download
 from bex.web.compliance.typed import optional_day, period
-from bex.web.page import ThisPage
+from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 
-own = pages(Role.COMPLIANCE, prefix="/compliance/exceptions")
+own = pages(Role.COMPLIANCE, prefix="/compliance")
 shared = pages(Role.COMPLIANCE, Role.TREASURY, prefix="/compliance")
 
+_EXCEPTIONS = "compliance/exceptions.html"
 
-@own.get("")
+
+@own.get("/exceptions")
 def show_exceptions(page: ThisPage) -> Response:
     try:
-        report = exceptions_report(page.bank, page.actor, *period(page.typed))
+        return page.render(_EXCEPTIONS, report=_report(page))
     except InputError as error:
-        return page.refused(error, "compliance/exceptions.html", report=None)
-    return page.render("compliance/exceptions.html", report=report)
+        return page.refused(error, _EXCEPTIONS, report=None)
 
 
-@own.get("/download")
+@own.post("/exceptions")
+def review(page: ThisPage) -> Response:
+    typed, reopen = page.typed, page.typed.has("reopen")
+    ids = [each for each in typed.fields.getlist("exception") if isinstance(each, str)]
+    try:
+        done = review_exceptions(
+            page.bank, page.actor, ids, typed.text("note"), period(typed), reopen=reopen
+        )
+    except (InputError, NotFound, Refusal) as error:
+        return page.refused(error, _EXCEPTIONS, report=_report(page))
+    notice = (
+        Message("Exceptions reopened: {count}.", count=len(done))
+        if reopen
+        else Message("Exceptions marked as reviewed: {count}.", count=len(done))
+    )
+    kept = {name: typed.text(name) for name in ("first_day", "last_day", "show")}
+    return page.redirect(page.url(**kept), notice)
+
+
+def _report(page: Page) -> ExceptionsReport:
+    """The page looks back as far as it can, so that no exception leaves it unreviewed."""
+    return exceptions_report(page.bank, page.actor, *period(page.typed), MAX_DAYS)
+
+
+@own.get("/exceptions/download")
 def download_exceptions(page: ThisPage, form: Format = ExportFormat.CSV_IT) -> Response:
     report = exceptions_report(page.bank, page.actor, *period(page.typed))
     return sheet_download(sheets.exceptions_sheet(report, page.say), form)
+
+
+@own.get("/board-report")
+def show_board_report(page: ThisPage) -> Response:
+    try:
+        report = board_report(page.bank, page.actor, *period(page.typed))
+    except InputError as error:
+        return page.refused(error, "compliance/board_report.html", report=None)
+    return page.render("compliance/board_report.html", report=report)
 
 
 @shared.get("/cash")

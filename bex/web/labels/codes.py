@@ -21,6 +21,7 @@ from bex.instruments.terms import (
     PaymentConvention,
     Seniority,
 )
+from bex.services.compliance.board_report import Flow, Wait
 from bex.services.compliance.findings import FindingKind
 from bex.services.compliance.price_check import Verdict
 from bex.services.imports.plans import FileKind
@@ -29,6 +30,17 @@ from bex.services.treasury.positions import Standing
 from bex.services.verification.differences import Check
 
 LABELS: dict[type[Enum], dict[Any, Message]] = {
+    Flow: {
+        Flow.BANK_SOLD: Message("Sold by the bank"),
+        Flow.BANK_BOUGHT: Message("Bought back by the bank"),
+        Flow.BETWEEN_CLIENTS: Message("Between clients"),
+    },
+    Wait: {
+        Wait.AT_ONCE: Message("At once"),
+        Wait.SAME_DAY: Message("Later that day"),
+        Wait.NEXT_DAY: Message("On the next business day"),
+        Wait.LATER: Message("After that"),
+    },
     Side: {Side.BUY: Message("Purchase"), Side.SELL: Message("Sale")},
     Status: {
         Status.OPEN: Message("Waiting"),

@@ -1,11 +1,12 @@
 """Compliance's part of the JSON API."""
 
-from bex.web.compliance.api import logs, reports, reversals
+from bex.web.compliance.api import logs, oversight, reports, reversals
 
 ROUTERS = [
     logs.own,
     logs.shared,
     reports.own,
+    oversight.router,
     reports.shared,
     reports.uploading,
     reversals.reading,

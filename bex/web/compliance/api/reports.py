@@ -47,6 +47,12 @@ class VerificationResult(Document):
     closing_day: dt.date | None = Field(description="The day that `closing_hash` closed")
 
 
+class ExceptionReview(Document):
+    note: str
+    by: str
+    at: dt.datetime
+
+
 class ExceptionFinding(Document):
     kind: FindingKind
     day: dt.date
@@ -59,6 +65,8 @@ class ExceptionFinding(Document):
     quantity: int | None
     client_gain_eur: Exact | None
     reason: str | None
+    id: str = Field(description="It stays the same unless the facts change")
+    review: ExceptionReview | None
 
 
 class ExceptionList(Document):
@@ -127,8 +135,7 @@ def list_exceptions(
     report = exceptions_report(call.bank, call.actor, first_day, last_day)
     findings = [
         ExceptionFinding(**fields_of(finding) | {"detail": call.language.say(finding.detail)})
-        for of_kind in report.findings.values()
-        for finding in of_kind
+        for finding in report.all_findings
     ]
     return ExceptionList(**report.period._asdict(), findings=findings)
 

@@ -1,0 +1,48 @@
+"""Reviewing exceptions, and the report to the board, on pages and in the API."""
+
+import re
+
+from tests.desk import COMPLIANCE
+from tests.history import reverse
+from tests.web.harness import hidden_fields, text_of
+
+PAGE = "/compliance/exceptions"
+
+
+def ticks(response):
+    return re.findall(r'name="exception" value="([^"]+)"', response.text)
+
+
+def test_the_page_opens_on_what_is_not_reviewed_however_old(quick_desk, quick_web):
+    for reason in ("Wrong client", "Wrong bond"):
+        reverse(quick_desk, quick_desk.sell("C1", 1000).trades[0].id, reason)
+    quick_desk.next_day(days=25, with_data=False)
+    officer = quick_web.visitor(COMPLIANCE)
+    opened = officer.get(PAGE)
+    newer, older = ticks(opened)
+    form = hidden_fields(opened) | {"exception": older}
+    refused = officer.submit(PAGE, form, note=" ")
+    assert (refused.status_code, f'value="{older}" checked' in refused.text) == (422, True)
+    assert ticks(officer.submit(PAGE, form, note="<b>Checked</b>")) == [newer]
+    reviewed = officer.get(f"{PAGE}?show=reviewed")
+    assert "Reviewed by compliance on 15 Apr 2026 10:00: <b>Checked</b>" in text_of(reviewed)
+    assert "<b>Checked" not in reviewed.text
+    download = officer.get(f"{PAGE}/download?format=csv&first_day=2026-03-01").text
+    assert f"{older},<b>Checked</b>,compliance,2026-04-15T10:00:00+02:00" in download
+
+
+def test_a_program_reviews_an_exception_and_reads_the_boards_report(quick_desk, quick_web):
+    reverse(quick_desk, quick_desk.sell("C1", 1000).trades[0].id)
+    quick_desk.sell("C1", 2000)
+    program = quick_web.program(COMPLIANCE)
+    (found,) = program.get(f"/api/v1{PAGE}").json()["findings"]
+    assert found["review"] is None
+    assert program.post(f"/api/v1{PAGE}/{found['id']}/review", json={"note": "Fine"}).is_success
+    assert program.post(f"/api/v1{PAGE}/other/review", json={"note": "Fine"}).status_code == 404
+    assert program.get(f"/api/v1{PAGE}").json()["findings"][0]["review"]["note"] == "Fine"
+    report = program.get("/api/v1/compliance/board-report").json()
+    assert report["volume"]["nominal"] == 2000
+    assert report["spreads"]["normal"]["maximum_bp"] == "50"
+    assert report["exceptions"] == {"reversal": {"found": 1, "reviewed": 1}}
+    page = text_of(quick_web.visitor(COMPLIANCE).get("/compliance/board-report"))
+    assert "Bought back by the bank 1 2,000" in page
