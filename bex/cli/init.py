@@ -15,7 +15,7 @@ app = typer.Typer()
 
 _NEXT_STEPS = """\
 Next:
-  bex user add NAME --role admin
+  bex user add NAME --role admin    (then treasury, compliance and branch)
   bex import market FILE    (then bonds, clients and holdings)
   bex serve"""
 
@@ -32,5 +32,5 @@ def init(
     with closing(
         create_bank(url, SystemClock(), name, rules, rulebook_source=document.text)
     ) as bank:
-        print(f"Created {bank.profile.name} in {bank.database.url}, under rulebook {rules.name}.")
+        print(f"Created {bank.profile.name} in {bank.database.name}, under rulebook {rules.name}.")
     print(_NEXT_STEPS)

@@ -3,15 +3,19 @@
 import logging
 from time import perf_counter
 
+from anyio.to_thread import current_default_thread_limiter
 from fastapi import HTTPException, Request
 from fastapi.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from bex.store.engine.database import MOST_WAITING_WRITERS
 from bex.web.errors import answer
 
 _log = logging.getLogger("bex.access")
 
 _LONGEST_PATH = 1000
+# Enough for both queues of writers, the record's and the logins', and for the readers besides.
+_THREADS = 2 * MOST_WAITING_WRITERS + 40
 _POLICY = (
     b"default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
     b"connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
@@ -27,11 +31,15 @@ _STATIC_HEADERS = [*_HEADERS, (b"cache-control", b"public, max-age=86400")]
 class Envelope:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
+        self._has_threads = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
+        if not self._has_threads:  # the limit belongs to the running event loop
+            current_default_thread_limiter().total_tokens = _THREADS
+            self._has_threads = True
         started, status = perf_counter(), 500
         method, path = scope["method"], scope["path"]
         if method == "HEAD":

@@ -1,5 +1,6 @@
 """Backing up a live bank, and restoring it. A backup is a SQLite database, whatever its source."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterator
@@ -87,9 +88,15 @@ def _head(database: Database) -> Head:
 
 def _flush_folder(folder: Path) -> None:
     """Flushes the folder to disk, so that a power cut cannot undo a renaming in it."""
-    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:  # Windows opens no folder, and a drop box may only be written to
+        return
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network shares cannot
+            raise
     finally:
         os.close(descriptor)
 

@@ -30,7 +30,8 @@ def create_bank(
     profile = bank_row.BankProfile(
         checked_text(name, "name", NAME_LENGTH), rome_date(clock.now()), simulated
     )
-    with _closed_on_error(Database(url)) as database:
+    with _closed_on_error(Database(url, Settings.from_environment().patience)) as database:
+        database.prepare_for_new_bank()
         schema.upgrade(database)
         bank = Bank(database, clock, profile)
         with bank.write(COMMAND_LINE) as work:
@@ -53,7 +54,7 @@ def create_bank(
 
 def open_bank(url: str, clock: Clock) -> Bank:
     """Upgrades an older schema and edition. A simulated bank stays where its run ended."""
-    with _closed_on_error(Database(url)) as database:
+    with _closed_on_error(Database(url, Settings.from_environment().patience)) as database:
         profile = None
         if (database.file is None or database.file.exists()) and schema.has_schema(database):
             schema.upgrade(database)
@@ -62,7 +63,7 @@ def open_bank(url: str, clock: Clock) -> Bank:
         if profile is None:
             raise Refusal(
                 "not_initialised",
-                Message("There is no bank in {url}: run `bex init` first", url=str(database.url)),
+                Message("There is no bank in {url}: run `bex init` first", url=database.name),
             )
         if profile.simulated and profile.last_tick_at and isinstance(clock, SystemClock):
             clock = SimulatedClock(profile.last_tick_at)

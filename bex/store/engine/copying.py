@@ -13,6 +13,7 @@ _ROWS_AT_A_TIME = 5000
 
 def copy_bank(source: Database, target: Database) -> None:
     """Copies one snapshot of the source, in one transaction, into a target with no bank."""
+    target.prepare_for_new_bank()
     schema.upgrade(target)
     with source.reading() as reading, target.writing() as writing:
         bank_row.require_no_bank(writing)

@@ -1,78 +1,115 @@
 """Connections and transactions. Writers take one lock in the database, and so run in turn."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
-from threading import Lock
-from typing import Any, Self
+from threading import BoundedSemaphore, Lock
+from time import monotonic
+from typing import Self
 
-from sqlalchemy import URL, Engine, StaticPool, create_engine, event, make_url
+from sqlalchemy import URL
 from sqlalchemy import Connection as Connection  # for layers that pass one on without using it
 from sqlalchemy.exc import ArgumentError, DBAPIError, TimeoutError
 
-from bex.conventions.errors import BexError, InputError, Message
+from bex.conventions.errors import InputError, Message
+from bex.store.engine.backend import Backend, Patience, run_directly
+from bex.store.engine.backend import DatabaseBusy as DatabaseBusy
+from bex.store.engine.backend import DatabaseUnavailable as DatabaseUnavailable
+from bex.store.engine.sqlite import Sqlite
+from bex.store.engine.urls import IN_MEMORY as IN_MEMORY
+from bex.store.engine.urls import checked_url, shown_url
 
-IN_MEMORY = "sqlite://"
-LOCK_WAIT_SECONDS = 30
+# Each holds a thread. Any more are refused at once, so that readers never run out of threads.
+MOST_WAITING_WRITERS = 200
 
-_WRITERS_LOCK_KEY = 0xBE5
-_BEGIN_WRITING = {
-    # The driver's own BEGIN is deferred, and lets two writers read the same balance.
-    "sqlite": "BEGIN IMMEDIATE",
-    "postgresql": f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK_KEY})",
-}
-_BEGIN_READING = {
-    "sqlite": "BEGIN",
-    "postgresql": "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY",
-}
-
-
-class DatabaseUnavailable(BexError):
-    """Down, full, or locked for too long. The request may be sent again with the same key."""
-
-    code = "database_unavailable"
+_USUAL_PATIENCE = Patience()
+_FAILURE_REMEMBERED_SECONDS = 15
 
 
 class Database:
     """A SQLite or PostgreSQL database, and the two kinds of transaction on it."""
 
-    def __init__(self, url: str | URL) -> None:
-        self.url = _checked_url(url)
-        self.engine = _engine(self.url)
-        self._in_memory = isinstance(self.engine.pool, StaticPool)
+    def __init__(
+        self, url: str | URL, patience: Patience = _USUAL_PATIENCE, *, scratch_lock: bool = False
+    ) -> None:
+        self.url = checked_url(url)
+        self.patience = patience
+        self._backend = _backend(self.url, patience, scratch_lock)
+        self.engine = self._backend.engine
+        self.file = self._backend.file if isinstance(self._backend, Sqlite) else None
+        self.in_memory = isinstance(self._backend, Sqlite) and self.file is None
         # Threads queue here, fairly, rather than poll the database's lock. That lock still decides.
         self._writers_turn = Lock()
+        self._places_in_queue = BoundedSemaphore(MOST_WAITING_WRITERS)
         self._writer: Connection | None = None
+        self._failed_at: float | None = None
 
     @classmethod
-    def in_file(cls, path: Path) -> Self:
-        return cls(URL.create("sqlite", database=str(path)))
+    def in_file(cls, path: Path, patience: Patience = _USUAL_PATIENCE) -> Self:
+        return cls(URL.create("sqlite", database=str(path)), patience)
 
     @property
-    def file(self) -> Path | None:
-        is_file = self.url.get_backend_name() == "sqlite" and not self._in_memory
-        return Path(self.url.database or "") if is_file else None
+    def name(self) -> str:
+        """The URL without any password, for messages."""
+        return shown_url(self.url)
+
+    @property
+    def last_write_failed(self) -> bool:
+        """Whether a recent write got the lock and was then lost, as on a full disk."""
+        failed_at = self._failed_at
+        return failed_at is not None and monotonic() - failed_at < _FAILURE_REMEMBERED_SECONDS
+
+    def deadline(self, wait_seconds: float | None = None) -> float:
+        """When a writer that arrives now gives up, on the monotonic clock."""
+        usual = self.patience.write_wait_seconds
+        return monotonic() + (usual if wait_seconds is None else min(usual, wait_seconds))
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
-        """Commits at the end of the block, and rolls back on any error."""
-        with self._turn(), self._faults_named():
-            connection = self._begin_writing()
+    def writing(
+        self, deadline: float | None = None, committed: Callable[[], None] | None = None
+    ) -> Iterator[Connection]:
+        """Commits at the end of the block, and rolls back on any error.
+
+        The one deadline covers the queue in this process and the lock in the database.
+        `committed` runs before the next writer's turn.
+        """
+        deadline = self.deadline() if deadline is None else deadline
+        with self._turn(deadline), self._faults_named():
+            connection = self._begin_writing(deadline)
             try:
-                yield connection
+                with self._backend.holding(connection):
+                    yield connection
                 connection.commit()
-            except BaseException:
-                self._roll_back_writer()
+            except BaseException as error:
+                if outage := self._is_outage(error):
+                    self._failed_at = monotonic()
+                self._roll_back_writer(reconnect=outage)
                 raise
+            self._failed_at = None
+            if committed:
+                committed()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One consistent snapshot. It waits for no writer, except in a database in memory."""
-        turn: AbstractContextManager[None] = self._turn() if self._in_memory else nullcontext()
+        turn: AbstractContextManager[None] = (
+            self._turn(self.deadline()) if self.in_memory else nullcontext()
+        )
         with turn, self._faults_named(), self.engine.connect() as connection:
-            _begin(connection, _BEGIN_READING)
+            connection.begin()
+            run_directly(connection, self._backend.begin_reading)
             yield connection
+
+    def try_the_lock(self, deadline: float) -> None:
+        """Raises what a writer would meet at its start. It writes nothing."""
+        with self._turn(deadline), self._faults_named():
+            self._begin_writing(deadline)
+            self._roll_back_writer()
+
+    def prepare_for_new_bank(self) -> None:
+        with self._faults_named():
+            self._backend.prepare_for_new_bank()
 
     def copy_to(self, path: Path) -> None:
         """A consistent copy of a SQLite database, taken while it is in use."""
@@ -85,100 +122,92 @@ class Database:
         if self._writer is not None:
             self._writer.close()
             self._writer = None
-        self.engine.dispose()
+        self._backend.close()
 
-    def _begin_writing(self) -> Connection:
+    def _begin_writing(self, deadline: float) -> Connection:
         if self._writer is not None:
             try:
-                return _begin(self._writer, _BEGIN_WRITING)
-            except self.engine.dialect.loaded_dbapi.Error as error:
-                self._roll_back_writer()
-                if self._writer is not None:
-                    raise error
-        # The first write, or the server has dropped the connection since the last one.
+                return self._locked(self._writer, deadline)
+            except DatabaseBusy:
+                raise
+            except Exception as error:
+                if not self._is_outage(error) and not isinstance(error, DatabaseUnavailable):
+                    raise
+        # The first write, or the connection has gone bad since the last one.
         self._writer = self.engine.connect()
-        try:
-            return _begin(self._writer, _BEGIN_WRITING)
-        except BaseException:
-            self._roll_back_writer()
-            raise
+        return self._locked(self._writer, deadline)
 
-    def _roll_back_writer(self) -> None:
+    def _locked(self, writer: Connection, deadline: float) -> Connection:
+        try:
+            writer.begin()
+            while not self._backend.lock(writer, deadline - monotonic()):
+                if monotonic() >= deadline:
+                    raise DatabaseBusy
+        except BaseException as error:
+            self._roll_back_writer(reconnect=not isinstance(error, DatabaseBusy))
+            raise
+        return writer
+
+    def _roll_back_writer(self, *, reconnect: bool = False) -> None:
+        """A session that was opened read-only stays so: only a new one sees the fault cleared."""
         assert self._writer is not None
         try:
             self._writer.rollback()
         except DBAPIError:
+            reconnect = True
+        if self._writer.invalidated or (reconnect and not self.in_memory):
             self._writer.invalidate()
-        if self._writer.invalidated:
             with suppress(DBAPIError):
                 self._writer.close()
             self._writer = None
+            self.engine.dispose()
 
     @contextmanager
-    def _turn(self) -> Iterator[None]:
-        if not self._writers_turn.acquire(timeout=LOCK_WAIT_SECONDS):
-            raise DatabaseUnavailable(Message("The database is busy: try again"))
+    def _turn(self, deadline: float) -> Iterator[None]:
+        if not (self._writers_turn.acquire(blocking=False) or self._queue_until(deadline)):
+            raise DatabaseBusy
         try:
             yield
         finally:
             self._writers_turn.release()
 
+    def _queue_until(self, deadline: float) -> bool:
+        if not self._places_in_queue.acquire(blocking=False):
+            return False
+        try:
+            return self._writers_turn.acquire(timeout=max(0, deadline - monotonic()))
+        finally:
+            self._places_in_queue.release()
+
+    def _is_outage(self, error: BaseException) -> bool:
+        return isinstance(error, TimeoutError) or self._backend.is_outage(_cause(error))
+
     @contextmanager
     def _faults_named(self) -> Iterator[None]:
-        driver = self.engine.dialect.loaded_dbapi
         try:
             yield
-        except (DBAPIError, TimeoutError, driver.Error) as error:
-            cause = error.orig if isinstance(error, DBAPIError) else error
-            # A bare DatabaseError is SQLite's word for a file that is damaged or not a database.
-            outage = (driver.OperationalError, driver.InterfaceError, TimeoutError)
-            if not isinstance(cause, outage) and type(cause) is not driver.DatabaseError:
+        except Exception as error:
+            if not self._is_outage(error):
                 raise
+            cause = str(_cause(error)).split("\n")[0]
             raise DatabaseUnavailable(
-                Message("The database cannot be used: {cause}", cause=str(cause).split("\n")[0])
+                Message("The database cannot be used: {cause}", cause=cause)
             ) from error
 
 
-def _begin(connection: Connection, statements: dict[str, str]) -> Connection:
-    connection.begin()
-    with closing(connection.connection.cursor()) as cursor:
-        cursor.execute(statements[connection.dialect.name])
-    return connection
+def _cause(error: BaseException) -> BaseException:
+    return error.orig if isinstance(error, DBAPIError) and error.orig else error
 
 
-def _checked_url(text: str | URL) -> URL:
-    with suppress(ArgumentError, ValueError):
-        url = make_url(text)
+def _backend(url: URL, patience: Patience, scratch_lock: bool) -> Backend:
+    try:
         if url.drivername == "sqlite":
-            return url
-        if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
-            return url.set(drivername="postgresql+psycopg")
-    raise InputError(
-        Message("The database URL must be sqlite:///FILE or postgresql://USER@HOST/NAME")
-    )
+            return Sqlite(url, patience)
+        from bex.store.engine import postgresql  # its driver is an extra
 
-
-def _engine(url: URL) -> Engine:
-    if url.drivername != "sqlite":
-        options = f"-c lock_timeout={LOCK_WAIT_SECONDS}s"
-        try:
-            return create_engine(
-                url,
-                isolation_level="READ COMMITTED",  # a writer must see what it waited for
-                pool_pre_ping=True,
-                hide_parameters=True,
-                connect_args={"connect_timeout": 10, "options": options},
-            )
-        except ImportError:
-            raise InputError(Message("PostgreSQL needs bex's `postgres` extra")) from None
-    arguments = {"isolation_level": None, "check_same_thread": False, "timeout": LOCK_WAIT_SECONDS}
-    in_memory = url.database in (None, "", ":memory:")
-    pooling: dict[str, Any] = {"poolclass": StaticPool} if in_memory else {"max_overflow": -1}
-    engine = create_engine(url, connect_args=arguments, hide_parameters=True, **pooling)
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine
+        key = postgresql.SCRATCH_LOCK if scratch_lock else postgresql.RECORD_LOCK
+        return postgresql.Postgresql(url, patience, key)
+    except InputError:
+        raise
+    except (ArgumentError, ValueError):  # their texts may quote the password
+        raise InputError(Message("The database URL has a part that cannot be read")) from None
