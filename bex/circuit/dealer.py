@@ -1,5 +1,6 @@
 """The bank as counterparty: what it quotes, and what it would trade."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import NamedTuple
@@ -8,8 +9,10 @@ from bex.circuit.inventory import Inventory
 from bex.circuit.orders import Order, Reason, Side
 from bex.circuit.quotes import Quote, make_quote, sovereign_correction
 from bex.circuit.rulebook import Rulebook
-from bex.circuit.trading_day import ListedBond, Prices, TradingDay
+from bex.circuit.trading_day import FairValue, ListedBond, Prices, TradingDay
 from bex.conventions.money import CENT, HUNDRED
+from bex.instruments.bond import Bond
+from bex.pricing.settlement import last_jump
 
 
 class Offer(NamedTuple):
@@ -40,6 +43,12 @@ class Dealer(NamedTuple):
         """The quote for an order placed today, or why there is none."""
         return self._quote(self.day.rules, self.day.business_date, bond, side, quantity)
 
+    def fair_value(self, bond: Bond) -> FairValue | None:
+        """The value that prices an order placed today, whether or not the bank is quoting."""
+        day = self.day
+        price_dates = day.price_dates(day.rules, day.business_date)
+        return self._first_value(bond, price_dates, day.settlement_date(day.rules))
+
     def offer(self, order: Order) -> Offer | Reason:
         """What the bank would fill of the order now, or why it must wait."""
         rules = self.day.rulebooks[order.rulebook_version]
@@ -66,9 +75,7 @@ class Dealer(NamedTuple):
             return None
         newest = day.price_dates(day.rules, day.business_date)[0]
         days = reversed(list(day.calendar.business_days(day.oldest_price_date, newest)))
-        fair_value = next(
-            filter(None, (self.prices.fair_value(bond.isin, on) for on in days)), None
-        )
+        fair_value = self._first_value(bond.terms, days, day.settlement_date(day.rules))
         if fair_value is None:
             # Clients can cross without a fair value. This still stops a misplaced decimal point.
             low, high = sorted((bond.terms.issue_price, HUNDRED))
@@ -92,12 +99,26 @@ class Dealer(NamedTuple):
             or settlement_date >= bond.maturity_date
         ):
             return Reason.NO_PRICE
-        fair_value = None
-        for price_date in day.price_dates(rules, entry_date):
-            if fair_value := self.prices.fair_value(bond.isin, price_date):
-                break
+        fair_value = self._first_value(
+            bond.terms, day.price_dates(rules, entry_date), settlement_date
+        )
         if fair_value is None or self.prices.accrued_per_100(bond, settlement_date) is None:
             return Reason.NO_PRICE
         exposure = self.inventory.exposure(bond)
         quote = make_quote(rules, day.conditions, bond.terms, side, quantity, fair_value, exposure)
         return quote if quote.price > 0 else Reason.NO_PRICE
+
+    def _first_value(
+        self, bond: Bond, price_dates: Iterable[date], settlement_date: date
+    ) -> FairValue | None:
+        """The first of those days' values, restated if the bond changes before settlement."""
+        prices, restates = self.prices, self.day.edition.prices_at_settlement
+        for price_date in price_dates:
+            found = prices.fair_value(bond.isin, price_date)
+            if found is None:
+                continue
+            if not (restates and last_jump(bond, price_date, settlement_date)):
+                return found
+            if (clean := prices.clean_at_settlement(bond, price_date, settlement_date)) is not None:
+                return FairValue(found.id, price_date, clean, settlement_date)
+        return None

@@ -172,6 +172,7 @@ class Matcher:
             and incoming.accepts(resting.limit_price)
             and resting.client != incoming.client
             and self._rules_of(resting).is_order_book
+            and self._day.is_on_todays_nominal(resting)
         ]
         for *_, price, resting in sorted(matches):
             if incoming.status is not Status.OPEN:

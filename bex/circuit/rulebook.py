@@ -28,6 +28,7 @@ from bex.conventions.calendars import Calendar, CalendarChange, trading_calendar
 from bex.conventions.holiday_tables import Authority
 from bex.conventions.money import to_cents
 from bex.instruments.terms import Feature, Kind
+from bex.pricing.partial_closes import DEFAULT_TOLERANCE
 
 FeeEur = Annotated[Decimal, Field(ge=0, le=10_000, decimal_places=2)]
 
@@ -70,6 +71,9 @@ class FairValueDating(Section):
     days_back: tuple[Annotated[Days, Field(ge=1)], ...] = Field(min_length=1)
     # How far a fair value may be from a provider's price. By default, the normal spread.
     provider_tolerance_bp: ThresholdBp | None = None
+    missing_series_tolerance: Decimal = Field(
+        default=DEFAULT_TOLERANCE, ge=0, le=100, decimal_places=5
+    )
 
     @model_validator(mode="after")
     def _newest_first(self) -> Self:

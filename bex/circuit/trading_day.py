@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Protocol
 
 from bex.circuit.conditions import Conditions, State
+from bex.circuit.orders import Order
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import Calendar
 from bex.conventions.clock import rome_instant
@@ -55,17 +56,23 @@ class ListedBond:
 
 @dataclass(frozen=True, slots=True)
 class FairValue:
-    """A bond's stored clean value at one day's close, per 100 outstanding."""
+    """A bond's clean value at one day's close, per 100 outstanding."""
 
     id: int
     day: date
     clean: Decimal
+    restated_for: date | None = None  # a settlement date, if `clean` is the value on that day
 
 
 class Prices(Protocol):
     """Where the circuit gets fair values and accrued interest, so that it does no I/O itself."""
 
     def fair_value(self, isin: str, day: date) -> FairValue | None: ...
+
+    def clean_at_settlement(
+        self, bond: Bond, price_date: date, settlement_date: date
+    ) -> Decimal | None:
+        """The value of the flows after settlement, on the price date's market, if there is one."""
 
     def accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
         """The interest accrued at settlement, or None if it rests on a fixing that is missing."""
@@ -158,6 +165,14 @@ class TradingDay:
         calendar, trading = self.calendar, self.rules.trading
         last_trading_day = calendar.add(bond.maturity_date, -1 - trading.settlement_days)
         return min(calendar.add(self.business_date, trading.deadline_days), last_trading_day)
+
+    def is_on_todays_nominal(self, order: Order) -> bool:
+        """Whether a trade today would be in the nominal for which the order's limit was set."""
+        bond, rules = self.bonds[order.isin], self.rulebooks[order.rulebook_version]
+        if not (self.edition.prices_at_settlement and bond.terms and bond.terms.amortisation):
+            return True
+        then = self.rules.calendar.add(order.entry_date, rules.trading.settlement_days)
+        return bond.outstanding_factor(then) == bond.outstanding_factor(self.settlement_date(rules))
 
     def price_dates(self, rules: Rulebook, entry_date: date) -> list[date]:
         """The days whose fair value may price the order today, the preferred one first."""

@@ -38,11 +38,11 @@ def bank_level(dealer: Dealer, bond: ListedBond, side: Side) -> Level | Reason:
     return Level(quote.price, quantity)
 
 
-def book_level(book: Book, isin: str, side: Side) -> Level | None:
+def book_level(day: TradingDay, book: Book, isin: str, side: Side) -> Level | None:
     """The best resting orders that a client on that side would meet."""
     depth: dict[Decimal, int] = defaultdict(int)
     for order in book.lane((isin, side.opposite)):
-        if order.limit_price is not None:
+        if order.limit_price is not None and day.is_on_todays_nominal(order):
             depth[order.limit_price] += order.remaining_quantity
     if not depth:
         return None

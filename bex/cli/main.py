@@ -30,6 +30,7 @@ _MODULE_OF_COMMAND = {
     "curve": "curve",
     "cva": "cva",
     "valuation": "valuation",
+    "doubts": "doubts",
     "market": "market",
     "simulate": "simulate",
     "compare": "compare",

@@ -11,6 +11,7 @@ import numpy as np
 from bex.conventions.calendars import ONE_DAY, Calendar
 from bex.market.closes import FilledClose
 from bex.market.data import MarketData, Value
+from bex.market.provider import PRICE_PREFIX
 from bex.market.series import has_tenor, tenor_of
 
 WATCHED_BUSINESS_DAYS = 20  # a series that has been absent for longer was dropped on purpose
@@ -65,5 +66,6 @@ def partial_close(market: MarketData, day: date, calendar: Calendar) -> PartialC
     close = market.on(day)
     seen = market.last_days(calendar.add(day, -WATCHED_BUSINESS_DAYS), day - ONE_DAY)
     absent = (Gap(*each) for each in sorted(seen.items()) if each[0] not in close)
-    gaps = (gap for gap in absent if not gap.series.startswith(NOT_DAILY))
+    # A provider's price is no input to any other value, and its own bond fails without it.
+    gaps = (gap for gap in absent if not gap.series.startswith((*NOT_DAILY, PRICE_PREFIX)))
     return PartialClose(market, day, tuple(gaps))

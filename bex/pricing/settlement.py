@@ -1,8 +1,9 @@
 """The value of what a buyer gets, when the bond changes between the price date and settlement.
 
 A clean price can stand for some days, because a coupon leaves the price together with its accrued
-interest. Two things break that. A repayment at par leaves the whole premium or discount to a
-smaller nominal. And a next-coupon method starts on a new coupon, with a whole period's margin.
+interest. Three things break that. A repayment at par leaves the whole premium or discount to a
+smaller nominal. A next-coupon method starts on a new coupon, with a whole period's margin. And a
+call date that passes no longer holds the value down to the call price.
 """
 
 from bisect import bisect_right
@@ -27,7 +28,7 @@ from bex.pricing.valuations import Valuation
 
 def last_jump(bond: Bond, after: date, through: date) -> date | None:
     """The last day in that span on which the clean value jumps with the market unchanged."""
-    if not (bond.amortisation or bond.method in NEXT_COUPON_METHODS):
+    if not (bond.amortisation or bond.call_dates or bond.method in NEXT_COUPON_METHODS):
         return None
     jumps = _jumps(bond)
     passed = bisect_right(jumps, through)
@@ -62,4 +63,5 @@ def _jumps(bond: Bond) -> list[date]:
     if bond.method in NEXT_COUPON_METHODS:
         return coupon_days
     outstanding = bond.outstanding_factor
-    return [day for day in coupon_days if outstanding(day) != outstanding(day - ONE_DAY)]
+    repayments = {day for day in coupon_days if outstanding(day) != outstanding(day - ONE_DAY)}
+    return sorted(repayments | {bond.leaves_on(call.day) for call in bond.calls()})

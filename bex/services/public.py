@@ -223,6 +223,6 @@ def _line(view: View, bond: ListedBond, last_trades: dict[str, Trade]) -> BoardL
     bid, ask = bank_bid, bank_ask
     if day.rules.is_order_book:
         bid, ask = (
-            book_level(view.trading.book, bond.isin, side) for side in (Side.SELL, Side.BUY)
+            book_level(day, view.trading.book, bond.isin, side) for side in (Side.SELL, Side.BUY)
         )
     return BoardLine(bond, last, bid, ask, bank_bid, bank_ask, unquoted)

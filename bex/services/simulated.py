@@ -13,6 +13,7 @@ from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import Message
 from bex.instruments.listing import Listing
 from bex.market.data import Observation
+from bex.pricing.settlement import last_jump
 from bex.services.kernel.bank import Bank, View
 from bex.services.registers.clients import Holding
 from bex.store import clients, fair_values
@@ -54,6 +55,9 @@ def last_fair_value(view: View, isin: str) -> Decimal | None:
     day = view.day
     found = view.prices.fair_value(isin, day.rules.last_close_before(day.business_date))
     latest = found or fair_values.latest(view.connection, isin)
+    terms, settlement_date = day.bonds[isin].terms, day.settlement_date(day.rules)
+    if latest and terms and last_jump(terms, latest.day, settlement_date):
+        return view.prices.clean_at_settlement(terms, latest.day, settlement_date)
     return latest.clean if latest else None
 
 

@@ -12,9 +12,11 @@ from itertools import accumulate
 
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.orders import Side
+from bex.conventions.editions import latest_edition
 from bex.conventions.money import CURRENCY, HUNDRED, to_cents
 from bex.instruments.bond import Bond
 from bex.pricing.accrued import payments
+from bex.pricing.settlement import clean_at_settlement, last_jump
 from bex.simulation.run import Outcome
 
 NOTHING = Decimal("0.00")
@@ -76,7 +78,7 @@ def profit_of(outcome: Outcome) -> Profit:
     for isin, listing in outcome.registers.by_isin.items():
         terms, marks = books.bonds[isin].terms, books.fair_values.get(isin)
         if terms and marks:
-            _add_dealing(profit, with_bank[isin], marks)
+            _add_dealing(profit, outcome, terms, with_bank[isin], marks)
             _add_holding(profit, outcome, terms, listing.inventory, with_bank[isin], marks)
     return profit
 
@@ -90,7 +92,20 @@ def _amount(nominal: Decimal, per_100: Decimal) -> Decimal:
     return to_cents(nominal * per_100 / HUNDRED)
 
 
-def _add_dealing(profit: Profit, trades: Sequence[Trade], marks: Marks) -> None:
+def _mark_for(trade: Trade, outcome: Outcome, bond: Bond, marks: Marks, day: date) -> Decimal:
+    """That day's clean value of what the trade delivers, which a repayment may have changed."""
+    if last_jump(bond, day, trade.settlement_date):
+        restated = clean_at_settlement(
+            bond, outcome.market, day, trade.settlement_date, latest_edition()
+        )
+        if restated is not None:
+            return restated
+    return marks[day][0]
+
+
+def _add_dealing(
+    profit: Profit, outcome: Outcome, bond: Bond, trades: Sequence[Trade], marks: Marks
+) -> None:
     for trade in trades:
         assert trade.fair_value is not None
         bought, nominal = _bought(trade), trade.quantity * trade.outstanding_factor
@@ -98,8 +113,9 @@ def _add_dealing(profit: Profit, trades: Sequence[Trade], marks: Marks) -> None:
         profit.spread += bought * (at_fair_value - trade.principal)
         profit.revaluation -= bought * at_fair_value
         profit.carry -= bought * trade.accrued_amount
-        if own_close := marks.get(trade.trade_date):
-            overpaid = bought * (at_fair_value - _amount(nominal, own_close[0]))
+        if trade.trade_date in marks:
+            own_close = _mark_for(trade, outcome, bond, marks, trade.trade_date)
+            overpaid = bought * (at_fair_value - _amount(nominal, own_close))
             profit.stale_price_cost += overpaid
             profit.stale_price_gross += abs(overpaid)
 
@@ -141,8 +157,11 @@ def _add_holding(
         # A trade that has yet to settle has earned nothing: its accrued interest stands at cost.
         pending = [trade for trade in trades if trade.settlement_date > last]
         settled = (held_before(last) + settling[last]) * bond.outstanding_factor(last)
-        to_come = sum(_bought(t) * t.quantity * t.outstanding_factor for t in pending)
-        clean = _amount(settled + to_come, marks[last][0])
+        nominal_at: dict[Decimal, Decimal] = defaultdict(Decimal, {marks[last][0]: settled})
+        for trade in pending:
+            mark = _mark_for(trade, outcome, bond, marks, last)
+            nominal_at[mark] += _bought(trade) * trade.quantity * trade.outstanding_factor
+        clean = sum((_amount(nominal, mark) for mark, nominal in nominal_at.items()), NOTHING)
         accrued = _amount(settled, marks[last][1])
         accrued += sum(_bought(trade) * trade.accrued_amount for trade in pending)
         profit.closing_value += clean + accrued

@@ -101,6 +101,13 @@ def terms_at(connection: Connection, version: int) -> Bond:
     return _bond(terms_text(connection, version))
 
 
+def terms_before(connection: Connection, isin: str, version: int) -> Bond:
+    """The terms of that bond which that version replaced."""
+    earlier = (bond_terms.c.isin == isin, bond_terms.c.version < version)
+    last = connection.execute(select(func.max(bond_terms.c.version)).where(*earlier)).scalar_one()
+    return terms_at(connection, last)
+
+
 def security_at(connection: Connection, version: int) -> Security:
     """The terms of a listing that is not plain vanilla."""
     return _security(terms_text(connection, version))

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, select
+from sqlalchemy import Connection, bindparam, delete, exists, func, insert, select
 
 from bex.conventions.errors import Message
 from bex.store.engine.documents import message_from_json, message_to_json
@@ -23,6 +23,10 @@ _FAILED_SINCE = Prepared(
     select(valuation_failures.c.day, valuation_failures.c.isin).where(
         valuation_failures.c.day >= bindparam("day")
     )
+)
+# A value stays in its table when later data leaves its day without one, but it no longer counts.
+_STANDS = ~exists().where(
+    valuation_failures.c.day == fair_values.c.day, valuation_failures.c.isin == fair_values.c.isin
 )
 _INSERT = Prepared(insert(fair_values))
 
@@ -67,15 +71,23 @@ def on_day(
     return {value.isin: value for value in values if last_id is None or value.id <= last_id}
 
 
+def standing_on(connection: Connection, day: date) -> dict[str, StoredFairValue]:
+    """That day's values, without those that later data has withdrawn."""
+    failed = failures_on(connection, day)
+    return {isin: value for isin, value in on_day(connection, day).items() if isin not in failed}
+
+
 def by_id(connection: Connection, fair_value_id: int) -> StoredFairValue | None:
     row = connection.execute(select(fair_values).where(fair_values.c.id == fair_value_id)).first()
     return StoredFairValue(*row) if row else None
 
 
-def latest(connection: Connection, isin: str) -> StoredFairValue | None:
+def latest(connection: Connection, isin: str, up_to: date = date.max) -> StoredFairValue | None:
     newest_first = (fair_values.c.day.desc(), fair_values.c.id.desc())
-    query = select(fair_values).where(fair_values.c.isin == isin).order_by(*newest_first).limit(1)
-    row = connection.execute(query).first()
+    query = select(fair_values).where(
+        fair_values.c.isin == isin, fair_values.c.day <= up_to, _STANDS
+    )
+    row = connection.execute(query.order_by(*newest_first).limit(1)).first()
     return StoredFairValue(*row) if row else None
 
 
@@ -84,7 +96,7 @@ def history(connection: Connection, isin: str, since: date) -> list[StoredFairVa
     columns = fair_values.c
     rows = connection.execute(
         select(fair_values)
-        .where(columns.isin == isin, columns.day >= since)
+        .where(columns.isin == isin, columns.day >= since, _STANDS)
         .order_by(columns.day, columns.id)
     )
     return list({row.day: StoredFairValue(*row) for row in rows}.values())

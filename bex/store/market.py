@@ -37,6 +37,11 @@ _LATEST = Prepared(
     .order_by(_values.day.desc(), _values.version.desc())
     .limit(1)
 )
+_LAST_DAYS = Prepared(
+    select(_values.series, func.max(_values.day))
+    .where(_values.day.between(bindparam("first"), bindparam("last")), _KNOWN)
+    .group_by(_values.series)
+)
 _LAST_VERSION = Prepared(select(func.max(market_imports.c.version)))
 _INSERT = Prepared(insert(market_values))
 
@@ -92,6 +97,9 @@ class StoredMarket(MarketData):
         rows = _LATEST.rows(self._connection, series=series, day=day, version=self.version)
         return Observation(rows[0][0], series, stored_value(series, rows[0][1])) if rows else None
 
+    def last_days(self, first: date, last: date) -> dict[str, date]:
+        return dict(_LAST_DAYS.rows(self._connection, first=first, last=last, version=self.version))
+
 
 def closes_on(connection: Connection, day: date, version: int) -> dict[str, Value]:
     texts = close_texts_on(connection, day, version)
@@ -109,6 +117,13 @@ def latest_version(connection: Connection) -> int:
 def latest_day(connection: Connection) -> date | None:
     day: date | None = connection.scalar(select(func.max(_values.day)))
     return day
+
+
+def versions_bearing_on(connection: Connection, day: date) -> list[int]:
+    """The imports that changed that day or an earlier one, from the first that had that day."""
+    first = select(func.min(_values.version)).where(_values.day == day).scalar_subquery()
+    query = select(_values.version).where(_values.day <= day, _values.version >= first)
+    return sorted(connection.scalars(query.distinct()))
 
 
 def newest_imports(connection: Connection, limit: int) -> list[MarketImport]:

@@ -136,3 +136,10 @@ def add_reversal(connection: Connection, trade_id: int, proposal_id: int, at: da
     connection.execute(
         insert(reversals), {"trade_id": trade_id, "proposal_id": proposal_id, "reversed_at": at}
     )
+
+
+def bank_has_traded(connection: Connection, isin: str, first_terms_version: int) -> bool:
+    """Whether a fair value of that bond, on those terms or later ones, has priced a trade."""
+    priced = (trades.c.terms_version >= first_terms_version, trades.c.fair_value_id.is_not(None))
+    query = select(trades.c.id).where(trades.c.isin == isin, *priced).limit(1)
+    return connection.execute(query).first() is not None

@@ -20,6 +20,7 @@ from bex.events.governance import CorrectionShareSet, CrisisEnded
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period, Review
 from bex.services.compliance.logs import require_in_order
+from bex.services.compliance.price_doubts import price_overrides, priced_on_doubted_spreads
 from bex.services.install.editions import upgrades_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
@@ -71,6 +72,8 @@ def exceptions_of(view: View, period: Period) -> ExceptionsReport:
         _overrides(view, period),
         corrected_values(view, period),
         priced_before_corrections(view, period, rules),
+        priced_on_doubted_spreads(view, period),
+        price_overrides(view, period),
         _reversals(view, period),
         _upgrades(view, period),
     )

@@ -20,6 +20,7 @@ class FindingKind(StrEnum):
     PRICED_BEFORE_CORRECTION = "priced_before_correction"
     REVERSAL = "reversal"
     UPGRADE = "upgrade"
+    SPREAD_IN_DOUBT = "spread_in_doubt"
 
 
 class Period(NamedTuple):

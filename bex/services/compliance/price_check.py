@@ -72,7 +72,7 @@ def check_prices(
         history = rulebooks.versions(view.connection)
         for day, of_day in groupby(sorted(prices, key=attrgetter("day")), key=attrgetter("day")):
             rules = rulebooks.in_force(history, day).rules
-            values = fair_values.on_day(view.connection, rules.market_calendar.preceding(day))
+            values = fair_values.standing_on(view.connection, rules.market_calendar.preceding(day))
             valued |= values.keys()
             allowed_bp = rules.spreads.normal_bp if tolerance_bp is None else tolerance_bp
             comparisons += [

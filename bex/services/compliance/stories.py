@@ -13,8 +13,10 @@ from bex.circuit.orders import Order
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import Message, NotFound
 from bex.instruments.bond import Bond
+from bex.market.closes import HeldStill
 from bex.pricing.day_curves import DayCurves, discount_curve_name
 from bex.pricing.portfolio import Portfolio
+from bex.pricing.settlement import last_jump
 from bex.pricing.valuations import Flow
 from bex.services.compliance.logs import TRADES
 from bex.services.kernel.actors import Actor
@@ -45,6 +47,8 @@ class Pricing:
     fair_value: StoredFairValue
     edition: int  # of the arithmetic that made the fair value
     recomputed: Decimal
+    accrued: Decimal
+    restated_for: date | None  # the settlement date, if the flows are those after it
     corrected: Decimal | None  # that day's fair value now, if it has changed since
     terms: Bond
     curve_name: str
@@ -138,9 +142,17 @@ def _pricing(view: View, trade: Trade) -> Pricing | None:
     terms = bonds.terms_at(connection, used.terms_version)
     market = StoredMarket(connection, used.market_version)
     edition = editions.of_fair_value(connection, used.id)
-    valuation = Portfolio([terms], edition).value(market, used.day)[0]
+    restated_for, trade_edition = None, editions.of_trade(connection, trade.id)
+    traded_terms = bonds.terms_at(connection, trade.terms_version)
+    if trade_edition.prices_at_settlement and last_jump(
+        traded_terms, used.day, trade.settlement_date
+    ):
+        terms, edition, restated_for = traded_terms, trade_edition, trade.settlement_date
+        market = StoredMarket(connection, trade.market_version)
+    day, market_then = restated_for or used.day, HeldStill(market, used.day)
+    valuation = Portfolio([terms], edition).value(market_then, day)[0]
     curve_name = discount_curve_name(terms, used.day)
-    curve = DayCurves(market, used.day)[curve_name]
+    curve = DayCurves(market_then, day)[curve_name]
     nodes = zip(
         curve.node_days, curve.node_rates, curve.discount_factors(curve.node_days), strict=True
     )
@@ -149,11 +161,13 @@ def _pricing(view: View, trade: Trade) -> Pricing | None:
         fair_value=used,
         edition=edition.number,
         recomputed=valuation.clean,
+        accrued=valuation.accrued,
+        restated_for=restated_for,
         corrected=in_force if in_force != used.clean else None,
         terms=terms,
         curve_name=curve_name,
         curve=[
-            CurveNode(used.day + timedelta(span), int(span), 100 * float(rate), float(factor))
+            CurveNode(day + timedelta(span), int(span), 100 * float(rate), float(factor))
             for span, rate, factor in nodes
         ],
         flows=valuation.flows,

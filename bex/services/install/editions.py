@@ -6,13 +6,15 @@ from decimal import Decimal
 from itertools import groupby
 from operator import attrgetter
 
+from bex.conventions.calendars import EARLIEST_DATE
 from bex.conventions.editions import FIRST_EDITION, latest_edition
 from bex.events.governance import EditionAdopted, EditionRevalued, RecordSealed, ValueMove
 from bex.services.access.credentials import check_of
 from bex.services.kernel.actors import UPGRADE, Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.trading.fills import retry_waiting_orders
-from bex.services.valuation.revaluation import revalue_from
+from bex.services.valuation.frozen_spreads import restated_spreads, review_spreads
+from bex.services.valuation.revaluation import revalue_from, store_spreads
 from bex.store import editions, fair_values, orders, users
 from bex.store.journal import newest_first
 
@@ -65,6 +67,8 @@ def upgrade_edition(bank: Bank) -> None:
         if earlier == FIRST_EDITION:
             _seal(work)
         adopt_latest_edition(work)
+        store_spreads(work, restated_spreads(work, earlier))
+        store_spreads(work, review_spreads(work, EARLIEST_DATE))
         revalue_from(work, work.day.oldest_price_date)
         after = _values_in_use(work)
         moves = [

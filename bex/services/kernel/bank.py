@@ -22,7 +22,7 @@ from bex.services.kernel.snapshot import (
 from bex.store.bank import BankProfile
 from bex.store.blotter import Blotter, StoredBlotter
 from bex.store.engine.database import Database
-from bex.store.journal import Head, JournalWriter, read_head
+from bex.store.journal import E, Head, JournalWriter, Recorded, newest_first, read_head
 from bex.store.market import StoredMarket
 
 
@@ -73,6 +73,11 @@ class View:
     @property
     def dealer(self) -> Dealer:
         return Dealer(self.day, self.trading.inventory, self.prices)
+
+    def recorded(self, event_type: type[E], subject: str | None = None) -> Iterator[Recorded[E]]:
+        """The events of a type, newest first, with those of this transaction."""
+        self._journal.flush(self.connection)
+        return newest_first(self.connection, event_type, subject)
 
     @property
     def market(self) -> StoredMarket:

@@ -8,7 +8,9 @@ from sqlalchemy import Connection
 
 from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
 from bex.conventions.errors import MissingMarketData
+from bex.instruments.bond import Bond
 from bex.pricing.accrued import accrued_at_settlement
+from bex.pricing.settlement import clean_at_settlement
 from bex.store import fair_values, market
 
 
@@ -21,6 +23,7 @@ class KnownPrices:
     fair_values: dict[date, dict[str, FairValue]]
     unvalued: set[tuple[date, str]]  # a value stored before a correction no longer counts
     accrued: dict[tuple[str, date], Decimal | None] = field(default_factory=dict)
+    at_settlement: dict[tuple[str, date, date], Decimal | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +43,15 @@ class StoredPrices:
                 value.isin: FairValue(value.id, value.day, value.clean) for value in stored.values()
             }
         return known.fair_values[day].get(isin)
+
+    def clean_at_settlement(
+        self, bond: Bond, price_date: date, settlement_date: date
+    ) -> Decimal | None:
+        day, known = self.known.day, self.known.at_settlement
+        if (key := (bond.isin, price_date, settlement_date)) not in known:
+            closes = market.StoredMarket(self.connection, day.market_version)
+            known[key] = clean_at_settlement(bond, closes, price_date, settlement_date, day.edition)
+        return known[key]
 
     def accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
         known, key = self.known.accrued, (bond.isin, settlement_date)

@@ -1,8 +1,7 @@
 """Putting bonds on the list, and moving one to the frozen-spread method."""
 
-from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import Any
 
 from bex.circuit.ledger import EntryKind, issuer_postings
@@ -15,7 +14,8 @@ from bex.events.registers import BondListed, MethodChanged
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Method
-from bex.market.data import MarketData, Observation, Value
+from bex.market.closes import HeldStill
+from bex.pricing.partial_closes import SeriesMissing
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.spreads import solve_frozen_spread, spread_for_move
 from bex.pricing.valuations import Valuation
@@ -25,9 +25,13 @@ from bex.services.kernel.batches import Batch, Stored
 from bex.services.kernel.text import checked_reason
 from bex.services.trading.day_cycle import change
 from bex.services.trading.fills import retry_waiting_orders
+from bex.services.valuation.frozen_spreads import SpreadSource, safe_spread
+from bex.services.valuation.partial_closes import watch_of
 from bex.services.valuation.revaluation import revalue_from, store_terms
 from bex.store import bonds, fair_values, ledger
 from bex.store.bonds import NewListing
+
+_STALE_AFTER_DAYS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +55,7 @@ def preview_listing(
     with bank.read() as view:
         _new_listing(listing)
         bond = _with_spread(view, listing.bond)
-        market = _LastCloseCarried(view)
+        market = _last_close_carried(view)
         is_new = _is_new_issue(view, bond)
         solved = (
             replace(bond, spread_pct=solve_frozen_spread(bond, market))
@@ -81,7 +85,7 @@ def store_listings(
             return None
         bond = _with_spread(work, listing.bond)
         if issue_checks and _is_new_issue(work, bond):
-            rules, market = work.day.rules.new_issues, _LastCloseCarried(work)
+            rules, market = work.day.rules.new_issues, _last_close_carried(work)
             checks = check_issue(rules, bond, market, for_retail=for_retail)
             InputError.raise_any(check.finding for check in checks if not check.passed)
         return new, bond
@@ -115,7 +119,7 @@ def move_to_frozen_spread(bank: Bank, actor: Actor, isin: str, reason: str) -> B
         last = fair_values.latest(work.connection, isin)
         if last is None:
             raise Refusal("no_price", Message("{isin} has no fair value to keep yet", isin=isin))
-        spread_pct = spread_for_move(bond, work.market, last.day)
+        spread_pct = spread_for_move(bond, work.market, last.day, work.day.edition)
         moved = replace(bond, method=Method.FROZEN_SPREAD, spread_pct=spread_pct)
         stored = store_terms(work, moved, last.day)
         work.record(MethodChanged(*stored, bond.method, last.clean, reason))
@@ -163,25 +167,22 @@ def _is_new_issue(view: View, bond: Bond) -> bool:
 
 
 def _with_spread(view: View, bond: Bond) -> Bond:
-    """A new issue waits for its issue date's close; any other bond is solved now, or refused."""
+    """A spread waits for a new issue's close, or for the rest of a partial one.
+
+    Any other is solved now, or the bond is refused.
+    """
     if bond.needs_spread and (view.market.on(bond.issue_date) or not _is_new_issue(view, bond)):
-        return replace(bond, spread_pct=solve_frozen_spread(bond, view.market))
+        with suppress(SeriesMissing):
+            return replace(bond, spread_pct=safe_spread(view, SpreadSource(bond)))
     return bond
 
 
-class _LastCloseCarried(MarketData):
-    """Days that have not closed yet look like the last one that has, if that is recent."""
+def _last_close_carried(view: View) -> HeldStill:
+    """Days that have not closed yet look like the last one that has, if that is recent.
 
-    _STALE_AFTER_DAYS = 10
-
-    def __init__(self, view: View) -> None:
-        self._market = view.market
-        today = view.calendar_date
-        recent = (TARGET.add(today, -back) for back in range(self._STALE_AFTER_DAYS + 1))
-        self.day = next((day for day in recent if self._market.on(day)), today)
-
-    def on(self, day: date) -> Mapping[str, Value]:
-        return self._market.on(min(day, self.day))
-
-    def latest(self, series: str, day: date) -> Observation | None:
-        return self._market.latest(series, day)
+    Gaps in that close are filled by estimate, so that they cannot pass or fail a new issue.
+    """
+    market, today = view.market, view.calendar_date
+    recent = (TARGET.add(today, -back) for back in range(_STALE_AFTER_DAYS + 1))
+    close = watch_of(view).close(market, next((day for day in recent if market.on(day)), today))
+    return HeldStill(close.completions(close.gaps)[-1], close.day)

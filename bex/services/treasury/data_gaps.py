@@ -6,12 +6,11 @@ from datetime import date
 
 from bex.circuit.sections.values import ANY_TENOR
 from bex.conventions.errors import Message
+from bex.market.gaps import NOT_DAILY, WATCHED_BUSINESS_DAYS, Gap
 from bex.services.kernel.bank import View
+from bex.services.valuation.partial_closes import retired_gaps
 from bex.store import fair_values, swaps
 from bex.store.engine.documents import message_from_json
-
-_WATCHED_BUSINESS_DAYS = 20  # a series that has been absent for longer was dropped on purpose
-_NOT_DAILY = ("rating.", "cpi")
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,10 +43,8 @@ def data_gaps(view: View) -> DataGaps:
 
 def _stale(view: View, expected: date) -> list[StaleSeries]:
     market, rules = view.market, view.day.rules
-    last_dates: dict[str, date | None] = {}
-    for back in range(_WATCHED_BUSINESS_DAYS, -1, -1):
-        day = rules.calendar.add(expected, -back)
-        last_dates |= dict.fromkeys(market.on(day), day)
+    watched = rules.market_calendar.add(expected, -WATCHED_BUSINESS_DAYS)
+    last_dates: dict[str, date | None] = {**market.last_days(watched, expected)}
     for indicator in rules.state.indicators:
         for series in filter(None, (indicator.series, indicator.minus)):
             if series.endswith(ANY_TENOR):
@@ -56,13 +53,16 @@ def _stale(view: View, expected: date) -> list[StaleSeries]:
             elif series not in last_dates:
                 found = market.latest(series, expected)
                 last_dates[series] = found.day if found else None
+    retired = retired_gaps(view)
     by_date: dict[date | None, list[str]] = defaultdict(list)
     for series, last in sorted(last_dates.items()):
         stands_days = max(
             (each.days_at_most for each in rules.state.standing if each.covers(series)), default=0
         )
         if last is None or (
-            (expected - last).days > stands_days and not series.startswith(_NOT_DAILY)
+            (expected - last).days > stands_days
+            and not series.startswith(NOT_DAILY)
+            and Gap(series, last) not in retired
         ):
             by_date[last].append(series)
     newest_first = sorted(by_date, key=lambda last: last or date.min, reverse=True)

@@ -15,6 +15,7 @@ from bex.services.public import MarketStatus, status_of
 from bex.services.treasury.calendar import library_differences
 from bex.services.treasury.data_gaps import DataGaps, data_gaps
 from bex.services.treasury.positions import BondPosition, Ratio, positions_of, total_ratio
+from bex.services.valuation.frozen_spreads import open_doubts
 
 _UPGRADE_SHOWN_FOR = timedelta(days=30)
 
@@ -42,6 +43,7 @@ class Overview:
     inbox_refusals: list[Arrival]
     recent_upgrades: list[Upgrade]
     calendar_differences: list[CalendarChange]  # between the bank and the installed library
+    spreads_in_doubt: list[str]  # ISINs
 
     @property
     def may_end_crisis(self) -> bool:
@@ -66,6 +68,7 @@ def overview(bank: Bank, actor: Actor) -> Overview:
                 each for each in upgrades_of(view) if view.now - each.at < _UPGRADE_SHOWN_FOR
             ],
             calendar_differences=library_differences(view),
+            spreads_in_doubt=sorted(open_doubts(view)),
         )
 
 

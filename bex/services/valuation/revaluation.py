@@ -1,9 +1,10 @@
 """Keeps each day's fair values in step with the market data and the terms."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import count
 from typing import NamedTuple
 
@@ -12,16 +13,20 @@ from sqlalchemy import Connection
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.calendars import EARLIEST_DATE
 from bex.conventions.editions import Edition
-from bex.conventions.errors import BexError
+from bex.conventions.errors import BexError, Message
 from bex.events.registers import SpreadFrozen
 from bex.events.valuation import BondsValued, SwapFigures, SwapsValued
 from bex.instruments.bond import Bond
 from bex.market.data import MarketData
+from bex.pricing.failures import naming
+from bex.pricing.partial_closes import SeriesMissing
 from bex.pricing.portfolio import Portfolio
-from bex.pricing.spreads import solve_frozen_spread
+from bex.pricing.spreads import unsolved
 from bex.pricing.structured.valuation import SecurityValuation, StructuredPricer
 from bex.pricing.valuations import Valuation
 from bex.services.kernel.bank import Work
+from bex.services.valuation.frozen_spreads import SpreadSource, review_spreads, safe_spread
+from bex.services.valuation.partial_closes import watch_of
 from bex.store import bonds, fair_values, swaps
 from bex.store.engine.documents import message_to_json
 from bex.store.fair_values import StoredFairValue
@@ -38,7 +43,8 @@ class StoredTerms(NamedTuple):
 
 def revalue_from(work: Work, first: date) -> None:
     """Values each business day from `first` that has market data. Only differences are stored."""
-    if _solve_pending_spreads(work):
+    followed = store_spreads(work, review_spreads(work, first))
+    if _solve_pending_spreads(work) or followed:
         first = min(first, work.day.oldest_price_date)
     rules, market = work.day.rules, work.market
     before_the_bank = rules.calendar.add(work.profile.first_day, -rules.price_reach_days)
@@ -63,20 +69,23 @@ def store_terms(work: Work, bond: Bond, effective_date: date) -> StoredTerms:
     return StoredTerms(bond.isin, version, effective_date, terms)
 
 
+def store_spreads(work: Work, solved: Sequence[tuple[Bond, date]]) -> bool:
+    """Stores bonds with newly solved spreads, each from its date. Says if there were any."""
+    for bond, effective_date in solved:
+        work.record(SpreadFrozen(*store_terms(work, bond, effective_date)))
+    return bool(solved)
+
+
 def _solve_pending_spreads(work: Work) -> bool:
     """A bond listed ahead of its issue gets its frozen spread once that day's close is in."""
-    solved_any = False
-    for listed in list(work.day.bonds.values()):
+    solved = []
+    for listed in work.day.bonds.values():
         bond = listed.terms
         if bond and bond.needs_spread and bond.issue_date <= work.calendar_date:
-            try:
-                spread_pct = solve_frozen_spread(bond, work.market)
-            except BexError:
-                continue  # each valuation reports the bond until it can be solved
-            solved = replace(bond, spread_pct=spread_pct)
-            work.record(SpreadFrozen(*store_terms(work, solved, EARLIEST_DATE)))
-            solved_any = True
-    return solved_any
+            with suppress(BexError):  # each valuation reports the bond until it can be solved
+                spread_pct = safe_spread(work, SpreadSource(bond))
+                solved.append((replace(bond, spread_pct=spread_pct), EARLIEST_DATE))
+    return store_spreads(work, solved)
 
 
 @lru_cache(maxsize=4)
@@ -143,10 +152,14 @@ def _value_bonds(work: Work, day: date, market: MarketData, market_version: int)
     first_id = fair_values.last_id(work.connection) + 1
     new: list[StoredFairValue] = []
     failures = {}
-    values = value_listed(work.connection, listed, market, day, work.day.edition)
-    for bond, value in zip(listed, values, strict=True):
+    value_all = partial(value_listed, work.connection, listed, day=day, edition=work.day.edition)
+    withheld = watch_of(work).withheld(market, day, listed, value_all)
+    for bond, value in zip(listed, value_all(market), strict=True):
         if isinstance(value, BexError):
-            failures[bond.isin] = value.message
+            failures[bond.isin] = _gap_at_issue(work, bond) or value.message
+            continue
+        if bond.isin in withheld:
+            failures[bond.isin] = withheld[bond.isin]
             continue
         old = known.get(bond.isin)
         figures = (value.clean, value.accrued, bond.terms_version)
@@ -162,3 +175,14 @@ def _value_bonds(work: Work, day: date, market: MarketData, market_version: int)
         untraded = {bond.isin for bond in listed if not bond.terms}
         accrued = {value.isin: value.accrued for value in new if value.isin in untraded}
         work.record(BondsValued(day, market_version, first_id, clean, failed, accrued))
+
+
+def _gap_at_issue(work: Work, listed: ListedBond) -> Message | None:
+    """Why the bond's spread is still to be solved, if the reason is a gap in its close."""
+    if listed.terms and listed.terms.needs_spread and listed.issue_date <= work.calendar_date:
+        try:
+            safe_spread(work, SpreadSource(listed.terms))
+        except BexError as error:
+            if isinstance(error, SeriesMissing):
+                return naming(listed.terms, unsolved(error)).message
+    return None

@@ -3,17 +3,21 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
 from bex.circuit.trading_day import FairValue, ListedBond
 from bex.conventions.editions import latest_edition
-from bex.conventions.errors import BexError, Message
+from bex.conventions.errors import BexError, Message, MissingMarketData
 from bex.events.governance import RecordSealed
+from bex.events.prices import SeriesRetired
 from bex.events.trading import DayClosed
 from bex.events.valuation import BondsValued, MarketImported, SwapsValued
+from bex.market.gaps import Gap
 from bex.pricing.structured.valuation import is_simulated
+from bex.services.valuation.partial_closes import CloseWatch
 from bex.services.valuation.revaluation import value_listed
 from bex.services.verification.chain import JournalRow
 from bex.services.verification.differences import Check, Differences
@@ -34,6 +38,7 @@ class MarketReplay(Replay):
         self.recomputed_count = self.not_recomputed_count = 0
         self._failures: dict[date, dict[str, str]] = {}
         self._unjournalled_accrued = AccruedDigest()
+        self._retired: set[Gap] = set()
 
     @replays
     def imported(self, event: MarketImported, entry: JournalRow) -> None:
@@ -48,6 +53,10 @@ class MarketReplay(Replay):
             self._differences.add(Check.RECORDS, altered)
 
     @replays
+    def series_retired(self, event: SeriesRetired, entry: JournalRow) -> None:
+        self._retired.add(Gap(event.series, event.last_day))
+
+    @replays
     def valued(self, event: BondsValued, entry: JournalRow) -> None:
         past, day = self._past, event.day
         past.unvalued.difference_update((day, isin) for isin in self._failures.pop(day, ()))
@@ -60,8 +69,14 @@ class MarketReplay(Replay):
         recomputed_count = sum(bond.isin in figures for bond in repeatable)
         self.recomputed_count += recomputed_count
         self.not_recomputed_count += len(figures) - recomputed_count
-        values = value_listed(past.connection, repeatable, past.market(), day, past.edition)
-        for bond, value in zip(repeatable, values, strict=True):
+        value_all = partial(
+            value_listed, past.connection, repeatable, day=day, edition=past.edition
+        )
+        known, watch = past.market(), CloseWatch(past.day, lambda: self._retired)
+        withheld = watch.withheld(known, day, repeatable, value_all)
+        for bond, value in zip(repeatable, value_all(known), strict=True):
+            if bond.isin in withheld:
+                value = MissingMarketData(withheld[bond.isin])
             what = Message("The fair value of {isin} on {day}", isin=bond.isin, day=day)
             if not isinstance(value, BexError):
                 again = {"clean": value.clean, "accrued": value.accrued}

@@ -25,10 +25,10 @@ class SuspensionStep(NamedTuple):
     at: datetime
 
 
-class DataCorrection(NamedTuple):
+class DataImport(NamedTuple):
     version: int
     source: str
-    reason: str
+    reason: str | None  # None if the import only added values
     actor: str
     at: datetime
 
@@ -86,10 +86,23 @@ def suspension_steps(connection: Connection) -> list[SuspensionStep]:
     return list(map(SuspensionStep._make, connection.execute(query)))
 
 
-def corrections(connection: Connection) -> list[DataCorrection]:
+def corrections(connection: Connection) -> list[DataImport]:
     imports = market_imports.c
-    query = select(*imports[DataCorrection._fields]).where(imports.correction_count > 0)
-    return list(map(DataCorrection._make, connection.execute(query.order_by(imports.version))))
+    query = select(*imports[DataImport._fields]).where(imports.correction_count > 0)
+    return list(map(DataImport._make, connection.execute(query.order_by(imports.version))))
+
+
+def imports_between(
+    connection: Connection, first: datetime, last: datetime
+) -> list[tuple[DataImport, date]]:
+    """Every import made between those instants, with the earliest day that it has a value for."""
+    imports, values = market_imports.c, market_values.c
+    earliest = select(func.min(values.day)).where(values.version == imports.version)
+    query = select(*imports[DataImport._fields], earliest.scalar_subquery())
+    rows = connection.execute(
+        query.where(imports.at >= first, imports.at < last).order_by(imports.version)
+    )
+    return [(DataImport._make(row[:-1]), row[-1]) for row in rows]
 
 
 def corrected_values(connection: Connection, version: int) -> list[CorrectedValue]:
@@ -101,7 +114,7 @@ def corrected_values(connection: Connection, version: int) -> list[CorrectedValu
 
 
 def trades_before(
-    connection: Connection, correction: DataCorrection, after_day: date
+    connection: Connection, correction: DataImport, after_day: date
 ) -> Iterator[tuple[Trade, int]]:
     """Streams the standing trades made before a correction, with their orders' quantities."""
     query = (
@@ -109,6 +122,20 @@ def trades_before(
         .join(orders)
         .where(trades.c.trade_date.between(after_day, rome_date(correction.at)), ~IS_REVERSED)
         .where(trades.c.market_version < correction.version)
+        .order_by(trades.c.id)
+    )
+    return ((Trade(*row[:-1]), row[-1]) for row in stream(connection, query))
+
+
+def bank_trades_in(
+    connection: Connection, isin: str, first_terms_version: int
+) -> Iterator[tuple[Trade, int]]:
+    """Those that stand, on those terms or later ones, each with its order's quantity."""
+    query = (
+        select(trades, orders.c.quantity)
+        .join(orders)
+        .where(trades.c.isin == isin, trades.c.terms_version >= first_terms_version)
+        .where(trades.c.fair_value_id.is_not(None), ~IS_REVERSED)
         .order_by(trades.c.id)
     )
     return ((Trade(*row[:-1]), row[-1]) for row in stream(connection, query))

@@ -159,6 +159,7 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         FindingKind.OVERRIDE: Message("Treasury's overrides"),
         FindingKind.DATA_CORRECTION: Message("Data corrections"),
         FindingKind.PRICED_BEFORE_CORRECTION: Message("Priced before a correction"),
+        FindingKind.SPREAD_IN_DOUBT: Message("Priced on a spread in doubt"),
         FindingKind.REVERSAL: Message("Reversals"),
         FindingKind.UPGRADE: Message("Values moved by an upgrade"),
     },

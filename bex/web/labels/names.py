@@ -66,12 +66,17 @@ FINDING_MEANINGS = {
         "Treasury's suspensions that were in force at some time in the period."
     ),
     FindingKind.OVERRIDE: Message(
-        "A crisis ended early, a sovereign correction set by hand, or an emergency closure."
+        "A crisis ended early, a sovereign correction set by hand, an emergency closure, a series "
+        "retired, or a spread solved again."
     ),
     FindingKind.DATA_CORRECTION: Message("Market values that were replaced."),
     FindingKind.PRICED_BEFORE_CORRECTION: Message(
-        "Trades that used data corrected later. The gain is what the client would not have "
-        "had on the corrected data; if it is negative, the client lost by the error."
+        "Trades made before data was corrected, or before a late close came. The gain is what the "
+        "client would not have had on the right data; if it is negative, the client lost by it."
+    ),
+    FindingKind.SPREAD_IN_DOUBT: Message(
+        "Trades on a frozen spread whose close was corrected later. The gain is what the client "
+        "would not have had on the spread that the close gives now."
     ),
     FindingKind.REVERSAL: Message("Trades undone with a second person's approval."),
     FindingKind.UPGRADE: Message(

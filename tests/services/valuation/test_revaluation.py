@@ -85,16 +85,6 @@ def test_an_amortising_bond_trades_on_what_is_outstanding_at_settlement(open_des
     assert verify(desk.bank, COMPLIANCE).ok
 
 
-def test_the_spread_is_frozen_at_listing_and_survives_a_correction(desk):
-    issued = {"issue_date": FRIDAY_BEFORE, "maturity_date": "2030-03-06", "spread_pct": None}
-    list_bond(desk.bank, TREASURER, Listing(bond(isin=OTHER, **issued), 1_000_000))
-    frozen = line(desk)
-    assert frozen.fair_value.clean == 100
-    desk.load(closes(FRIDAY_BEFORE, {"irs.5y": "2.70"}), "The swap rate was mistyped")
-    assert line(desk).bond.terms == frozen.bond.terms
-    assert line(desk).fair_value.clean > 100
-
-
 def test_a_bond_whose_spread_cannot_be_solved_is_not_listed(desk):
     with pytest.raises(BexError, match=f"{OTHER}: spread_pct is empty.* on 2024-04-08"):
         list_bond(desk.bank, TREASURER, Listing(bond(isin=OTHER, spread_pct=None), 1_000_000))

@@ -69,6 +69,7 @@ class TreasuryOverview(Document):
     inbox_refusals: list[InboxFile]
     waiting_orders: list[WaitingOrder]
     calendar_differences: list[ChangedDay]
+    spreads_in_doubt: list[str]
 
 
 class DayCurves(Document):
@@ -124,6 +125,7 @@ def treasury_overview(call: ThisCall) -> TreasuryOverview:
         inbox_refusals=[InboxFile.of(call, arrival) for arrival in seen.inbox_refusals],
         waiting_orders=list(map(WaitingOrder.model_validate, seen.waiting_orders)),
         calendar_differences=list(map(ChangedDay.model_validate, seen.calendar_differences)),
+        spreads_in_doubt=seen.spreads_in_doubt,
     )
 
 
