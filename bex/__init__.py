@@ -10,6 +10,7 @@ from bex.conventions.errors import BexError, InputError, MissingMarketData
 
 if TYPE_CHECKING:
     from bex.api import (
+        Portfolio,
         bond_yield,
         cva,
         make_bond,
@@ -24,6 +25,7 @@ __all__ = [
     "BexError",
     "InputError",
     "MissingMarketData",
+    "Portfolio",
     "bond_yield",
     "cva",
     "make_bond",
@@ -38,7 +40,8 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """Loads NumPy and the readers on first use, not with every command."""
     if name in __all__:
-        return getattr(import_module("bex.api"), name)
+        found = globals()[name] = getattr(import_module("bex.api"), name)
+        return found
     raise AttributeError(f"module 'bex' has no attribute {name!r}")
 
 

@@ -13,13 +13,13 @@ from bex.files import terms as term_files
 from bex.files.market.reader import read_market_history
 from bex.files.tabular.options import ReadOptions
 from bex.instruments.bond import Bond
-from bex.instruments.records import as_text, choice_of
+from bex.instruments.records import choice_of
 from bex.instruments.structured.fields import supported_day
 from bex.instruments.structured.products import Product, Security, Swap
 from bex.instruments.terms import Method
 from bex.market.data import MarketData
 from bex.pricing import yields
-from bex.pricing.lists import value_bonds
+from bex.pricing.lists import BondList, value_bonds
 from bex.pricing.structured.cva import CvaTest, cva_test
 from bex.pricing.structured.sampling import DEFAULT_PATHS, DEFAULT_SEED, Sampling
 from bex.pricing.structured.valuation import (
@@ -28,14 +28,14 @@ from bex.pricing.structured.valuation import (
     StructuredValuation,
     SwapValuation,
 )
-from bex.pricing.valuations import Valuation
+from bex.pricing.valuations import Valuation, Valuations
 
 Day = date | str
 
 
 def make_bond(**terms: object) -> Bond:
     """A bond from terms named as a bonds file's columns: text, numbers, dates or lists."""
-    return Bond.from_record({name: as_text(value) for name, value in terms.items()})
+    return Bond.from_record(terms)
 
 
 def read_bonds(path: str | PathLike[str]) -> list[Bond]:
@@ -96,14 +96,37 @@ def price_all(
 ) -> list[Valuation | StructuredValuation]:
     """As `price`, with the plain bonds in one pass."""
     day, given = checked_day(day), list(bonds)
+    sampling = Sampling(paths, seed)
     plain = [each for each in given if isinstance(each, Bond)]
-    products = [each for each in given if not isinstance(each, Bond)]
-    if method is not None and products:
-        raise InputError(Message("{id}: only a plain bond takes a method", id=products[0].id))
     chosen = None if method is None else choice_of(Method, method)
-    of_plain = iter(value_bonds(plain, market, day, chosen))
-    of_products = iter(StructuredPricer(market, day, Sampling(paths, seed)).value_all(products))
+    if len(plain) == len(given):
+        return [*value_bonds(plain, market, day, chosen)]
+    products = [each for each in given if not isinstance(each, Bond)]
+    if method is not None:
+        raise InputError(Message("{id}: only a plain bond takes a method", id=products[0].id))
+    of_plain = iter(value_bonds(plain, market, day))
+    of_products = iter(StructuredPricer(market, day, sampling).value_all(products))
     return [next(of_plain) if isinstance(each, Bond) else next(of_products) for each in given]
+
+
+class Portfolio:
+    """Bonds whose schedules are worked out once, to be valued as arrays on any number of days."""
+
+    def __init__(self, bonds: Iterable[Bond]) -> None:
+        given = list(bonds)
+        for position, each in enumerate(given):
+            if not isinstance(each, Bond):
+                message = Message(
+                    "item {position} is not from make_bond or read_bonds: "
+                    "value other products with price_all",
+                    position=position,
+                )
+                raise InputError(message)
+        self._bonds = BondList(given, by_series=True)
+
+    def value(self, market: MarketData, day: Day) -> Valuations:
+        """The values at that day's close. Its `clean`, `accrued` and `dirty` are NumPy arrays."""
+        return self._bonds.value(market, checked_day(day))
 
 
 def cva(

@@ -24,7 +24,7 @@ from bex.instruments.terms import (
 _PLAIN: frozenset[Feature] = frozenset()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Bond(BondTerms):
     """A bond whose terms are possible and agree with one another. Others raise `InputError`."""
 
@@ -32,15 +32,21 @@ class Bond(BondTerms):
         if isinstance(self.margin_pct, tuple) and len(self.margin_pct) < 2:
             # A margin that does not step is a number, however it was given.
             object.__setattr__(self, "margin_pct", (*self.margin_pct, ZERO)[0])
-        InputError.raise_any(bond_checks.problems(self))
+        if problems := bond_checks.problems(self):
+            raise InputError(*problems)
 
     def to_record(self) -> dict[str, str]:
         """The stored form: every term that has a value, as text."""
         return records.to_record(self)
 
     @classmethod
-    def from_record(cls, record: Mapping[str, str]) -> "Bond":
-        return cls(**records.terms_in(record))
+    def from_record(cls, record: Mapping[str, object]) -> "Bond":
+        """The bond of a stored record, or of terms that are given as numbers, dates and lists."""
+        # Most terms keep the class's default, and setting each of them is most of the work.
+        bond = object.__new__(cls)
+        vars(bond).update(records.terms_in(record))
+        bond.__post_init__()
+        return bond
 
     @property
     def needs_spread(self) -> bool:

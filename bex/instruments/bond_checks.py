@@ -1,12 +1,12 @@
 """What makes a bond's terms impossible or contradictory."""
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import compress
 
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.identifiers import COMPACT_ISIN
 from bex.conventions.money import HUNDRED, ZERO
 from bex.conventions.ratings import checked_rating
 from bex.instruments.coupon_dates import CouponDates
@@ -25,6 +25,7 @@ MAX_SPREAD_PCT = 50
 _MAX_DESCRIPTION = 200
 _FREQUENCIES_MONTHS = (1, 2, 3, 4, 6, 12)
 _DATES = ("issue_date", "maturity_date", "first_coupon_date", "last_coupon_date", "first_call_date")
+_OF_A_FLOATER = ("index", "index_fixing", "gearing_pct", "method")
 _RANGES = {
     column: (Decimal(low), Decimal(high))
     for column, low, high in (
@@ -35,8 +36,6 @@ _RANGES = {
         ("spread_pct", -MAX_SPREAD_PCT, MAX_SPREAD_PCT),
     )
 }
-# The check digit catches slips of the hand, so it is tested wherever an ISIN comes in as text.
-_ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
 
 def problems(bond: BondTerms) -> list[Problem]:
@@ -54,7 +53,8 @@ def problems(bond: BondTerms) -> list[Problem]:
 
 
 def _names(bond: BondTerms) -> Faults:
-    if not _ISIN.fullmatch(bond.isin):
+    # The check digit catches slips of the hand, so it is tested wherever an ISIN comes in as text.
+    if not COMPACT_ISIN.fullmatch(bond.isin):
         yield "isin", Message("{text!r} is not an ISIN", text=bond.isin)
     for column, text in ("rating", bond.rating), ("parent_rating", bond.parent_rating):
         try:
@@ -132,10 +132,11 @@ def amortisation_faults(bond: BondTerms, dates: CouponDates) -> Iterator[Message
 
 
 def _numbers(bond: BondTerms) -> Faults:
-    for column, (low, high) in _RANGES.items():
-        value = getattr(bond, column)
-        if value is not None and not (value.is_finite() and low <= value <= high):
-            yield column, outside(value, low, high)
+    given = vars(bond)  # a term that is not among these has its default
+    for column, bounds in _RANGES.items():
+        value = given.get(column)
+        if value is not None and not (value.is_finite() and bounds[0] <= value <= bounds[1]):
+            yield column, outside(value, *bounds)
     # A floater's known coupon is below zero when its index was fixed low enough.
     lowest_pct = -MAX_SPREAD_PCT if bond.kind == Kind.FLOATING else 0
     for rate_pct in bond.coupon_pct:
@@ -163,6 +164,8 @@ def _index(bond: BondTerms) -> Faults:
             yield "index", message
         elif family is IndexFamily.COMPOUNDED and bond.index_fixing != IndexFixing.SINGLE:
             yield "index_fixing", Message("the overnight rate is compounded, and not averaged")
+        return
+    if vars(bond).keys().isdisjoint(_OF_A_FLOATER):
         return
     given = {
         "index": bond.index,

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
 
 from bex.conventions.errors import Message
 from bex.instruments.coupon_dates import CouponDates
@@ -23,11 +22,11 @@ _STEP_RANGES = {
     "call_price": (0, 1000),
 }
 _BY_PERIOD = ("margin_pct", "floor_pct", "cap_pct", "index_floor_pct")
-_FEATURE_TERMS = attrgetter(*_STEP_RANGES, "fixed_from_date", "call_dates")
+_FEATURE_TERMS = (*_STEP_RANGES, "fixed_from_date", "call_dates")
 
 
 def feature_faults(bond: BondTerms, *, has_sound_dates: bool) -> Faults:
-    if not any(_FEATURE_TERMS(bond)):
+    if not any(map(vars(bond).get, _FEATURE_TERMS)):
         return
     steps = {name: getattr(bond, name) for name in _STEP_RANGES} | {"margin_pct": bond.margins_pct}
     if unsound := list(_numbers(steps)):

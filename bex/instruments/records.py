@@ -37,9 +37,12 @@ def _term(name: str, annotation: Any, default: object) -> Term:
 TERMS = {field.name: _term(field.name, field.type, field.default) for field in fields(BondTerms)}
 # The first release's records lack these, so their absence means their default for good.
 _ADDED_LATER = ("redemption", "option_value")
+_WRITTEN_AS_THEY_ARE = frozenset({str, int, float, date})
 
 
 def as_text(value: object) -> str:
+    if type(value) in _WRITTEN_AS_THEY_ARE:
+        return str(value)
     match value:
         case None:
             return ""
@@ -65,21 +68,22 @@ def to_record(bond: BondTerms) -> dict[str, str]:
     return {name: text for name, text in texts.items() if text}
 
 
-def terms_in(record: Mapping[str, str]) -> dict[str, Any]:
+def terms_in(record: Mapping[str, object]) -> dict[str, Any]:
     """The value of each term that a record gives. One error lists all that cannot be read."""
     terms, problems = {}, []
-    for name, text in record.items():
+    for name, value in record.items():
         if name not in _PARSERS:
             problems.append(Problem(Message("is not a term of a bond"), column=name))
-        elif text:
+        elif type(value) is _NEEDS_NO_READING.get(name):
+            terms[name] = value
+        elif text := as_text(value):
             try:
                 terms[name] = term_in(name, text)
             except InputError as error:
                 problems.append(Problem(error.message, column=name))
-    problems += [
-        Problem(Message("is required"), column=name) for name in _REQUIRED if not record.get(name)
-    ]
-    InputError.raise_any(problems)
+    if problems or not terms.keys() >= _REQUIRED.keys():
+        absent = (name for name in _REQUIRED if not as_text(record.get(name)))
+        raise InputError(*problems, *(Problem(Message("is required"), column=n) for n in absent))
     return terms
 
 
@@ -99,7 +103,8 @@ def _parser(term: Term) -> Callable[[str], Any]:
 
 def _item_parser(item_type: Any) -> Callable[[str], Any]:
     if issubclass(item_type, StrEnum):
-        return lambda text: choice_of(item_type, text)
+        members = {member.value: member for member in item_type}
+        return lambda text: members.get(text) or choice_of(item_type, text)
     special: dict[type, Callable[[str], Any]] = {
         bool: {"true": True, "false": False}.__getitem__,
         date: date.fromisoformat,
@@ -130,4 +135,9 @@ def _repayment(text: str) -> Repayment:
 
 
 _PARSERS = {name: _parser(term) for name, term in TERMS.items()} | {"isin": checked_isin}
-_REQUIRED = [name for name, term in TERMS.items() if term.is_required]
+_REQUIRED = {name: term for name, term in TERMS.items() if term.is_required}
+_NEEDS_NO_READING = {
+    name: term.item_type
+    for name, term in TERMS.items()
+    if term.item_type in (date, int, bool) and not term.is_list
+}

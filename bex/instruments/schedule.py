@@ -109,6 +109,10 @@ class Schedule:
         numerator, denominator = self.accrued_ratio(rows, until)
         return numerator / denominator
 
+    def whole_years(self) -> Floats:
+        """The length of every period, under its day count."""
+        return self.accrued_years(np.arange(len(self.bond)), self.end)
+
     def _shifted(self, ends: Ints, first: Ints | int) -> Ints:
         """Each period's start: the end of the one before it, or `first` for a bond's first."""
         starts = np.roll(ends, 1)

@@ -106,7 +106,7 @@ class Call(NamedTuple):
     price: Decimal
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class BondTerms:
     """Every term that a bond can have, not yet checked. `Bond` is the checked form.
 

@@ -32,14 +32,15 @@ class Compounding(StrEnum):
 
     def discount_factors(self, rates: Floats, days: ArrayLike) -> Floats:
         """The factor for each rate and term. It is not finite for a loss of over 100%."""
+        simple_years, power = self.terms(days)
+        return compounded(np.array(rates * simple_years, np.float64), power)
+
+    def terms(self, days: ArrayLike) -> tuple[Floats, Floats]:
+        """The `y` and `p` for which the discount factor over those days is (1 + rate x y) ^ p."""
         years = np.asarray(days) / YEAR_DAYS
-        with np.errstate(all="ignore"):
-            if self == Compounding.ANNUAL:
-                return np.asarray(np.exp(-years * np.log1p(rates)))
-            # 1 / (1 + r t) in the first year and (1 + r) ^ -t after it, without a branch.
-            logs = np.log1p(np.minimum(years, 1.0) * rates)
-            logs *= np.maximum(years, 1.0)
-            return np.asarray(np.exp(-logs))
+        if self == Compounding.ANNUAL:
+            return np.ones_like(years), -years
+        return np.minimum(years, 1.0), -np.maximum(years, 1.0)
 
     def zero_rates(self, discount_factors: ArrayLike, days: ArrayLike) -> Floats:
         factors, years = np.asarray(discount_factors), np.asarray(days) / YEAR_DAYS
@@ -48,6 +49,14 @@ class Compounding(StrEnum):
             if self == Compounding.ANNUAL:
                 return annual
             return np.where(years <= 1, (1 / factors - 1) / years, annual)
+
+
+def compounded(interest: Floats, power: Floats) -> Floats:
+    """(1 + interest) ^ power. It overwrites `interest`."""
+    with np.errstate(all="ignore"):
+        np.log1p(interest, out=interest)
+        interest *= power
+        return np.exp(interest, out=interest)
 
 
 @dataclass(frozen=True, slots=True)

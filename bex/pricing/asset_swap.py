@@ -52,6 +52,9 @@ class SpreadLegs:
     def per_unit_spread(self, day: date, scale: Floats) -> Flows:
         """What a spread of 100% would take from each bond. `scale` is that of its own flows."""
         today = day_number(day)
+        if not len(self._owner):
+            none = np.zeros(len(scale), np.int64)
+            return Flows(today, self._owner, self._nominal, none, none, scale)
         months_left = month_numbers(self._last_day) - (day.year * 12 + day.month - 1)
         counts = np.maximum(months_left // _LEG_MONTHS + 2, 0)
         leg, number = ranges(counts)

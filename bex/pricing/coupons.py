@@ -55,6 +55,8 @@ class FloatingCoupons:
         floats_from = np.full(len(bonds), len(schedule.bond))
         floats_from[positions] = [len(bond.coupon_pct) for bond in floaters]
         self.rows = rows = np.flatnonzero(schedule.number >= floats_from[schedule.bond])
+        self.coupon_of_row = np.full(len(schedule.bond), -1, np.int32)  # -1 if it does not float
+        self.coupon_of_row[rows] = np.arange(len(rows))
         self._owner = owner = schedule.bond[rows]
         self._leaves = schedule.leaves[rows].astype(np.int32)
         floater = np.searchsorted(positions, owner)

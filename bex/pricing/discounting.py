@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bex.conventions.day_arrays import Floats, Ints
-from bex.market.curve import VANILLA
+from bex.market.curve import VANILLA, compounded
 
 _BLOCK_BONDS = 1000  # one block's arrays stay in the processor's cache
 
@@ -51,6 +51,7 @@ class ZeroRates:
 
     table: Floats
     curve_start: Ints  # by bond
+    days_per_curve: int
 
     def of(self, flows: Flows, position: int) -> BondFlows:
         days, amount = flows.of(position)
@@ -59,20 +60,28 @@ class ZeroRates:
     def present_values(self, flows: Flows, spread: Floats) -> Floats:
         """Each bond's present value per 100 outstanding, with its spread added to the curve."""
         sums, valued = np.zeros(len(spread)), np.flatnonzero(flows.first < flows.stop)
+        if not len(valued):
+            return sums
+        every_day = np.arange(self.days_per_curve)
+        terms = np.tile(VANILLA.compounding.terms(every_day), len(self.table) // len(every_day))
         for begin in range(0, len(valued), _BLOCK_BONDS):
             bonds = valued[begin : begin + _BLOCK_BONDS]
-            sums[bonds] = self._block_values(flows, bonds, spread)
+            sums[bonds] = self._block_values(flows, bonds, spread, *terms)
         return sums * flows.scale
 
-    def _block_values(self, flows: Flows, bonds: Ints, spread: Floats) -> Floats:
+    def _block_values(
+        self, flows: Flows, bonds: Ints, spread: Floats, simple_years: Floats, power: Floats
+    ) -> Floats:
+        """Most of a day's time is spent here. `clip` only spares `take` its check of the bounds."""
         counts = flows.stop[bonds] - flows.first[bonds]
         starts = counts.cumsum() - counts
         rows = (flows.first[bonds] - starts).repeat(counts)
         rows += np.arange(len(rows))
-        days = flows.paid[rows]
-        days -= flows.day
-        rates = self.table[self.curve_start[bonds].repeat(counts) + days]
-        rates += spread[bonds].repeat(counts)
-        values = VANILLA.compounding.discount_factors(rates, days)
-        values *= flows.amount[rows]
+        places = flows.paid.take(rows, mode="clip")
+        places += (self.curve_start[bonds] - flows.day).repeat(counts)
+        interest = self.table.take(places, mode="clip")
+        interest += spread[bonds].repeat(counts)
+        interest *= simple_years.take(places, mode="clip")
+        values = compounded(interest, power.take(places, mode="clip"))
+        values *= flows.amount.take(rows, mode="clip")
         return np.add.reduceat(values, starts)

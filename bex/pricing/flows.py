@@ -64,11 +64,13 @@ class Projector:
         stated = [bond.coupon_pct for bond in bonds]
         self._preset_pct = by_period(stated, schedule.bond, schedule.number, 0)
         self.floating = FloatingCoupons(bonds, schedule, edition)
-        self.nominal, repaid = _nominals(bonds, schedule)
-        self._repayment_rows = np.flatnonzero(repaid)
-        self._repaid = repaid[self._repayment_rows]
-        years = schedule.accrued_years(np.arange(len(schedule.bond)), schedule.end)
-        self.coupon_per_pct = years * self.nominal / 100
+        self.nominal, self._repaid = _nominals(bonds, schedule)
+        self.coupon_per_pct = schedule.whole_years() * self.nominal / 100
+        # These are right for good, except on the rows that float or that a bond stops at early.
+        self._stated_amounts = self._preset_pct * self.coupon_per_pct + self._repaid
+        self._stated_amounts.flags.writeable = False
+        self._floating_per_pct = self.coupon_per_pct[self.floating.rows]
+        self._floating_repaid = self._repaid[self.floating.rows]
         self._last_day = schedule.leaves[schedule.last_row]
         self._amortising = np.flatnonzero([bool(bond.amortisation) for bond in bonds])
         self._at1 = [(i, b.first_call_date) for i, b in enumerate(bonds) if b.first_call_date]
@@ -86,13 +88,9 @@ class Projector:
         matured = self._matured(today, failures)
         last, calls = self._last_rows(day, current)
         floating = self.floating.rates(today, last, curves, failures)
-        rates_pct = self._preset_pct.copy()
-        rates_pct[self.floating.rows] = floating.accruing_pct
         years = self.schedule.accrued_years(current, today)
-        accrued = np.where(years, rates_pct[current] * years, 0)
-        if floating.expected_pct is not floating.accruing_pct:
-            rates_pct[self.floating.rows] = floating.expected_pct
-        amounts = self._amounts(rates_pct, last, calls)
+        accrued = np.where(years, self._rates_pct(current, floating.accruing_pct) * years, 0)
+        amounts = self._amounts(floating.expected_pct, last, calls)
         for position in self._par_and_extras:
             self._keep_only_extras(position, current[position], last[position], amounts, floating)
         # A bond that has matured, or that a provider prices, is left with no rows.
@@ -158,18 +156,31 @@ class Projector:
                 found.append((position, row, schedule.end[row] if on_coupon_date else call_day))
         return _Calls(*np.array(found, np.int64).reshape(-1, 3).T.copy())
 
-    def _amounts(self, rates_pct: Floats, last: Ints, calls: _Calls) -> Floats:
-        """Each row's coupon and repayment, per 100 issued. It overwrites `rates_pct`."""
+    def _rates_pct(self, rows: Ints, floating_pct: Floats) -> Floats:
+        """Those rows' yearly coupon rates: the stated ones, or those which their index gives."""
+        rates_pct = self._preset_pct[rows]
+        if len(floating_pct):
+            coupons = self.floating.coupon_of_row[rows]
+            rates_pct = np.where(coupons < 0, rates_pct, floating_pct[coupons])
+        return rates_pct
+
+    def _amounts(self, floating_pct: Floats, last: Ints, calls: _Calls) -> Floats:
+        """Each row's coupon and repayment, per 100 issued."""
         schedule = self.schedule
+        if not (
+            len(floating_pct) or len(calls.rows) or len(self._current_only) or self._par_and_extras
+        ):
+            return self._stated_amounts
+        amounts = self._stated_amounts.copy()
+        amounts[self.floating.rows] = floating_pct * self._floating_per_pct + self._floating_repaid
+        # A bond that stops early repays all that is outstanding, not that period's instalment.
+        stops = np.union1d(last[last < schedule.last_row], calls.rows)
+        rates_pct = self._rates_pct(stops, floating_pct)
         if len(calls.rows):  # a call within a period pays only the interest accrued by then
             whole_years = schedule.accrued_years(calls.rows, schedule.end[calls.rows])
-            rates_pct[calls.rows] *= schedule.accrued_years(calls.rows, calls.days) / whole_years
-        amounts = np.multiply(rates_pct, self.coupon_per_pct, out=rates_pct)
-        # A bond that stops early repays all that is outstanding, not that period's instalment.
-        cut_short = last[last < schedule.last_row]
-        final_amounts = amounts[cut_short] + self.nominal[cut_short]
-        amounts[self._repayment_rows] += self._repaid
-        amounts[cut_short] = final_amounts
+            accrued_years = schedule.accrued_years(calls.rows, calls.days)
+            rates_pct[stops.searchsorted(calls.rows)] *= accrued_years / whole_years
+        amounts[stops] = rates_pct * self.coupon_per_pct[stops] + self.nominal[stops]
         return amounts
 
     def _keep_only_extras(

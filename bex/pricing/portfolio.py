@@ -19,6 +19,7 @@ from bex.pricing.discounting import ZeroRates
 from bex.pricing.failures import Failures
 from bex.pricing.flows import Projection, Projector
 from bex.pricing.issuer_call import FlowsOnDay, IssuerCall
+from bex.pricing.spread_series import SpreadSeries
 from bex.pricing.valuations import Valuations
 
 _ABSURD_VALUE = 1e9
@@ -28,10 +29,13 @@ _CURVE_TERMS = attrgetter("method", "seniority", "rating", "parent_rating", "unr
 class Portfolio:
     """A list of bonds whose schedules are worked out once, to be valued on any number of days.
 
-    A bond's value does not depend, even in its last bit, on the other bonds in the list.
+    A bond's value does not depend, even in its last bit, on the other bonds in the list. A
+    caller that stores no value can give that up with `by_series`, which is faster on a long list.
     """
 
-    def __init__(self, bonds: Iterable[Bond], edition: Edition | None = None) -> None:
+    def __init__(
+        self, bonds: Iterable[Bond], edition: Edition | None = None, *, by_series: bool = False
+    ) -> None:
         self.edition = edition or latest_edition()
         self.bonds = bonds = tuple(bonds)
         self._projector = Projector(bonds, self.edition)
@@ -53,6 +57,8 @@ class Portfolio:
         self._unsolved = np.flatnonzero(np.isnan(spread) & (frozen | swapped))
         self._curve_spread = np.where(frozen, spread, 0.0)
         self._swap_spread = np.where(swapped, spread, 0.0)
+        schedule = self._projector.schedule
+        self._series = SpreadSeries(schedule, self._curve_spread) if by_series and bonds else None
 
     def value(self, market: MarketData, day: date) -> Valuations:
         """Values every bond at that day's close. One that fails does not stop the others."""
@@ -62,7 +68,10 @@ class Portfolio:
         swap = self._swap_legs.per_unit_spread(day, own.scale)
         rates = self._zero_rates(max(self._last_payment - own.day, 0), curves, failures)
         failures.add(self._unsolved, InputError(Message("its spread has not been solved yet")))
-        dirty = rates.present_values(own, self._curve_spread)
+        if self._series:
+            dirty = self._series.present_values(rates, own)
+        else:
+            dirty = rates.present_values(own, self._curve_spread)
         dirty += self._swap_spread * rates.present_values(swap, self._curve_spread)
         calls = self._calls(projection, rates, dirty, curves, failures)
         for position, call in calls.items():
@@ -117,4 +126,5 @@ class Portfolio:
                 table_of_group[group] = table_of_name[name]
             except BexError as error:
                 failures.add(np.flatnonzero(self._group == group), error)
-        return ZeroRates(np.concatenate(tables), table_of_group[self._group] * len(every_day))
+        curve_start = table_of_group[self._group] * len(every_day)
+        return ZeroRates(np.concatenate(tables), curve_start, len(every_day))

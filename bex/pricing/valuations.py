@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 from itertools import count, repeat
 from typing import NamedTuple
 
@@ -65,7 +66,7 @@ class Valuation:
         return self._source.flows(self._position)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Valuations:
     """The values of a list of bonds on one day, as arrays in the list's order.
 
@@ -82,7 +83,7 @@ class Valuations:
     _swap_flows: Flows
     _zero_rates: ZeroRates
 
-    @property
+    @cached_property
     def clean(self) -> Floats:
         return self.dirty - self.accrued
 

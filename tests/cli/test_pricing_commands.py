@@ -129,7 +129,7 @@ def test_yields_come_from_the_columns_unless_flags_are_given(bex, write):
     assert discounted["yield_pct"] == pytest.approx(100 / 0.95 - 100)
     assert discounted["modified_duration"] == pytest.approx(2 * 0.95)
     flagged = bex("yield", bonds, "--settle=2018-02-01", "--price=80,00").out
-    assert " ".join(flagged.split()).endswith("2018-02-01 80.00 0.00000 0 25.0000 0.8000")
+    assert " ".join(flagged.split()).endswith("2018-02-01 80.00 0.00000 0 25.0000 0.8000 25.0000")
 
 
 def test_a_curves_nodes_are_shown_as_pricing_reads_them(bex):
