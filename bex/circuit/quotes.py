@@ -38,6 +38,10 @@ class Quote(NamedTuple):
     correction: Decimal  # the sovereign correction, per 100
     exposure: Exposure  # before the fill
 
+    @property
+    def mid_price(self) -> Decimal:
+        return self.fair_value.clean - self.correction
+
 
 def make_quote(
     rules: Rulebook,

@@ -32,8 +32,8 @@ class Taxes(NamedTuple):
         return Taxes(self.rate_pct, *amounts)
 
 
-def tax_pct_of(client: Client, rules: Rulebook, settlement_date: date) -> Decimal:
-    return ZERO if client.tax_exempt else rules.tax.pct_on(settlement_date)
+def tax_pct_of(client: Client | None, rules: Rulebook, settlement_date: date) -> Decimal:
+    return ZERO if client and client.tax_exempt else rules.tax.pct_on(settlement_date)
 
 
 def taxes_on(

@@ -28,6 +28,8 @@ class Ticket:
     settlement_date: date  # of a fill today
     accrued_per_100: Decimal | None
     waiting_amounts: Amounts | None  # the rest, if it filled today at its limit or the quote
+    waiting_price: Decimal | None
+    waiting_mid_price: Decimal | None  # None where another client may be the counterparty
     limit_band: LimitBand | None  # given if the order's limit is outside it
 
     @property
@@ -57,7 +59,7 @@ def place_with_ticket(
     bond = day.bonds.get(order.isin)
     settlement_date = day.settlement_date(day.rules)
     sellable_nominal = matcher.sellable_nominal(order, holding_nominal)
-    quote = accrued_per_100 = waiting_amounts = None
+    quote = accrued_per_100 = waiting_amounts = price = mid_price = None
     if bond and day.is_tradable(bond):
         offered = dealer.quote(bond, order.side, order.quantity)
         quote = None if isinstance(offered, Reason) else offered
@@ -67,6 +69,8 @@ def place_with_ticket(
         # The part that has filled may have widened the bid for the rest.
         next_quote = dealer.quote(bond, order.side, order.quantity)
         price = order.limit_price or (None if isinstance(next_quote, Reason) else next_quote.price)
+        if not (isinstance(next_quote, Reason) or day.rules.is_order_book):
+            mid_price = next_quote.mid_price
         if price:
             factor = bond.outstanding_factor(settlement_date)
             principal = amount_at(price, order.remaining_quantity, factor)
@@ -84,6 +88,8 @@ def place_with_ticket(
         settlement_date=settlement_date,
         accrued_per_100=accrued_per_100,
         waiting_amounts=waiting_amounts,
+        waiting_price=price,
+        waiting_mid_price=mid_price,
         limit_band=dealer.limit_band(bond)
         if bond and order.reason is Reason.LIMIT_TOO_FAR
         else None,

@@ -6,17 +6,20 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from bex.api import checked_day
 from bex.circuit.orders import Side, Status
+from bex.cli.progress import progress_shown
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.export import ExportFormat
 from bex.files.outside_prices import read_outside_prices
 from bex.files.tabular.options import ReadOptions
+from bex.services.branch.periodic_statements import StatementRun
+from bex.services.branch.statement_sheet import statements_sheet
 from bex.services.compliance import sheets
 from bex.services.compliance.exceptions import exceptions_report
 from bex.services.compliance.logs import JournalSearch, OrderSearch, TradeSearch
@@ -47,6 +50,7 @@ Format = Annotated[
         "By default xlsx for a file so named, else csv-it.",
     ),
 ]
+StatementFormat = Literal["csv-it", "csv", "xlsx", "html"]
 
 
 @group.command()
@@ -121,6 +125,40 @@ def holdings(output: Output = None, form: Format = None) -> None:
 
 
 @group.command()
+def statements(
+    day: Annotated[str, typer.Option("--date", metavar=_DAY, help="Today, or any past day.")],
+    first_day: Annotated[
+        str | None,
+        typer.Option("--from", metavar=_DAY, help="Of the movements. By default, the quarter's."),
+    ] = None,
+    client: Client = None,
+    branch: Branch = None,
+    output: Output = None,
+    form: Annotated[
+        StatementFormat | None,
+        typer.Option(
+            "--format",
+            help="html is pages to print, a client to a sheet; the others are a table. "
+            "By default html or xlsx for a file so named, else csv-it.",
+        ),
+    ] = None,
+    language: Annotated[Literal["it", "en"], typer.Option("--lang", help="Of the pages.")] = "it",
+) -> None:
+    """Clients' statements at a date: a row for each client and holding, or pages to print."""
+    named_as_pages = output is not None and output.suffix.lower() in (".html", ".htm")
+    with configured_bank() as bank, progress_shown("clients") as progress:
+        run = StatementRun(bank, COMMAND_LINE, checked_day(day), _day(first_day), client, branch)
+        made = run.statements(progress)
+        if form == "html" or (named_as_pages and not form):
+            from bex.web.printing import statement_pages  # only this needs the templates
+
+            pages = statement_pages(bank.profile.name, run, made, language)
+            _write_chunks(pages, output, f"statements-{run.day}.html")
+        else:
+            _write(statements_sheet(run, made), output, ExportFormat(form) if form else None)
+
+
+@group.command()
 def exceptions(
     first_day: FirstDay = None, last_day: LastDay = None, output: Output = None, form: Format = None
 ) -> None:
@@ -171,14 +209,18 @@ def _tolerance(text: str | None) -> Decimal | None:
 def _write(sheet: sheets.Sheet, output: Path | None, form: ExportFormat | None) -> None:
     is_workbook = output is not None and output.suffix.lower() == ExportFormat.XLSX.suffix
     form = form or (ExportFormat.XLSX if is_workbook else ExportFormat.CSV_IT)
+    if output is None and form is ExportFormat.XLSX and sys.stdout.isatty():
+        raise InputError(Message("A workbook needs a file: give --output"))
+    _write_chunks(sheet.chunks(form), output, f"{sheet.name}{form.suffix}")
+
+
+def _write_chunks(chunks: Iterable[bytes], output: Path | None, name_in_folder: str) -> None:
     if output is None:
-        if form is ExportFormat.XLSX and sys.stdout.isatty():
-            raise InputError(Message("A workbook needs a file: give --output"))
-        sys.stdout.buffer.writelines(sheet.chunks(form))
+        sys.stdout.buffer.writelines(chunks)
         return
     try:
-        path = output / f"{sheet.name}{form.suffix}" if output.is_dir() else output
-        _write_whole(path, sheet.chunks(form))
+        path = output / name_in_folder if output.is_dir() else output
+        _write_whole(path, chunks)
     except OSError as error:
         cause = Message("the file cannot be written: {cause}", cause=error.strerror)
         raise InputError(Problem(cause, str(output))) from None

@@ -52,6 +52,10 @@ def versions(connection: Connection) -> list[RulebookVersion]:
     return [RulebookVersion(*row, calendar_changes=changes) for row in _ALL.rows(connection)]
 
 
+def numbered(connection: Connection, version: int) -> RulebookVersion:
+    return next(each for each in versions(connection) if each.version == version)
+
+
 def in_force(history: list[RulebookVersion], day: date) -> RulebookVersion:
     return next((each for each in reversed(history) if each.effective_date <= day), history[0])
 

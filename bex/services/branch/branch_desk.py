@@ -8,16 +8,25 @@ from functools import partial
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order
+from bex.circuit.rulebook import Rulebook
 from bex.circuit.tickets import Ticket
-from bex.conventions.errors import BexError, Message, NotFound
-from bex.conventions.money import HUNDRED, as_price, per_100, to_cents
-from bex.pricing.yields import BondYield, bond_yield
+from bex.conventions.errors import Message, NotFound
+from bex.conventions.money import as_price, per_100
+from bex.pricing.yields import BondYield
+from bex.services.branch.disclosures import (
+    Disclosure,
+    Part,
+    basis_today,
+    disclose,
+    disclosure_of_trade,
+)
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.kernel.paging import Cursor, Portion, portion_of_list, portion_of_log
-from bex.services.registers.client_history import client_at_trade
+from bex.services.registers.client_history import client_at_order, client_at_trade
 from bex.services.registers.clients import client_or_error
 from bex.services.trading.orders import OrderRequest, open_orders, order_with_trades, preview_order
+from bex.store import rulebooks
 from bex.store.reports import branch_records, logs
 from bex.store.reports.branch_records import TradeFate
 
@@ -29,8 +38,9 @@ class Preview:
     """What an order would do if it were placed now, with the price and yield to quote."""
 
     ticket: Ticket
-    price: Decimal | None  # the mean over its fills and the part that would wait
-    yields: BondYield | None  # gross, at that price
+    price: Decimal | None = None  # the mean over its fills and the part that would wait
+    yields: BondYield | None = None  # at that price
+    disclosure: Disclosure | None = None
 
     @property
     def yield_pct(self) -> float | None:
@@ -55,6 +65,19 @@ class ContractNote:
     trade: Trade
     client: Client
     reversed: bool
+    limit_price: Decimal | None
+    given_by: str | None
+    disclosure: Disclosure | None  # None on a note that was issued without one
+
+
+@dataclass(frozen=True, slots=True)
+class OrderForm:
+    """An order for its client to sign, with the client and the rules of its time."""
+
+    order: Order
+    client: Client
+    description: str
+    rules: Rulebook
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,18 +89,22 @@ class OrderLine:
 
 def preview(bank: Bank, actor: Actor, request: OrderRequest) -> Preview:
     ticket = preview_order(bank, actor, request)
-    price = _mean_price(ticket)
-    terms = ticket.bond.terms if ticket.bond else None
-    if price is None or terms is None:
-        return Preview(ticket, price, None)
+    parts, terms = _parts(ticket), ticket.bond.terms if ticket.bond else None
+    if not parts or terms is None:
+        return Preview(ticket)
+    nominal = sum(part.quantity for part in parts)
+    price = as_price(per_100(sum(part.quantity * part.price for part in parts) / nominal))
     with bank.read() as view:
-        last_close = view.day.rules.last_close_before(view.day.business_date)
-        known_through = ticket.quote.fair_value.day if ticket.quote else last_close
-        try:
-            found = bond_yield(terms, price, ticket.settlement_date, view.market, known_through)
-        except BexError:
-            return Preview(ticket, price, None)  # an order does not depend on its yield
-    return Preview(ticket, price, found)
+        basis = basis_today(view, terms, ticket.client)
+        told = disclose(basis, ticket.order.side, parts) if ticket.amounts else None
+        return Preview(ticket, price, basis.yields_at(price), told)
+
+
+def order_form(bank: Bank, actor: Actor, order_id: int) -> OrderForm:
+    order = order_with_trades(bank, actor, order_id).order
+    with bank.read() as view:
+        rules = rulebooks.numbered(view.connection, order.rulebook_version).rules
+        return OrderForm(order, client_at_order(view, order), _description(view, order), rules)
 
 
 def order_record(bank: Bank, actor: Actor, order_id: int) -> OrderRecord:
@@ -94,7 +121,9 @@ def contract_note(bank: Bank, actor: Actor, order_id: int, trade_id: int) -> Con
     if trade is None:
         raise NotFound(Message("This order has no contract {number}", number=trade_id))
     with bank.read() as view:
-        return ContractNote(trade, client_at_trade(view, trade), record.outcomes[trade_id].reversed)
+        client, order = client_at_trade(view, trade), record.order
+        undone, told = record.outcomes[trade_id].reversed, disclosure_of_trade(view, trade, client)
+        return ContractNote(trade, client, undone, order.limit_price, order.given_by, told)
 
 
 def waiting_orders(bank: Bank, actor: Actor, cursor: Cursor) -> Portion[OrderLine]:
@@ -114,17 +143,12 @@ def orders_of_day(bank: Bank, actor: Actor, day: date, cursor: Cursor) -> Portio
         return _described(view, portion_of_log(fetch, numbers, cursor))
 
 
-def _mean_price(ticket: Ticket) -> Decimal | None:
-    order = ticket.order
-    parts = [(trade.quantity, trade.price) for trade in ticket.trades]
-    if ticket.bond and ticket.waiting_amounts:
-        factor = ticket.bond.outstanding_factor(ticket.settlement_date)
-        quoted = ticket.waiting_amounts.principal * HUNDRED / (order.remaining_quantity * factor)
-        parts.append((order.remaining_quantity, order.limit_price or to_cents(quoted)))
-    if not parts:
-        return None
-    quantity = sum(quantity for quantity, _ in parts)
-    return as_price(per_100(sum(quantity * price for quantity, price in parts) / quantity))
+def _parts(ticket: Ticket) -> list[Part]:
+    order, parts = ticket.order, [Part.of(trade) for trade in ticket.trades]
+    if ticket.waiting_amounts and (price := ticket.waiting_price):
+        mid_price = ticket.waiting_mid_price or price
+        parts.append(Part(order.remaining_quantity, price, mid_price, ticket.waiting_amounts))
+    return parts
 
 
 def _described(view: View, found: Portion[Order]) -> Portion[OrderLine]:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
+from bex.circuit.orders import Order
 from bex.events.registers import ClientSaved
-from bex.events.trading import TradeExecuted
+from bex.events.trading import OrderPlaced, TradeExecuted
 from bex.services.kernel.bank import View
 from bex.store.journal import last_about, newest_first
 
@@ -21,3 +22,8 @@ def client_at_trade(view: View, trade: Trade) -> Client:
     fills = newest_first(view.connection, TradeExecuted, TradeExecuted(trade).subject)
     journal_seq = next(each.seq for each in fills if each.event.trade.id == trade.id)
     return clients_at(view, [trade.client], journal_seq)[trade.client]
+
+
+def client_at_order(view: View, order: Order) -> Client:
+    placed = next(newest_first(view.connection, OrderPlaced, OrderPlaced(order).subject))
+    return clients_at(view, [order.client], placed.seq)[order.client]

@@ -65,6 +65,18 @@ def set_admission(bank: Bank, actor: Actor, code: str, admitted: bool, reason: s
     return client
 
 
+def set_tax_exemption(bank: Bank, actor: Actor, code: str, exempt: bool, reason: str) -> Client:
+    """It changes the tax that is estimated from now on, and no contract note that was issued."""
+    actor.require(Role.BRANCH, Role.TREASURY)
+    reason = checked_reason(reason)
+    with change(bank, actor) as work:
+        known = client_or_error(work, code)
+        client = replace(known, tax_exempt=exempt)
+        if client != known:
+            _update(work, client, reason)
+    return client
+
+
 def store_clients(work: Work, given: Batch[Client], reason: str | None = None) -> Stored:
     """Adds new clients, and brings the details of known ones up to date."""
     work.actor.require(Role.TREASURY)

@@ -1,8 +1,9 @@
 """Clients and their statements, for the bank's other systems."""
 
+from dataclasses import replace
 from datetime import date, datetime
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from bex.circuit.clients import Category, Client
 from bex.circuit.orders import Reason
@@ -23,6 +24,12 @@ class NewClient(Body):
     name: str
     iban: str = Field(min_length=1, description="The reference account")
     category: Category = Category.RETAIL
+    tax_exempt: StrictBool = False
+
+
+class TaxExemption(Body):
+    tax_exempt: StrictBool
+    reason: str
 
 
 class ClientDetail(Document):
@@ -32,6 +39,7 @@ class ClientDetail(Document):
     category: Category
     iban: str | None
     may_trade: bool
+    tax_exempt: bool
 
 
 class ClientHolding(Document):
@@ -45,6 +53,7 @@ class ClientHolding(Document):
     bid: Exact | None = Field(description="For the whole holding in one order")
     realisable_amount: Exact | None = Field(description="With accrued interest, less the fee")
     unquoted: Reason | None
+    indicative_amount: Exact | None = Field(description="In a suspension: if the bank were quoting")
 
 
 class ClientStatement(Document):
@@ -77,6 +86,7 @@ def get_statement(call: ThisCall, code: str) -> ClientStatement:
             bid=line.bid,
             realisable_amount=line.realisable_amount,
             unquoted=line.unquoted,
+            indicative_amount=line.indicative_amount,
         )
         for line in statement.lines
     ]
@@ -92,4 +102,13 @@ def get_statement(call: ThisCall, code: str) -> ClientStatement:
 def add_client(call: ThisCall, client: NewClient) -> ClientDetail:
     """Add a client to the caller's branch. One who is not retail needs treasury's admission."""
     new = Client(client.code, client.name, call.actor.branch or "", client.category, client.iban)
+    new = replace(new, tax_exempt=client.tax_exempt)
     return ClientDetail.model_validate(clients.add_client(call.bank, call.actor, new))
+
+
+@adding.post("/{code:path}/tax-exemption")
+def set_tax_exemption(call: ThisCall, code: str, status: TaxExemption) -> ClientDetail:
+    """Say whether the client is exempt from the substitute tax, from now on."""
+    return ClientDetail.model_validate(
+        clients.set_tax_exemption(call.bank, call.actor, code, status.tax_exempt, status.reason)
+    )

@@ -1,5 +1,6 @@
 """Finding a client, adding one, and a client's statement."""
 
+from dataclasses import replace
 from urllib.parse import urlencode
 
 from fastapi import Response
@@ -31,6 +32,22 @@ def statement(page: ThisPage) -> Response:
     return page.render("branch/statement.html", statement=found)
 
 
+@router.post("/tax-exemption")
+def set_tax_exemption(page: ThisPage) -> Response:
+    typed, code = page.typed, page.typed.text("client")
+    try:
+        clients.set_tax_exemption(
+            page.bank, page.actor, code, typed.has("tax_exempt"), typed.text("reason")
+        )
+    except InputError as error:
+        found = statements.client_statement(page.bank, page.actor, code)
+        return page.refused(error, "branch/statement.html", statement=found)
+    return page.redirect(
+        f"/branch/clients/statement?{urlencode({'client': code})}",
+        Message("The client's tax status has been saved."),
+    )
+
+
 @router.get("/new")
 def client_form(page: ThisPage) -> Response:
     return page.render("branch/new_client.html", categories=Category)
@@ -44,6 +61,7 @@ def add_client(page: ThisPage) -> Response:
             raise InputError(Problem(Message("A value is needed"), column="iban"))
         category = typed.choice("category", Category)
         new = Client(typed.text("code"), typed.text("name"), branch, category, typed.text("iban"))
+        new = replace(new, tax_exempt=typed.has("tax_exempt"))
         client = clients.add_client(page.bank, page.actor, new)
     except (InputError, Refusal) as error:
         return page.refused(error, "branch/new_client.html", categories=Category)

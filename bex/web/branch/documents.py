@@ -9,6 +9,7 @@ from bex.circuit.contracts import Counterparty
 from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.quotes import SpreadReason
 from bex.services.trading.orders import OrderRequest
+from bex.web.disclosures import CostsAndTax
 from bex.web.schemas import Body, Document, Exact
 
 
@@ -19,10 +20,17 @@ class NewOrder(Body):
     quantity: StrictInt = Field(description="Nominal, in euros")
     limit_price: Decimal | None = Field(None, description="Leave it out for a market order")
     ref: str | None = Field(None, description="Your own label; by default the order's number")
+    given_by: str | None = Field(None, description="Who gave the order, if not the client")
 
     def request(self) -> OrderRequest:
         return OrderRequest(
-            self.client, self.isin, self.side, self.quantity, self.limit_price, self.ref
+            self.client,
+            self.isin,
+            self.side,
+            self.quantity,
+            self.limit_price,
+            self.ref,
+            self.given_by,
         )
 
 
@@ -65,6 +73,7 @@ class OrderSummary(Document):
     deadline: date | None = Field(description="It expires at this day's close")
     branch: str
     operator: str
+    given_by: str | None
 
 
 class OrderDetail(OrderSummary):
@@ -91,3 +100,11 @@ class OrderPreview(Document):
     yield_pct: float | None
     yield_to_worst_pct: float | None = Field(description="The lowest, to maturity or to any call")
     trades: list[Fill]
+    costs_and_tax: CostsAndTax | None = Field(description="Null when `total` is")
+
+
+class ContractNote(Fill):
+    id: int
+    executed_at: datetime
+    reversed: bool = False
+    costs_and_tax: CostsAndTax | None = Field(None, description="Null if it was issued without")

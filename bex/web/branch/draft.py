@@ -61,7 +61,9 @@ def read_draft(page: Page) -> Draft:
     if client:
         draft.statement = statements.client_statement(bank, actor, client.code)
     if client and isin and side and quantity is not None and not draft.problems:
-        request = OrderRequest(client.code, isin, side, quantity, limit)
+        request = OrderRequest(
+            client.code, isin, side, quantity, limit, given_by=typed.text("given_by")
+        )
         draft.preview = draft.attempt(lambda: branch_desk.preview(bank, actor, request))
     return draft
 

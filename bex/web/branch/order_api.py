@@ -14,6 +14,7 @@ from bex.services.trading import orders
 from bex.services.trading.order_batches import IncomingOrder
 from bex.web.branch.documents import (
     Contract,
+    ContractNote,
     NewOrder,
     OrderDetail,
     OrderList,
@@ -21,6 +22,7 @@ from bex.web.branch.documents import (
     RejectedOrder,
 )
 from bex.web.call import ThisCall
+from bex.web.disclosures import costs_and_tax
 from bex.web.routers import api
 from bex.web.schemas import Error
 
@@ -78,6 +80,7 @@ def preview_order(call: ThisCall, order: NewOrder) -> OrderPreview:
         yield_pct=preview.yield_pct,
         yield_to_worst_pct=preview.yields.yield_to_worst_pct if preview.yields else None,
         trades=ticket.trades,
+        costs_and_tax=preview.disclosure and costs_and_tax(preview.disclosure),
     )
 
 
@@ -101,6 +104,16 @@ def list_open_orders(call: ThisCall, skip: Annotated[int, Query(ge=0)] = 0) -> O
 def get_order(call: ThisCall, order_id: int) -> OrderDetail:
     """An order with its contracts, and whether each has settled."""
     return _detail(branch_desk.order_record(call.bank, call.actor, order_id))
+
+
+@reading.get("/{order_id}/contracts/{trade_id}")
+def get_contract_note(call: ThisCall, order_id: int, trade_id: int) -> ContractNote:
+    """One contract, with the costs, yields and estimated tax that its note shows."""
+    note = branch_desk.contract_note(call.bank, call.actor, order_id, trade_id)
+    told = note.disclosure and costs_and_tax(note.disclosure)
+    return ContractNote.model_validate(note.trade).model_copy(
+        update={"reversed": note.reversed, "costs_and_tax": told}
+    )
 
 
 def _detail(record: OrderRecord) -> OrderDetail:

@@ -39,6 +39,12 @@ def show_order(page: ThisPage, order_id: int) -> Response:
     return page.render("branch/order.html", record=record)
 
 
+@router.get("/{order_id:int}/form")
+def form_to_sign(page: ThisPage, order_id: int) -> Response:
+    form = branch_desk.order_form(page.bank, page.actor, order_id)
+    return page.render("branch/order_form.html", form=form, preview=None)
+
+
 @router.post("/{order_id:int}/cancel")
 def cancel_order(page: ThisPage, order_id: int) -> Response:
     try:

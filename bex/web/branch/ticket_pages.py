@@ -8,6 +8,7 @@ from fastapi.responses import HTMLResponse
 from bex.circuit.orders import Reason, Side, Status
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal
 from bex.services.access.credentials import digest_of
+from bex.services.branch.branch_desk import OrderForm
 from bex.services.kernel.actors import Role
 from bex.services.trading import orders
 from bex.services.trading.orders import OrderRequest
@@ -50,6 +51,18 @@ def live_ticket(page: ThisPage) -> Response:
     return HTMLResponse(page.fragment("branch/panel.html", live=True, **context))
 
 
+@router.get("/form")
+def form_to_sign(page: ThisPage) -> Response:
+    """The order as typed so far, to print before it is confirmed."""
+    draft = read_draft(page)
+    if not draft.preview or draft.preview.ticket.order.status is Status.REJECTED:
+        return page.redirect(page.url("/branch", review="yes"))
+    ticket = draft.preview.ticket
+    description = ticket.bond.description if ticket.bond else ""
+    form = OrderForm(ticket.order, ticket.client, description, draft.status.rules)
+    return page.render("branch/order_form.html", form=form, preview=draft.preview)
+
+
 @router.post("")
 def confirm_order(page: ThisPage) -> Response:
     typed = page.typed
@@ -60,6 +73,7 @@ def confirm_order(page: ThisPage) -> Response:
             typed.choice("side", Side),
             typed.nominal("quantity"),
             typed.decimal("limit_price") if typed.has("limit_price") else None,
+            given_by=typed.text("given_by"),
         )
         # The form's key outlives a reload or a step back. With the order itself in the key, the
         # same order is never placed twice from one form, and a corrected one still can be.

@@ -24,6 +24,7 @@ AREA = Area(
         Link(Message("Journal"), "/compliance/journal", Role.COMPLIANCE),
         Link(Message("Exceptions"), "/compliance/exceptions", Role.COMPLIANCE),
         Link(Message("Board report"), "/compliance/board-report", Role.COMPLIANCE),
+        Link(Message("Statements"), "/compliance/statements", Role.COMPLIANCE),
         Link(Message("Verification"), "/compliance/verify", Role.COMPLIANCE),
         Link(Message("Yearly check"), "/compliance/price-check", Role.COMPLIANCE),
         Link(Message("Cash"), "/compliance/cash", Role.COMPLIANCE, Role.TREASURY),

@@ -24,6 +24,7 @@ FIELDS = {
     "category": Message("Category"),
     "iban": Message("IBAN"),
     "admitted": Message("Admitted"),
+    "tax_exempt": Message("Exempt from tax"),
     "client": Message("Client"),
     "nominal": Message("Nominal"),
     "series": Message("Series"),

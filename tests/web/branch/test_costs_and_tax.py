@@ -1,0 +1,102 @@
+"""What a client is told before confirming, and again on the contract note."""
+
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from bex.instruments.listing import Listing
+from bex.services.treasury import rulebooks
+from bex.services.verification.run import verify
+from tests.desk import (
+    COMPLIANCE,
+    FIXED,
+    LISTINGS,
+    SECOND_TREASURER,
+    TELLER,
+    TREASURER,
+    Desk,
+    bond,
+    rulebook,
+)
+from tests.web.harness import hidden_fields, text_of
+
+ORDER = {"client": "C1", "bond": FIXED, "side": "sell", "quantity": "10000", "review": "yes"}
+NOTE = "/branch/orders/1/contracts/1"
+
+
+@pytest.fixture
+def desk():
+    discounted = Listing(bond(issue_price=Decimal(98)), 2_000_000, inventory=50_000)
+    fee = {"fee_pct": "0.2", "fee_eur": 5}
+    with Desk(listings=(discounted, *LISTINGS[1:]), trading=fee) as made:
+        yield made
+
+
+def body_of(response):
+    return text_of(response).partition("Back to the order")[2].replace("\N{MINUS SIGN}", "-")
+
+
+def test_the_ticket_the_form_and_the_note_show_the_same_tax_and_costs(desk, open_web):
+    teller = open_web(desk.bank).visitor(TELLER)
+    order = ORDER | {"given_by": "Anna <Rossi>, by proxy"}
+    ticket, unsigned = (teller.get(path, params=order) for path in ("/branch", "/branch/form"))
+    teller.submit("/branch", hidden_fields(ticket))
+    (trade,) = desk.sell("C2", 10_000).trades
+    spread = (trade.fair_value - trade.price) * 100
+    figures = [
+        "Fee -25.01 Total to receive € 10,128.03",
+        "Tax on accrued interest (26%) -38.75",  # of 149.04
+        "Tax on the issue discount (55.01 accrued) -14.30",  # 200 x 703 / 2,556 days
+        "Net total to receive, estimated € 10,074.98",
+        f"Cost of the spread € {spread:.2f} 0.50% Fee € 25.01 0.25%",
+        f"Total costs € {spread + Decimal('25.01'):.2f} 0.75%",
+        "Gross yield without costs 3.41% Gross yield with costs 3.57%",
+        "Anna <Rossi>, by proxy",
+    ]
+    for page in (ticket, unsigned, teller.get(NOTE)):
+        shown = text_of(page).replace("\N{MINUS SIGN}", "-")
+        assert [figure for figure in figures if figure not in shown] == []
+    assert "Order type Market order" in body_of(teller.get(NOTE))
+    assert "Venue The bank's own circuit" in body_of(teller.get(NOTE))
+    assert "Order given by Anna <Rossi>, by proxy" in body_of(teller.get("/branch/orders/1/form"))
+    assert verify(desk.bank, COMPLIANCE).ok
+
+
+def test_an_exemption_and_a_new_rate_apply_from_then_on_and_change_no_note(desk, open_web):
+    web = open_web(desk.bank)
+    teller, program = web.visitor(TELLER), web.program(TELLER)
+
+    def taxes(client):
+        order = {"client": client, "isin": FIXED, "side": "buy", "quantity": 1000}
+        preview = program.post("/api/v1/orders/preview", json=order).json()
+        told = preview["costs_and_tax"]
+        withheld = Decimal(told["tax_on_accrued"]) + Decimal(told["tax_on_discount"])
+        assert Decimal(preview["total"]) - withheld == Decimal(told["net_total"])
+        return told["tax_pct"], withheld > 0
+
+    desk.sell("C1", 10_000)
+    issued = body_of(teller.get(NOTE))
+    teller.submit("/branch/clients/tax-exemption", client="C1", tax_exempt="yes", reason="Firm")
+    rates = [{"since": date(2014, 7, 1), "pct": 26}, {"since": date(2026, 3, 16), "pct": 30}]
+    proposed = rulebooks.propose_rulebook(
+        desk.bank, TREASURER, rulebook(tax={"rates": rates}), None, date(2026, 3, 10), "New law"
+    )
+    rulebooks.decide_rulebook(desk.bank, SECOND_TREASURER, proposed.proposal.id, approve=True)
+    desk.next_day()
+    assert (taxes("C1"), taxes("C2")) == (("0", False), ("26", True))
+    desk.next_day()  # a trade now settles on the 16th
+    assert taxes("C2") == ("30", True)
+    assert body_of(teller.get(NOTE)) == issued
+    note = program.get("/api/v1/orders/1/contracts/1").json()
+    assert note["costs_and_tax"]["tax_on_accrued"] == "38.75"
+    assert verify(desk.bank, COMPLIANCE).ok
+
+
+def test_a_cross_has_no_spread_and_names_its_limit(open_web):
+    with Desk("valdarno") as desk:
+        desk.sell("C1", 5000, limit="100.50")
+        desk.buy("C5", 5000, limit="100.60")
+        note = body_of(open_web(desk.bank).visitor(TELLER).get("/branch/orders/2/contracts/1"))
+    assert "Limit order, at 100.60" in note
+    assert "Cost of the spread € 0.00 0.00%" in note
