@@ -76,12 +76,13 @@ def test_a_statement_has_no_realisable_total_while_the_bank_does_not_quote(quick
     teller = quick_web.visitor(TELLER)
     statement = "/branch/clients/statement?client=C1"
     page = text_of(teller.get(statement))
-    clean = Decimal(re.search(r"([0-9.]+) 6 Mar 2026", page)[1])
-    # By 6 March, 149 of the period's 182 days have run: 1.75 x 149 / 182 = 1.43269.
-    assert f"Total 600,000 {6000 * (clean + Decimal('1.43269')):,.2f} 600,182.28" in page
+    clean = Decimal(re.search(r"([0-9.]+) 5 Mar 2026", page)[1])
+    # By 5 March, 148 of the period's 182 days have run: 1.75 x 148 / 182 = 1.42308.
+    assert f"Total 600,000 {6000 * (clean + Decimal('1.42308')):,.2f} 600,182.28" in page
     quick_desk.next_day(CRISIS)
     assert re.search(
-        r"Trading suspended Total 600,000 [0-9,.]+ \W ", text_of(teller.get(statement))
+        r"Trading suspended indicative [0-9,.]+ Total 600,000 [0-9,.]+ \W ",
+        text_of(teller.get(statement)),
     )
 
 
