@@ -1,15 +1,19 @@
-"""`bex calendar`: the bank's holidays, adopting new ones, and closing for an emergency."""
+"""The bank's days: `bex calendar` for holidays and closures, and `bex catch-up`."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import asdict
+from datetime import datetime
 from typing import Annotated
 
 import typer
 
 from bex.cli.output import JsonFlag, print_json, print_table
 from bex.conventions.calendars import CalendarChange
+from bex.conventions.clock import ROME
 from bex.services.install.setup import configured_bank
 from bex.services.kernel.actors import COMMAND_LINE
+from bex.services.trading import catching_up
 from bex.services.treasury import calendar
 
 app = typer.Typer()
@@ -66,3 +70,30 @@ def _print_changes(changes: Iterable[CalendarChange], title: str) -> None:
 def _cells(change: CalendarChange) -> tuple[object, ...]:
     otherwise = "closed early" if change.is_closure else "no longer a holiday"
     return change.day, change.authority, "closed" if change.is_holiday else otherwise, change.note
+
+
+@app.command("catch-up")
+def catch_up(
+    today: Annotated[
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], help="Do nothing unless the clock has this date."),
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what is due.")] = False,
+    yes: Annotated[bool, typer.Option("--yes", help="On a terminal, do not ask.")] = False,
+) -> None:
+    """Confirm that the clock is right, and open and close the days that were missed."""
+    with configured_bank() as bank:
+        waiting = catching_up.backlog(bank, COMMAND_LINE)
+        print(
+            f"The clock says {waiting.now.astimezone(ROME):%Y-%m-%d %H:%M} in Rome. "
+            f"The bank's last day is {waiting.last_day}."
+        )
+        if days := waiting.days_to_close:
+            print(f"Business days to close and publish: {len(days)}, {days[0]} to {days[-1]}.")
+        if dry_run:
+            print("Dry run: nothing was done.")
+            return
+        if days and not (yes or today) and sys.stdin.isatty():
+            typer.confirm("This cannot be undone. Is the clock right?", abort=True)
+        catching_up.catch_up(bank, COMMAND_LINE, today.date() if today else waiting.today)
+    print("The bank is up to date.")

@@ -30,3 +30,11 @@ class BankClosed(
     @property
     def changes(self) -> tuple[CalendarChange, ...]:
         return (CalendarChange(self.day, Authority.BANK, not self.had_opened, self.reason),)
+
+
+class ClockConfirmed(Event, kind="clock.confirmed", subject="clock", changes_reference_data=False):
+    """After a `jumped` clock or a long `gap`, someone vouched for the date."""
+
+    doubt: str
+    last_day: date
+    today: date

@@ -15,6 +15,7 @@ from bex.circuit.trading_day import ListedBond
 from bex.circuit.transparency import Level, Notice, ReportLine, bank_level, book_level, notices
 from bex.conventions.errors import Message, NotFound
 from bex.services.kernel.bank import Bank, View
+from bex.services.kernel.clock_doubts import ClockDoubt, clock_doubt
 from bex.services.kernel.paging import Cursor, Portion, portion_of_list
 from bex.services.registers.listing import bond_or_error
 from bex.store import assessments, days, fair_values, orders
@@ -99,13 +100,16 @@ class Glance(NamedTuple):
     suspended: bool
     state: State
     data_missing: bool
+    clock_doubt: ClockDoubt | None
 
 
 def glance(bank: Bank) -> Glance:
     with bank.read() as view:
         day, assessed = view.day, view.day.conditions
         is_open, suspended = day.is_open(view.now), day.is_suspended()
-        return Glance(view.now, is_open, suspended, assessed.state, assessed.data_missing)
+        return Glance(
+            view.now, is_open, suspended, assessed.state, assessed.data_missing, clock_doubt(view)
+        )
 
 
 def states_since(bank: Bank, first: date) -> list[tuple[date, State]]:

@@ -1,13 +1,15 @@
-"""The bank's own row: its name, its first day and the scheduler's last tick."""
+"""The bank's own row: its name, its first day, and what is known of its clock."""
 
 from datetime import date, datetime
 from typing import NamedTuple
 
-from sqlalchemy import Connection, insert, select, update
+from sqlalchemy import Connection, func, insert, select, update
 
 from bex.conventions.errors import Message, Refusal
+from bex.store.days import Job
 from bex.store.engine.prepared import Prepared
-from bex.store.tables.circuit import bank
+from bex.store.tables.circuit import bank, job_runs
+from bex.store.tables.trading import orders
 
 
 class BankProfile(NamedTuple):
@@ -17,7 +19,32 @@ class BankProfile(NamedTuple):
     last_tick_at: datetime | None = None
 
 
-_PROFILE = Prepared(select(bank))
+class ClockState(NamedTuple):
+    doubted_from: datetime | None
+    confirmed_at: datetime | None
+    last_traded_at: datetime | None  # the last opening, close or order
+
+
+_PROFILE = Prepared(select(*(bank.c[name] for name in BankProfile._fields)))
+_CLOCK = Prepared(
+    select(
+        bank.c.clock_doubted_from,
+        bank.c.clock_confirmed_at,
+        select(orders.c.placed_at)
+        .where(orders.c.id == select(func.max(orders.c.id)).scalar_subquery())
+        .scalar_subquery()
+        .label("ordered_at"),
+        *(
+            select(job_runs.c.ran_at)
+            .where(job_runs.c.job == job.value)
+            .order_by(job_runs.c.day.desc())
+            .limit(1)
+            .scalar_subquery()
+            .label(f"{job}_at")
+            for job in (Job.OPEN, Job.CLOSE)
+        ),
+    )
+)
 
 
 def profile(connection: Connection) -> BankProfile | None:
@@ -37,3 +64,16 @@ def add_profile(connection: Connection, new: BankProfile) -> None:
 
 def note_tick(connection: Connection, at: datetime) -> None:
     connection.execute(update(bank), {"last_tick_at": at})
+
+
+def clock_state(connection: Connection) -> ClockState:
+    doubted_from, confirmed_at, *instants = _CLOCK.rows(connection)[0]
+    return ClockState(doubted_from, confirmed_at, max(filter(None, instants), default=None))
+
+
+def doubt_clock_from(connection: Connection, instant: datetime | None) -> None:
+    connection.execute(update(bank), {"clock_doubted_from": instant})
+
+
+def confirm_clock(connection: Connection, at: datetime) -> None:
+    connection.execute(update(bank), {"clock_doubted_from": None, "clock_confirmed_at": at})

@@ -48,6 +48,12 @@ def read_head(connection: Connection) -> Head:
     return Head(*rows[0]) if rows else Head()
 
 
+def latest_instant(connection: Connection) -> datetime:
+    """Reads the whole journal, whose last entry may have been written by a clock that was slow."""
+    latest: datetime = connection.execute(select(func.max(journal.c.at))).scalar_one()
+    return latest
+
+
 @lru_cache(maxsize=1)  # an order's entries share their instant
 def _spelled(at: datetime) -> str:
     return at.astimezone(UTC).isoformat(timespec="microseconds")

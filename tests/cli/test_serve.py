@@ -13,7 +13,7 @@ from bex.conventions.clock import rome_instant
 from bex.services import public
 from bex.services.access import users
 from bex.services.kernel.actors import COMMAND_LINE
-from bex.web.live import tick
+from bex.web.scheduler import tick
 from tests.desk import FIXED, MONDAY, TELLER, Desk
 from tests.web.harness import Visitor
 

@@ -29,17 +29,22 @@ class Served(ExitStack):
         self._clock_file = folder / "now"
         users.add_user(desk.bank, COMMAND_LINE, TELLER.name, TELLER.role, TELLER.branch, None)
         self.token = users.issue_token(desk.bank, COMMAND_LINE, TELLER.name, "tests").secret
-        self._publish_time()
+        self.set_clock(desk.clock.now())
 
-    def start(self, *options):
+    def environment(self, **settings):
+        """Unless a test says otherwise, turning the day is not taken for a jump of the clock."""
+        usual = {"database_url": self.desk.url, "clock_jump_seconds": 7 * 86_400}
+        named = {f"BEX_{name.upper()}": str(value) for name, value in (usual | settings).items()}
+        return os.environ | named | {"CLOCK_FILE": str(self._clock_file)}
+
+    def start(self, *options, **settings):
         """Returns the process and a client with the teller's token."""
         port = free_port()
-        environment = {"BEX_DATABASE_URL": self.desk.url, "CLOCK_FILE": str(self._clock_file)}
         with self.log.open("a") as log:
             process = subprocess.Popen(
                 [sys.executable, "-m", __name__, "serve", "--port", str(port), *options],
                 cwd=CHECKOUT,
-                env=os.environ | environment,
+                env=self.environment(**settings),
                 stderr=log,
             )
         self.callback(process.wait, START_SECONDS)
@@ -61,11 +66,11 @@ class Served(ExitStack):
         desk.load(closes(desk.today))
         tomorrow = desk.rules.calendar.following(desk.today + timedelta(days=1))
         desk.clock.advance_to(rome_instant(tomorrow, desk.rules.trading.opens))
-        self._publish_time()
+        self.set_clock(desk.clock.now())
 
-    def _publish_time(self):
+    def set_clock(self, instant):
         draft = self._clock_file.with_suffix(".draft")
-        draft.write_text(self.desk.clock.now().isoformat())
+        draft.write_text(instant.isoformat())
         draft.replace(self._clock_file)
 
 

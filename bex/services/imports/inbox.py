@@ -103,7 +103,7 @@ def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
         sha256 = source.sha256
         rule = inbox.rule_for(file.name)
         read = read_file(FileKind(rule.kind), source, rule.options)
-        with change(bank, SCHEDULER) as work:
+        with change(bank, SCHEDULER, despite_clock=True) as work:
             return _recorded(work, file) or _record(
                 work, file, sha256, store_file(work, read).stored
             )
@@ -113,7 +113,7 @@ def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
         if not file.path.exists():
             return None
         refusal = error if isinstance(error, BexError) else _unexpected(file)
-        with change(bank, SCHEDULER) as work:
+        with change(bank, SCHEDULER, despite_clock=True) as work:
             return _recorded(work, file) or _record(work, file, sha256, refusal)
 
 

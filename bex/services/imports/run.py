@@ -32,7 +32,7 @@ from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, Work
 from bex.services.kernel.batches import Stored
 from bex.services.kernel.text import checked_reason
-from bex.services.trading.day_cycle import change
+from bex.services.trading.day_cycle import change, rehearsal
 from bex.store.imports import last_import_of
 
 UNDECIDED = Decisions()
@@ -62,13 +62,6 @@ class ReadFile(NamedTuple):
     importer: _Importer
 
 
-class _Previewed(Exception):
-    """Carries the report out of the transaction, which rolls back."""
-
-    def __init__(self, report: ImportReport) -> None:
-        self.report = report
-
-
 def _quiet(_: Message) -> None:
     pass
 
@@ -95,14 +88,9 @@ def import_file(
         )
     progress(Message("Reading {file}", file=source.name))
     file = read_file(kind, source, options)
-    try:
-        with change(bank, actor) as work:
-            report = store_file(work, file, decisions, preview=preview, progress=progress)
-            if preview:
-                raise _Previewed(report)
-    except _Previewed as previewed:
-        return previewed.report
-    return report
+    transaction = rehearsal if preview else change
+    with transaction(bank, actor, despite_clock=kind is not FileKind.ORDERS) as work:
+        return store_file(work, file, decisions, preview=preview, progress=progress)
 
 
 def read_file(kind: FileKind, source: Source, options: ReadOptions) -> ReadFile:

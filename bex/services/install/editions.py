@@ -12,11 +12,12 @@ from bex.events.governance import EditionAdopted, EditionRevalued, RecordSealed,
 from bex.services.access.credentials import check_of
 from bex.services.kernel.actors import UPGRADE, Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
+from bex.services.kernel.clock_doubts import clock_doubt
 from bex.services.trading.fills import retry_waiting_orders
 from bex.services.valuation.frozen_spreads import restated_spreads, review_spreads
 from bex.services.valuation.revaluation import revalue_from, store_spreads
 from bex.store import editions, fair_values, orders, users
-from bex.store.journal import newest_first
+from bex.store.journal import latest_instant, newest_first
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +64,9 @@ def upgrade_edition(bank: Bank) -> None:
         earlier = editions.in_force(work.connection)
         if earlier == latest_edition():  # another worker got there first
             return
+        if in_doubt := clock_doubt(work):
+            # Nobody asked for this entry, so it must not put a wrong time on record.
+            work.now = latest_instant(work.connection)
         before = _values_in_use(work)
         if earlier == FIRST_EDITION:
             _seal(work)
@@ -77,7 +81,8 @@ def upgrade_edition(bank: Bank) -> None:
             if before.get(key) != after.get(key)
         ]
         work.record(EditionRevalued(work.day.edition.number, moves))
-        retry_waiting_orders(work)
+        if not in_doubt:
+            retry_waiting_orders(work)
 
 
 def adopt_latest_edition(work: Work) -> None:

@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 from bex.conventions.calendars import ONE_DAY
 from bex.services.kernel.bank import Bank
+from bex.services.kernel.clock_doubts import ClockFault, clock_doubt
 from bex.store import bank as bank_row
 from bex.store import market
+from bex.store.engine.database import DatabaseBusy, DatabaseUnavailable
+from bex.store.journal import read_head
 
-TICK_INTERVAL = timedelta(seconds=5)
 _TICK_OVERDUE = timedelta(minutes=5)
+_LOCK_TRY_SECONDS = 0.5
 
 
 class Health(NamedTuple):
@@ -18,10 +21,14 @@ class Health(NamedTuple):
     market_data_date: date | None
     market_data_age_days: int | None
     market_data_stale: bool  # the close that today's state rests on is not in
+    clock: ClockFault | None
+    writable: bool
 
 
 def check_health(bank: Bank) -> Health:
+    writable = _is_writable(bank)
     with bank.read() as view:
+        doubt = clock_doubt(view)
         profile = bank_row.profile(view.connection)
         ticked_at = profile.last_tick_at if profile else None
         latest = market.latest_day(view.connection)
@@ -34,4 +41,21 @@ def check_health(bank: Bank) -> Health:
             market_data_date=latest,
             market_data_age_days=(today - latest).days if latest else None,
             market_data_stale=latest is None or latest < calendar.add(last_business_day, -1),
+            clock=doubt.fault if doubt else None,
+            writable=writable,
         )
+
+
+def _is_writable(bank: Bank) -> bool:
+    """Tries the writers' lock for a moment. If it is taken, others must be getting through."""
+    database = bank.database
+    with database.reading() as connection:
+        head = read_head(connection)
+    try:
+        database.try_the_lock(database.deadline(_LOCK_TRY_SECONDS))
+    except DatabaseBusy:
+        with database.reading() as connection:
+            return read_head(connection) != head
+    except DatabaseUnavailable:
+        return False
+    return not database.last_write_failed

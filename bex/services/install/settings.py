@@ -36,7 +36,7 @@ class Settings(FromEnvironment):
     write_wait_seconds: Seconds = Patience().write_wait_seconds
     silent_writer_seconds: Seconds = Patience().silent_writer_seconds
     tick_seconds: Annotated[float, Field(ge=0.05, le=60)] = 5
-    clock_jump_seconds: Seconds = 300
+    clock_jump_seconds: Annotated[float, Field(ge=1, le=1e9)] = 300
     max_gap_days: Annotated[int, Field(ge=1, le=1000)] = 7  # business days
 
     @property

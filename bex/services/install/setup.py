@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import timedelta
 
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import Clock, SimulatedClock, SystemClock, rome_date
@@ -11,6 +12,7 @@ from bex.services.install.editions import adopt_latest_edition, upgrade_edition
 from bex.services.install.settings import Settings
 from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.kernel.bank import Bank
+from bex.services.kernel.clock_watch import ClockWatch
 from bex.services.kernel.text import NAME_LENGTH, checked_text
 from bex.store import bank as bank_row
 from bex.store import rulebooks
@@ -54,7 +56,8 @@ def create_bank(
 
 def open_bank(url: str, clock: Clock) -> Bank:
     """Upgrades an older schema and edition. A simulated bank stays where its run ended."""
-    with _closed_on_error(Database(url, Settings.from_environment().patience)) as database:
+    settings = Settings.from_environment()
+    with _closed_on_error(Database(url, settings.patience)) as database:
         profile = None
         if (database.file is None or database.file.exists()) and schema.has_schema(database):
             schema.upgrade(database)
@@ -68,6 +71,9 @@ def open_bank(url: str, clock: Clock) -> Bank:
         if profile.simulated and profile.last_tick_at and isinstance(clock, SystemClock):
             clock = SimulatedClock(profile.last_tick_at)
         bank = Bank(database, clock, profile)
+        if not (profile.simulated or isinstance(clock, SimulatedClock)):
+            tolerance = timedelta(seconds=settings.clock_jump_seconds)
+            bank.clock_watch = ClockWatch(settings.max_gap_days, tolerance)
         upgrade_edition(bank)
         return bank
 

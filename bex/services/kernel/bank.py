@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from threading import Lock
+from time import monotonic
 
 from sqlalchemy import Connection
 
@@ -13,6 +13,7 @@ from bex.circuit.trading_day import TradingDay
 from bex.conventions.clock import Clock, rome_date
 from bex.events.base import Event
 from bex.services.kernel.actors import Actor
+from bex.services.kernel.clock_watch import ClockWatch, Reading
 from bex.services.kernel.prices import StoredPrices
 from bex.services.kernel.snapshot import (
     DaySnapshot,
@@ -34,6 +35,8 @@ class View:
         self.connection = connection
         self.blotter = bank.blotter
         self.now: datetime = bank.clock.now()
+        self.reading = Reading(self.now, monotonic())
+        self.clock_watch = bank.clock_watch
         self._journal = JournalWriter(read_head(connection))
         self._snapshots = bank._snapshots
         self._trading: TradingState | None = None
@@ -106,11 +109,11 @@ class Bank:
     def __init__(self, database: Database, clock: Clock, profile: BankProfile) -> None:
         self.database = database
         self.clock = clock
+        self.clock_watch: ClockWatch | None = None  # a simulated clock may leap as it likes
         self.profile = profile
         self.blotter: Blotter = StoredBlotter()
         self._snapshots: dict[int, DaySnapshot] = {}
         self._trading_at: dict[str, TradingState] = {}
-        self._writing = Lock()
 
     @contextmanager
     def read(self) -> Iterator[View]:
@@ -122,20 +125,22 @@ class Bank:
                 self._snapshots = view._snapshots
 
     @contextmanager
-    def write(self, actor: Actor) -> Iterator[Work]:
+    def write(self, actor: Actor, deadline: float | None = None) -> Iterator[Work]:
         """Rows and journal commit together or not at all. Use cases enter through `change`."""
-        with self._writing:
-            # Handed back only after a commit: a failed transaction may have half-changed it.
-            trading_at, self._trading_at = self._trading_at, {}
-            with self.database.writing() as connection:
-                work = Work(self, connection)
-                work.actor = actor
-                work._trading = trading_at.get(work.head.hash)
-                yield work
-                self.blotter.before_commit(connection)
-                work._journal.flush(connection)
+
+        def remember() -> None:
             self._snapshots = work._snapshots
             self._trading_at = {work.head.hash: work._trading} if work._trading else {}
+
+        with self.database.writing(deadline, committed=remember) as connection:
+            # Handed back only after a commit: a failed transaction may have half-changed it.
+            trading_at, self._trading_at = self._trading_at, {}
+            work = Work(self, connection)
+            work.actor = actor
+            work._trading = trading_at.get(work.head.hash)
+            yield work
+            self.blotter.before_commit(connection)
+            work._journal.flush(connection)
 
     def close(self) -> None:
         self.database.close()

@@ -17,10 +17,12 @@ class IncomingOrder(NamedTuple):
     idempotency_key: str
 
 
-def place_together(bank: Bank, arrivals: Sequence[IncomingOrder]) -> list[Placed | Exception]:
+def place_together(
+    bank: Bank, arrivals: Sequence[IncomingOrder], deadline: float | None = None
+) -> list[Placed | Exception]:
     """Places the orders in turn. Each error is returned, to be raised for its own caller."""
     try:
-        with change(bank, SCHEDULER) as work:
+        with change(bank, SCHEDULER, deadline=deadline) as work:
             actors: dict[str, Actor] = {}
             return [_place(work, arrival, actors) for arrival in arrivals]
     except Exception as error:

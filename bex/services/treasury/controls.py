@@ -28,7 +28,7 @@ def suspend(bank: Bank, actor: Actor, isin: str | None, reason: str) -> None:
     """Suspends a bond, or with no ISIN the whole circuit. The public is shown the reason."""
     actor.require(Role.TREASURY)
     reason = checked_reason(reason)
-    with change(bank, actor) as work:
+    with change(bank, actor, despite_clock=True) as work:
         if isin is not None:
             bond_or_error(work, isin)
         if isin in work.day.suspensions:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from bex.events import event_types
 from bex.events.base import Event
+from bex.events.calendar import ClockConfirmed
 from bex.events.compliance import ExceptionReopened, ExceptionReviewed
 from bex.events.files import FileImported, InboxImported, InboxRefused
 from bex.events.governance import EditionRevalued
@@ -24,6 +25,7 @@ NOT_REPLAYED: dict[type[Event], str] = {
     InboxImported: _FILE_NOT_KEPT,
     ExceptionReviewed: _ONLY_RECORD,
     ExceptionReopened: _ONLY_RECORD,
+    ClockConfirmed: "The days that it let through have entries of their own.",
     InboxRefused: "Nothing was stored.",
     SpreadDoubted: "The entry is its only record, and it moves no price.",
     EditionRevalued: "It sums up the `bonds.valued` entries before it, which are replayed.",

@@ -23,6 +23,10 @@ Fields = Mapping[str, Any]
 # What is stored without a journal entry, by table or by column, and why.
 UNPROTECTED = {
     "bank.last_tick_at": "It is the scheduler's heartbeat, and changes every few seconds.",
+    "bank.clock_doubted_from": "It passes a doubt between processes. It can only delay a day.",
+    "bank.clock_confirmed_at": "It passes a confirmation between processes. One that ends a doubt "
+    "is journalled.",
+    "unjournalled_logins": "A login waits here, for seconds at most, until it is journalled.",
     "sessions": "Logins are not journalled. A session ends within hours, and what is done in it "
     "is journalled under its user's name.",
     "login_attempts": "They only throttle guesses, and are deleted after a few minutes.",

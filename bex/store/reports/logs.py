@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, Connection, Select, TextClause, func, sele
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order, Status
 from bex.conventions.clock import rome_date
+from bex.events.trading import DayOpened
 from bex.store.tables.circuit import COMMON_KINDS, IS_UNCOMMON, journal
 from bex.store.tables.trading import IS_NOT_FILLED, IS_REVERSED, orders, trades
 
@@ -41,6 +42,8 @@ class Log(Generic[T]):
     time_column: str
     record: Callable[[Any], T]
     indexed: tuple[str, ...]  # the columns that can lead a search, the most telling first
+    # Corrects a row's instant, where a wrong clock may have put it out of order.
+    placed_in_time: Callable[[Connection, int, datetime], datetime] | None = None
 
     def numbers_between(
         self, connection: Connection, first_day: date | None, last_day: date | None
@@ -53,7 +56,8 @@ class Log(Generic[T]):
 
         def day_of(at_least: int) -> date:
             query = select(instant).where(number >= at_least).order_by(number).limit(1)
-            return rome_date(connection.execute(query).scalar_one())
+            at, place = connection.execute(query).scalar_one(), self.placed_in_time
+            return rome_date(place(connection, at_least, at) if place else at)
 
         every = range(1, (connection.scalar(select(func.max(number))) or 0) + 1)
         start = bisect_left(every, first_day, key=day_of) if first_day else None
@@ -99,6 +103,18 @@ class Log(Generic[T]):
         return conditions if repeated is None else [*conditions, repeated]
 
 
+def _between_its_days(connection: Connection, seq: int, at: datetime) -> datetime:
+    """Users and imports are journalled even by a clock in doubt. Openings never are."""
+    openings = select(journal.c.at).where(journal.c.kind == DayOpened.KIND, IS_UNCOMMON).limit(1)
+    before = openings.where(journal.c.seq <= seq).order_by(journal.c.seq.desc())
+    after = openings.where(journal.c.seq > seq).order_by(journal.c.seq)
+    head = select(func.max(journal.c.seq)).scalar_subquery()
+    last = select(journal.c.at).where(journal.c.seq == head)
+    latest = connection.scalar(after) or connection.scalar(last) or at
+    placed: datetime = max(min(at, latest), connection.scalar(before) or min(at, latest))
+    return placed
+
+
 ORDERS = Log(
     select(orders), "placed_at", lambda row: Order(*row), ("client", "isin", "status", "branch")
 )
@@ -113,6 +129,7 @@ JOURNAL = Log(
     "at",
     JournalEntry._make,
     ("subject", "kind", "actor"),
+    _between_its_days,
 )
 
 

@@ -34,6 +34,8 @@ sessions = Table(
     required("user_name", Text, "users.name"),
     required("started_at", Instant),
     required("last_seen_at", Instant),
+    # The hash of the journal entry that last set the user's password or shut them out.
+    optional("credentials_entry", Text),
 )
 
 login_attempts = Table(
@@ -44,4 +46,15 @@ login_attempts = Table(
     required("address", Text),
     required("at", Instant),
     Index(None, "at"),
+)
+
+unjournalled_logins = Table(
+    "unjournalled_logins",
+    metadata,
+    key("id", Text),
+    required("at", Instant),
+    required("name", Text),
+    required("address", Text),
+    required("method", Text),
+    optional("failure", Text),
 )

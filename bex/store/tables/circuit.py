@@ -18,6 +18,8 @@ bank = Table(
     required("first_day", Date),
     required("simulated", Boolean),
     optional("last_tick_at", Instant),
+    optional("clock_doubted_from", Instant),  # a server saw its clock jump to about then
+    optional("clock_confirmed_at", Instant),
 )
 
 journal = Table(
