@@ -11,6 +11,8 @@ from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.web.order_intake import OrderIntake
 
+_MOST_TABS = 8  # what fits in one row beside the public's
+
 
 class Link:
     """An entry in the navigation, for those roles; with no role, for everyone."""
@@ -19,6 +21,14 @@ class Link:
         self.label = label
         self.path = path
         self.roles = roles
+
+
+@dataclass(frozen=True, slots=True)
+class Tab:
+    """An entry in the navigation's first row: one link, or an area whose links fill a second."""
+
+    label: Message | Role
+    links: Sequence[Link]
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +57,17 @@ class Site:
             return [link for link in links if not link.roles]
         allowed = [link for link in links if role in link.roles]
         return sorted(allowed, key=lambda link: (link.roles[0] is not role, len(link.roles)))
+
+    def tabs_for(self, role: Role | None) -> list[Tab]:
+        """If the links do not fit in a row, each large area folds under the role that owns it."""
+        links = self.links_for(role)
+        folded: dict[Link, Tab] = {}
+        for area in self.areas if len(links) > _MOST_TABS else ():
+            own = [link for link in area.links if link in links]
+            if len(own) > 2:
+                folded |= dict.fromkeys(own, Tab(own[0].roles[0], own))
+        tabs = [folded.get(link) or Tab(link.label, [link]) for link in links]
+        return [tab for index, tab in enumerate(tabs) if tab not in tabs[:index]]
 
     def home_of(self, role: Role | None) -> str:
         return next((link.path for link in self.links_for(role)), "/")

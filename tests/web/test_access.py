@@ -114,9 +114,18 @@ def test_a_cookie_is_no_token_and_a_token_is_no_cookie(quick_web):
 @pytest.mark.parametrize("actor", ACTORS, ids=lambda actor: actor.role)
 def test_every_link_in_a_roles_navigation_opens(traded_web, actor):
     browser = traded_web.visitor(actor)
-    navigation = re.search(r'<nav class="tabs".*?</nav>', browser.get("/").text, re.S)[0]
-    links = re.findall(r'href="([^"]+)"', navigation)
-    assert len(links) > 4  # the public's, and the role's own
+
+    def links_on(path):
+        page = browser.get(path, follow_redirects=True).text
+        return re.findall(
+            r'href="([^"]+)"', re.search(r'<nav class="tabs".*?</nav>', page, re.S)[0]
+        )
+
+    first_row = links_on("/")
+    assert 4 < len(first_row) <= 12  # the public's, and the role's own
+    links = {link for tab in first_row for link in links_on(tab)}
+    site = traded_web.app.state.site
+    assert links == {link.path for role in (actor.role, None) for link in site.links_for(role)}
     answers = {link: browser.get(link, follow_redirects=True).status_code for link in links}
     assert answers == dict.fromkeys(links, 200)
 

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.browser
 
 def open_tab(tab, name):
     tab.locator("nav.tabs").get_by_role("link", name=name, exact=True).click()
-    expect(tab.locator("nav.tabs [aria-current]")).to_have_text(name)
+    expect(tab.locator("nav.tabs [aria-current=page]")).to_have_text(name)
 
 
 def downloaded(tab, label):
