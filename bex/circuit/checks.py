@@ -19,7 +19,9 @@ def rejection(order: Order, client: Client, sellable_nominal: int, dealer: Deale
         return Reason.UNKNOWN_BOND
     if not day.is_tradable(bond):
         return Reason.BOND_NOT_TRADABLE
-    if not client.may_trade:
+    if client.block_reason:
+        return Reason.CLIENT_BLOCKED
+    if not client.is_eligible:
         return Reason.CLIENT_NOT_ADMITTED
     if order.quantity <= 0 or order.quantity % bond.min_lot:
         return Reason.BAD_LOT

@@ -63,7 +63,7 @@ class Inventory:
         self.positions = positions
         self._factors = {bond.isin: bond.outstanding_factor(day) for bond in live}
         self._largest_lot = max((bond.min_lot for bond in live), default=0)
-        debt = [bond for bond in live if not bond.is_warrant]
+        debt = [bond for bond in live if not (bond.is_warrant or bond.placement_end)]
         self.all_issues = Share(
             sum(positions[bond.isin].held_nominal * self._factors[bond.isin] for bond in debt),
             sum(bond.amount_issued * self._factors[bond.isin] for bond in debt),

@@ -14,7 +14,7 @@ class Account(StrEnum):
     BANK = "bank"
     FEES = "fees"
     CROSSING = "crossing"  # between the two clients of a cross; it nets to zero
-    ISSUER = "issuer"  # where opening positions come from, and matured ones go
+    ISSUER = "issuer"  # where bonds that enter the circuit come from, and those that leave go
 
 
 class EntryKind(StrEnum):
@@ -22,6 +22,9 @@ class EntryKind(StrEnum):
     SETTLEMENT = "settlement"
     REVERSAL = "reversal"
     MATURITY = "maturity"
+    MOVEMENT = "movement"
+    CANCELLATION = "cancellation"
+    WITHDRAWAL = "withdrawal"
     RESTORE = "restore"  # has no postings, and only moves the numbering on
 
 

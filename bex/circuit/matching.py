@@ -72,8 +72,9 @@ class Matcher:
     def trades_of(self, order: Order) -> list[Trade]:
         return [e for e in self.events if isinstance(e, Trade) and e.order_id == order.id]
 
-    def cancel(self, order: Order) -> None:
-        self._end(order, Status.CANCELLED, None)
+    def cancel(self, order: Order, reason: Reason | None = None) -> None:
+        """Only the bank gives a reason. Without one, the client asked."""
+        self._end(order, Status.CANCELLED, reason)
 
     def retry(self) -> None:
         """Fills the orders that can now fill, after an opening or any other change in the day."""

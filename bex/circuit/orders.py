@@ -27,12 +27,13 @@ class Status(StrEnum):
 
 
 class Reason(StrEnum):
-    """Why an order was rejected, is waiting, or has expired."""
+    """Why an order was rejected, is waiting, has expired, or was cancelled by the bank."""
 
     # Why an order is rejected, in the order checked.
     MARKET_CLOSED = "market_closed"
     UNKNOWN_BOND = "unknown_bond"
     BOND_NOT_TRADABLE = "bond_not_tradable"
+    CLIENT_BLOCKED = "client_blocked"  # also why a block cancels an open order
     CLIENT_NOT_ADMITTED = "client_not_admitted"
     BAD_LOT = "bad_lot"
     SIZE_LIMIT = "size_limit"
@@ -46,6 +47,8 @@ class Reason(StrEnum):
     NO_MATCH = "no_match"
     NO_INVENTORY = "no_inventory"
     BUYBACK_LIMIT = "buyback_limit"
+    # Why the bank cancelled it.
+    TERMS_CHANGED = "terms_changed"
 
 
 # None is an order that has not been checked yet. A status that is not a key is final.

@@ -35,6 +35,9 @@ class ListedBond:
     terms: Bond | None  # None for a product that is valued and held, but never traded
     is_warrant: bool  # its notional is no debt, and stays out of the buyback ratios
     early_repayments: tuple[Repayment, ...] = ()  # of a product that has no `terms` to give them
+    placement_end: date | None = None  # while this is set, the bond is still being placed
+    last_trading_day: date | None = None  # only a called bond has this and the next
+    call_price: Decimal | None = None
 
     def is_live(self, day: date) -> bool:
         return self.issue_date <= day < self.maturity_date
@@ -152,19 +155,27 @@ class TradingDay:
     def is_tradable(self, bond: ListedBond) -> bool:
         return (
             bond.is_admitted(self.rules)
-            and bond.issue_date <= self.business_date
+            and bond.issue_date <= self.business_date <= (bond.last_trading_day or date.max)
+            and bond.placement_end is None
             and self.settlement_date(self.rules) < bond.maturity_date
         )
 
     def is_last_chance(self, bond: ListedBond, rules: Rulebook) -> bool:
-        """Whether a trade on any later day would settle on or after the bond's maturity."""
+        """Whether a trade on any later day would be too late for the bond's call or maturity."""
+        if bond.last_trading_day and bond.last_trading_day <= self.business_date:
+            return True
         return self.calendar.add(self.settlement_date(rules), 1) >= bond.maturity_date
+
+    def last_trading_day(self, bond: ListedBond) -> date:
+        """The last day whose trades settle before the bond is repaid, or its call's earlier one."""
+        settles_in_time = -1 - self.rules.trading.settlement_days
+        latest = self.calendar.add(bond.maturity_date, settles_in_time)
+        return min(latest, bond.last_trading_day or latest)
 
     def deadline(self, bond: ListedBond) -> date:
         """The last day of an order placed today. It is never after the bond's last trading day."""
-        calendar, trading = self.calendar, self.rules.trading
-        last_trading_day = calendar.add(bond.maturity_date, -1 - trading.settlement_days)
-        return min(calendar.add(self.business_date, trading.deadline_days), last_trading_day)
+        usual = self.calendar.add(self.business_date, self.rules.trading.deadline_days)
+        return min(usual, self.last_trading_day(bond))
 
     def is_on_todays_nominal(self, order: Order) -> bool:
         """Whether a trade today would be in the nominal for which the order's limit was set."""

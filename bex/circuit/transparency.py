@@ -90,6 +90,7 @@ class NoticeKind(StrEnum):
     SUSPENSION = "suspension"
     HOLDING = "holding"
     CLOSURE = "closure"
+    CALL = "call"
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +102,9 @@ class Notice:
     reason: str | None = None  # treasury's words
     held_pct: Decimal | None = None
     cap_pct: Decimal | None = None
-    day: date | None = None  # of an emergency closure
+    day: date | None = None  # of an emergency closure, or of an early repayment
+    last_trading_day: date | None = None  # of a called bond, as is the price
+    price: Decimal | None = None
 
 
 def notices(day: TradingDay, inventory: Inventory) -> list[Notice]:
@@ -117,6 +120,17 @@ def notices(day: TradingDay, inventory: Inventory) -> list[Notice]:
         Notice(NoticeKind.CLOSURE, reason=closure.note, day=closure.day)
         for closure in day.rules.closures
         if closure.day >= day.business_date or not day.conditions_id
+    ]
+    found += [
+        Notice(
+            NoticeKind.CALL,
+            bond.isin,
+            day=bond.maturity_date,
+            last_trading_day=bond.last_trading_day,
+            price=bond.call_price,
+        )
+        for bond in live
+        if bond.call_price is not None
     ]
     buyback = day.rules.buyback
     shares = [

@@ -19,7 +19,9 @@ class ClientSaved(Event, subject="client:{code}", changes_reference_data=False):
 
     @property
     def client(self) -> Client:
-        return Client(**{name: getattr(self, name) for name in Client.__slots__})
+        return Client(
+            **{name: getattr(self, name) for name in Client.__slots__ if name in vars(self)}
+        )
 
 
 class ClientAdded(ClientSaved, kind="client.added"):
@@ -33,6 +35,7 @@ class ClientUpdated(ClientSaved, kind="client.updated"):
 
     reason: str | None
     tax_exempt: bool = False
+    proposal_id: int | None = None  # if a change of IBAN took two people
 
 
 class HoldingsLoaded(
@@ -42,6 +45,7 @@ class HoldingsLoaded(
 
     isin: str
     holders: dict[str, int]
+    proposal_id: int | None = None  # if it took two people
 
 
 class BondListed(Event, kind="bond.listed", subject="bond:{isin}", changes_reference_data=True):

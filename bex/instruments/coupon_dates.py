@@ -49,6 +49,11 @@ class CouponDates:
         dates.periods = 1 - dates.first_step + (dates._date(0) < bond.maturity_date)
         return dates
 
+    def every_date(self) -> list[date]:
+        """Each coupon's date, the last of which is the maturity."""
+        regular = (self._date(step) for step in range(self.first_step, 1))
+        return sorted({*regular, self._bond.maturity_date})
+
     def is_regular(self, day: date) -> bool:
         return self._date(self._step(day)) == day
 

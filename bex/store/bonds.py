@@ -4,18 +4,37 @@ import json
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    bindparam,
+    func,
+    insert,
+    literal_column,
+    select,
+    update,
+)
 
 from bex.circuit.inventory import Position
+from bex.circuit.listing_state import ListingState
 from bex.circuit.trading_day import ListedBond
 from bex.instruments.bond import Bond
 from bex.instruments.structured.products import Security, Warrant, early_repayments, security_from
 from bex.instruments.terms import Repayment
-from bex.store.engine.documents import to_json
+from bex.store.engine.documents import fields_of, to_json
 from bex.store.engine.prepared import Prepared
+from bex.store.tables.registers import listing_changes
 from bex.store.tables.trading import bond_terms, bonds, inventory
+
+
+def current(column: str) -> ColumnElement[Any]:
+    """A column of `bonds` as the bond's last change left it, for a query on that table."""
+    changed = select(listing_changes.c[column]).where(listing_changes.c.isin == bonds.c.isin)
+    last = changed.order_by(listing_changes.c.id.desc()).limit(literal_column("1"))
+    return func.coalesce(last.scalar_subquery(), bonds.c[column])
+
 
 _LISTED = Prepared(
     select(
@@ -33,14 +52,22 @@ _LISTED = Prepared(
     .where(bond_terms.c.effective_date <= bindparam("day"))
     .order_by(bonds.c.isin, bond_terms.c.version)
 )
-_LAST_TERMS = Prepared(select(func.max(bond_terms.c.version)))
+_LAST_CHANGES = Prepared(
+    select(
+        select(func.max(bond_terms.c.version)).scalar_subquery(),
+        select(func.max(listing_changes.c.id)).scalar_subquery(),
+    )
+)
+_CHANGES = select(listing_changes.c.isin, *listing_changes.c[ListingState.__slots__])
+_EVERY_CHANGE = Prepared(_CHANGES.order_by(listing_changes.c.id))
+_AS_LISTED = select(bonds.c.isin, *(bonds.c[n] for n in ListingState.__slots__ if n in bonds.c))
 _POSITIONS = Prepared(
     select(inventory.c.isin, inventory.c.held_nominal, inventory.c.withheld_nominal)
 )
 _DUE = Prepared(
     select(bonds.c.isin, inventory.c.held_nominal)
     .join_from(bonds, inventory)
-    .where(bonds.c.maturity_date <= bindparam("day"), inventory.c.redeemed_on.is_(None))
+    .where(current("maturity_date") <= bindparam("day"), inventory.c.redeemed_on.is_(None))
     .order_by(bonds.c.isin)
 )
 _SET_POSITION = Prepared(
@@ -78,17 +105,46 @@ def _untraded(terms: str) -> tuple[None, bool, tuple[Repayment, ...]]:
     return None, isinstance(security, Warrant), early_repayments(security)
 
 
-def listed(connection: Connection, day: date = date.max) -> dict[str, ListedBond]:
-    """Every bond ever listed, by ISIN, with the terms that value it on that day."""
+def listed(
+    connection: Connection, day: date = date.max, *, withdrawn_too: bool = False
+) -> dict[str, ListedBond]:
+    """The listed bonds, matured ones too, by ISIN, with the terms that value it on that day."""
     found = {}
     for *columns, plain_vanilla, terms in _LISTED.rows(connection, day=day):
         columns += [_bond(terms), False] if plain_vanilla else _untraded(terms)
         found[columns[0]] = ListedBond(*columns)
-    return found
+    for isin, state in _changed_states(connection).items():
+        if (bond := found.pop(isin, None)) and (withdrawn_too or not state.withdrawn):
+            found[isin] = state.applied_to(bond)
+    return dict(sorted(found.items()))
 
 
-def last_terms_version(connection: Connection) -> int:
-    return _LAST_TERMS.rows(connection)[0][0] or 0
+def change_count(connection: Connection) -> int:
+    """Rises with each new version of terms, and each change to a listing."""
+    return sum(filter(None, _LAST_CHANGES.rows(connection)[0]))
+
+
+def states(connection: Connection) -> dict[str, ListingState]:
+    """Each bond's entry in the list as it stands, those withdrawn included."""
+    first = {isin: ListingState(*row) for isin, *row in connection.execute(_AS_LISTED)}
+    return first | _changed_states(connection)
+
+
+def state_of(connection: Connection, isin: str) -> ListingState:
+    changes = _CHANGES.where(listing_changes.c.isin == isin).order_by(listing_changes.c.id.desc())
+    row = connection.execute(changes.limit(1)).first()
+    return ListingState(
+        *(row or connection.execute(_AS_LISTED.where(bonds.c.isin == isin)).one())[1:]
+    )
+
+
+def add_state(connection: Connection, isin: str, state: ListingState) -> None:
+    number = (_LAST_CHANGES.rows(connection)[0][1] or 0) + 1
+    connection.execute(insert(listing_changes), {"id": number, "isin": isin, **fields_of(state)})
+
+
+def _changed_states(connection: Connection) -> dict[str, ListingState]:
+    return {isin: ListingState(*row) for isin, *row in _EVERY_CHANGE.rows(connection)}
 
 
 def terms_text(connection: Connection, version: int) -> str:
@@ -113,16 +169,12 @@ def security_at(connection: Connection, version: int) -> Security:
     return _security(terms_text(connection, version))
 
 
-def first_listing(connection: Connection, isin: str) -> tuple[NewListing, int] | None:
-    """The bond as it was listed, and the version of the terms that it was listed with."""
-    columns = [bonds.c[name] for name in NewListing._fields]
-    row = connection.execute(
-        select(*columns, bond_terms.c.version)
-        .join_from(bonds, bond_terms)
-        .where(bonds.c.isin == isin)
-        .order_by(bond_terms.c.version)
-    ).first()
-    return (NewListing(*row[:-1]), row[-1]) if row else None
+def was_plain_vanilla(connection: Connection, isin: str) -> bool | None:
+    """Whether an ISIN was listed as a plain bond, or None if it never was listed."""
+    found: bool | None = connection.scalar(
+        select(bonds.c.plain_vanilla).where(bonds.c.isin == isin)
+    )
+    return found
 
 
 def add(connection: Connection, listing: NewListing, at: datetime) -> None:
@@ -168,3 +220,9 @@ def mark_redeemed(connection: Connection, isin: str, day: date) -> None:
         .where(inventory.c.isin == isin)
         .values(held_nominal=0, withheld_nominal=0, redeemed_on=day)
     )
+
+
+def reopen(connection: Connection, isin: str, held_nominal: int) -> None:
+    """Starts the bank's position again, in a bond that had been withdrawn."""
+    position = {"held_nominal": held_nominal, "redeemed_on": None}
+    connection.execute(update(inventory).where(inventory.c.isin == isin), position)

@@ -99,7 +99,10 @@ class JournalWriter:
 
 
 def newest_first(
-    connection: Connection, event_type: type[E], subject: str | None = None
+    connection: Connection,
+    event_type: type[E],
+    subject: str | None = None,
+    at_a_time: int = _EVENTS_PER_QUERY,
 ) -> Iterator[Recorded[E]]:
     """The committed events of a type and its subtypes, fetched as they are asked for.
 
@@ -110,12 +113,12 @@ def newest_first(
     # A partial index serves only a query that repeats its condition.
     indexed = IS_UNCOMMON if subject is None else journal.c.subject == subject
     query = query.where(journal.c.kind.in_(kinds), indexed).order_by(journal.c.seq.desc())
-    page = query = query.limit(_EVENTS_PER_QUERY)
+    page = query = query.limit(at_a_time)
     while True:
         rows = connection.execute(page).all()
         for seq, at, actor, kind, about, payload in rows:
             yield Recorded(seq, at, actor, cast(E, event_from(kind, about, payload)))
-        if len(rows) < _EVENTS_PER_QUERY:
+        if len(rows) < at_a_time:
             return
         page = query.where(journal.c.seq < rows[-1].seq)
 

@@ -23,6 +23,15 @@ def submit(bank: Bank, actor: Actor, operation: Operation, reason: str) -> Propo
         return submit_in(work, operation, reason)
 
 
+def preview(bank: Bank, actor: Actor, operation: Operation, reason: str) -> list[Message]:
+    """What an operation would do. It refuses whatever `submit` would, and stores nothing."""
+    actor.require(Role.TREASURY)
+    checked_reason(reason)
+    with bank.read() as view:
+        operation.check(view)
+        return list(operation.details(view))
+
+
 def submit_in(work: Work, operation: Operation, reason: str) -> Proposal | None:
     work.actor.require(Role.TREASURY)
     if work.actor.is_person:

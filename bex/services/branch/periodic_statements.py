@@ -175,12 +175,15 @@ def _require_period(view: View, first_day: date, day: date) -> None:
 
 def _dealer_on(view: View, day: date) -> Dealer:
     """The dealer of the last business day up to then, with the bonds' terms of that time."""
+    connection = view.connection
     if day >= view.day.business_date:
-        return view.dealer
-    if assessed := assessments.last_assessment(view.connection, day):
+        dealer, day = view.dealer, date.max
+    elif assessed := assessments.last_assessment(view.connection, day):
         (dealer,) = dealers_at_close(view, assessed.conditions.day, assessed.conditions.day, {})
     else:  # the circuit had not opened yet
         dealer, calm = view.dealer, replace(view.day.conditions, day=day, state=State.NORMAL)
         dealer = dealer._replace(day=replace(dealer.day, conditions=calm, suspensions={}))
-    terms_then = {**view.day.bonds, **bonds.listed(view.connection, day)}
+    # A bond that has been withdrawn is still in its holders' history.
+    ever_listed = bonds.listed(connection, withdrawn_too=True)
+    terms_then = ever_listed | bonds.listed(connection, day, withdrawn_too=True)
     return dealer._replace(day=replace(dealer.day, bonds=terms_then))

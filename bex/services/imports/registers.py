@@ -1,6 +1,7 @@
 """Bonds, clients and opening holdings."""
 
-from dataclasses import astuple, fields, replace
+from dataclasses import fields, replace
+from operator import attrgetter
 
 from bex.circuit.clients import Category, Client
 from bex.conventions.errors import Message
@@ -67,7 +68,8 @@ def plan_clients(work: Work, parsed: Parsed[ClientRow], decisions: Decisions) ->
                     )
                     corrections.add(message, row, label)
         given.append(client)
-    table = Table([field.name for field in fields(Client)], list(map(astuple, given[:SAMPLE_ROWS])))
+    headers = [field.name for field in fields(Client) if field.name != "block_reason"]
+    table = Table(headers, list(map(attrgetter(*headers), given[:SAMPLE_ROWS])))
     batch = Batch(given, parsed.file, parsed.rows)
     reason = decisions.correction_reason
     return Plan(lambda: (store_clients(work, batch, reason), table), corrections.listed())

@@ -46,7 +46,7 @@ class DaySnapshot:
 
     day: TradingDay
     next_step: Step
-    terms_version: int  # the last
+    bond_changes: int
     prices: KnownPrices
     is_restored: bool  # from a backup, and that is not yet in the journal
 
@@ -71,9 +71,9 @@ def load_snapshot(
         else:
             next_step = _next_in_session(connection, current.rules, conditions.day)
     in_use = orders.rulebook_versions_in_use(connection) | {current.version}
-    # Terms are only ever added, so the same last version means the same bonds.
-    terms_version = bonds.last_terms_version(connection)
-    same_bonds = earlier and earlier.terms_version == terms_version
+    # Terms and listings are only ever added to, so the same count means the same bonds.
+    bond_changes = bonds.change_count(connection)
+    same_bonds = earlier and earlier.bond_changes == bond_changes
     day = TradingDay(
         conditions=conditions,
         conditions_id=assessment.id if assessment else 0,
@@ -93,7 +93,7 @@ def load_snapshot(
     )
     unvalued = fair_values.failed_since(connection, day.oldest_price_date)
     prices = KnownPrices(day, last_id, known, unvalued)
-    return DaySnapshot(day, next_step, terms_version, prices, restores.is_marked(connection))
+    return DaySnapshot(day, next_step, bond_changes, prices, restores.is_marked(connection))
 
 
 def _still_true(

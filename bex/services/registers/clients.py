@@ -3,21 +3,25 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 from bex.circuit.clients import Category, Client
 from bex.circuit.ledger import EntryKind, issuer_postings
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal
 from bex.conventions.identifiers import checked_iban
 from bex.conventions.money import MAX_NOMINAL
+from bex.events.bond_life import BondWithdrawn
 from bex.events.registers import ClientAdded, ClientUpdated, HoldingsLoaded
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Batch, Stored
 from bex.services.kernel.text import CODE_LENGTH, NAME_LENGTH, checked_reason, checked_text
+from bex.services.registers.issues import IssueRoom
 from bex.services.trading.day_cycle import change
-from bex.store import bonds, clients, ledger
+from bex.store import clients, ledger
 from bex.store.engine.documents import fields_of
+from bex.store.journal import newest_first
 
 SEARCH_LIMIT = 25
 
@@ -28,10 +32,10 @@ class Holding(NamedTuple):
     nominal: int
 
 
-def client_or_error(view: View, code: str) -> Client:
+def client_or_error(view: View, code: str, column: str = "client") -> Client:
     client = view.blotter.client(view.connection, code) if code.isprintable() else None
     if client is None:
-        raise NotFound(Problem(Message("There is no client {code}", code=code), column="client"))
+        raise NotFound(Problem(Message("There is no client {code}", code=code), column=column))
     return client
 
 
@@ -61,7 +65,7 @@ def set_admission(bank: Bank, actor: Actor, code: str, admitted: bool, reason: s
         client = replace(client_or_error(work, code), admitted=admitted)
         if client.category is Category.RETAIL:
             raise Refusal("client_is_retail", Message("A retail client needs no admission"))
-        _update(work, client, reason)
+        update_client(work, client, reason)
     return client
 
 
@@ -73,7 +77,7 @@ def set_tax_exemption(bank: Bank, actor: Actor, code: str, exempt: bool, reason:
         known = client_or_error(work, code)
         client = replace(known, tax_exempt=exempt)
         if client != known:
-            _update(work, client, reason)
+            update_client(work, client, reason)
     return client
 
 
@@ -86,63 +90,54 @@ def store_clients(work: Work, given: Batch[Client], reason: str | None = None) -
         if known is None:
             _add(work, client)
             added += 1
-        elif known != client:
-            _update(work, client, reason)
+        elif known != (client := replace(client, block_reason=known.block_reason)):
+            update_client(work, client, reason)
             updated += 1
     return Stored(added, updated, len(given.records) - added - updated)
 
 
 def store_holdings(work: Work, given: Batch[Holding], *, within_issue: bool = True) -> Stored:
-    """Opening positions. Each is loaded once; from then on only trades change it."""
+    """Opening positions. Each is loaded once; from then on trades and movements change it."""
     work.actor.require(Role.TREASURY)
-    connection = work.connection
-    positions = bonds.positions(connection)
-    unplaced: dict[str, int] = {}
-
-    def new_only(holding: Holding) -> Holding:
-        client_or_error(work, holding.client)
-        bond = work.day.bonds.get(holding.isin)
-        if bond is None or bond.maturity_date <= work.calendar_date:
-            unlisted = Message("{isin} is not listed, or has matured", isin=holding.isin)
-            raise InputError(Problem(unlisted, column="isin"))
-        nominal = _new_nominal(work, holding)
-        if bond.isin not in unplaced:
-            held = sum(clients.holders_of(connection, bond.isin).values())
-            unplaced[bond.isin] = bond.amount_issued - positions[bond.isin].held_nominal - held
-        unplaced[bond.isin] -= nominal
-        if within_issue and nominal and unplaced[bond.isin] < 0:
-            excess = Message(
-                "With this, the holdings of {isin} are {excess} above its amount issued",
-                isin=bond.isin,
-                excess=-unplaced[bond.isin],
-            )
-            raise InputError(Problem(excess, column="nominal"))
-        return holding._replace(nominal=nominal)
-
-    new = [
-        each
-        for each in given.checked(new_only, unique=lambda h: f"{h.client} {h.isin}")
-        if each.nominal
-    ]
-    _open_positions(work, new)
+    new = new_holdings(work, given, within_issue=within_issue)
+    open_positions(work, new)
     return Stored(len(new), 0, len(given.records) - len(new))
 
 
-def _new_nominal(view: View, holding: Holding) -> int:
-    """Returns the nominal to load, which is zero if this very holding was loaded before."""
-    loaded = clients.opening_nominal(view.connection, holding.client, holding.isin)
-    if not 0 <= holding.nominal <= MAX_NOMINAL:
-        fault = Message("A holding is between 0 and {limit}", limit=MAX_NOMINAL)
-    elif loaded not in (None, holding.nominal):
-        fault = Message(
-            "This holding was loaded as {nominal}; only trades change it", nominal=loaded
-        )
-    else:
-        return holding.nominal if loaded is None else 0
-    raise InputError(Problem(fault, column="nominal"))
+def new_holdings(view: View, given: Batch[Holding], *, within_issue: bool = True) -> list[Holding]:
+    """The opening holdings that are not loaded yet. One error lists all that cannot be."""
+    room = IssueRoom(view)
+
+    @cache
+    def closed_by_withdrawal(isin: str) -> set[str]:
+        withdrawals = newest_first(view.connection, BondWithdrawn, f"bond:{isin}")
+        return {client for each in withdrawals for client in each.event.holders}
+
+    def if_new(holding: Holding) -> Holding | None:
+        client_or_error(view, holding.client)
+        room.require_listed(holding.isin)
+        loaded = clients.opening_nominal(view.connection, holding.client, holding.isin)
+        if not 0 <= holding.nominal <= MAX_NOMINAL:
+            fault = Message("A holding is between 0 and {limit}", limit=MAX_NOMINAL)
+        elif loaded is None:
+            if within_issue:
+                room.take(holding.isin, holding.nominal)
+            return holding if holding.nominal else None
+        elif holding.client in closed_by_withdrawal(holding.isin):
+            fault = Message("This holding ended when the bond was withdrawn: use a transfer_in")
+        elif loaded != holding.nominal:
+            fault = Message(
+                "This holding was loaded as {nominal}: to change it, import a movement",
+                nominal=loaded,
+            )
+        else:
+            return None
+        raise InputError(Problem(fault, column="nominal"))
+
+    return list(filter(None, given.checked(if_new, unique=lambda h: f"{h.client} {h.isin}")))
 
 
-def _open_positions(work: Work, new: Sequence[Holding]) -> None:
+def open_positions(work: Work, new: Sequence[Holding], proposal_id: int | None = None) -> None:
     by_bond: dict[str, dict[str, int]] = defaultdict(dict)
     for client, isin, nominal in new:
         by_bond[isin][client] = nominal
@@ -155,7 +150,7 @@ def _open_positions(work: Work, new: Sequence[Holding]) -> None:
             [ledger.LedgerEntry(EntryKind.OPENING, work.calendar_date, postings)],
             work.now,
         )
-        work.record(HoldingsLoaded(isin, holders))
+        work.record(HoldingsLoaded(isin, holders, proposal_id))
 
 
 def _checked(client: Client) -> Client:
@@ -174,9 +169,16 @@ def _checked(client: Client) -> Client:
 
 def _add(work: Work, client: Client) -> None:
     clients.add(work.connection, [client])
-    work.record(ClientAdded(**fields_of(client)))
+    work.record(ClientAdded(**_details(client)))
 
 
-def _update(work: Work, client: Client, reason: str | None) -> None:
+def update_client(
+    work: Work, client: Client, reason: str | None, proposal_id: int | None = None
+) -> None:
     clients.save(work.connection, client)
-    work.record(ClientUpdated(**fields_of(client), reason=reason))
+    work.record(ClientUpdated(**_details(client), reason=reason, proposal_id=proposal_id))
+
+
+def _details(client: Client) -> dict[str, Any]:
+    """A block has events of its own."""
+    return {name: value for name, value in fields_of(client).items() if name != "block_reason"}

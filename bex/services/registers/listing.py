@@ -1,20 +1,23 @@
 """Putting bonds on the list, and moving one to the frozen-spread method."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 from bex.circuit.ledger import EntryKind, issuer_postings
+from bex.circuit.listing_state import ListingState
 from bex.circuit.new_issues import IssueCheck, check_issue
 from bex.circuit.trading_day import ListedBond
-from bex.conventions.calendars import EARLIEST_DATE, TARGET
+from bex.conventions.calendars import EARLIEST_DATE
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal
 from bex.conventions.identifiers import checked_isin
+from bex.events.bond_life import BondRelisted
 from bex.events.registers import BondListed, MethodChanged
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Method
-from bex.market.closes import HeldStill
 from bex.pricing.partial_closes import SeriesMissing
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.spreads import solve_frozen_spread, spread_for_move
@@ -23,15 +26,24 @@ from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Batch, Stored
 from bex.services.kernel.text import checked_reason
+from bex.services.registers.appraisal import (
+    Appraisal,
+    Terms,
+    appraise,
+    is_new_issue,
+    last_close_carried,
+    record_confirmed,
+    refuse_doubts,
+    terms_of,
+)
+from bex.services.registers.issues import change_listing
+from bex.services.registers.stated_terms import changes_to
 from bex.services.trading.day_cycle import change
 from bex.services.trading.fills import retry_waiting_orders
 from bex.services.valuation.frozen_spreads import SpreadSource, safe_spread
-from bex.services.valuation.partial_closes import watch_of
 from bex.services.valuation.revaluation import revalue_from, store_terms
 from bex.store import bonds, fair_values, ledger
 from bex.store.bonds import NewListing
-
-_STALE_AFTER_DAYS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +52,14 @@ class ListingPreview:
     is_new_issue: bool
     spread_is_indicative: bool  # it will be frozen from the issue date's close
     checks: list[IssueCheck]
+    doubts: list[Problem]
+
+
+class Accepted(NamedTuple):
+    """A bond that has passed its checks, and is about to be listed."""
+
+    listing: NewListing
+    bond: Bond
 
 
 def bond_or_error(view: View, isin: str) -> ListedBond:
@@ -54,9 +74,9 @@ def preview_listing(
     actor.require(Role.TREASURY)
     with bank.read() as view:
         _new_listing(listing)
-        bond = _with_spread(view, listing.bond)
-        market = _last_close_carried(view)
-        is_new = _is_new_issue(view, bond)
+        bond = with_spread(view, listing.bond)
+        market = last_close_carried(view)
+        is_new = is_new_issue(view, bond)
         solved = (
             replace(bond, spread_pct=solve_frozen_spread(bond, market))
             if bond.needs_spread
@@ -65,12 +85,22 @@ def preview_listing(
         valuation = Portfolio([solved]).value(market, bond.issue_date if is_new else market.day)[0]
         rules = view.day.rules.new_issues
         checks = check_issue(rules, bond, market, for_retail=for_retail) if is_new else []
-        return ListingPreview(valuation, is_new, bond.needs_spread, checks)
+        doubts = Appraisal(solved, valuation.day, valuation.clean).doubts
+        return ListingPreview(valuation, is_new, bond.needs_spread, checks, doubts)
 
 
-def list_bond(bank: Bank, actor: Actor, listing: Listing, *, for_retail: bool = True) -> Stored:
+def list_bond(
+    bank: Bank, actor: Actor, listing: Listing, *, for_retail: bool = True, confirmed: bool = False
+) -> Stored:
+    """Lists one bond. Terms that look like a slip must be `confirmed`."""
     with change(bank, actor) as work:
-        return store_listings(work, Batch([listing]), for_retail=for_retail)
+        stored = store_listings(work, Batch([listing]), for_retail=for_retail)
+        if stored.added:
+            [appraisal] = appraise(work, [terms_of(work, work.day.bonds[listing.bond.isin])])
+            if not confirmed:
+                refuse_doubts(appraisal)  # which rolls the listing back
+            record_confirmed(work, [appraisal])
+        return stored
 
 
 def store_listings(
@@ -79,33 +109,73 @@ def store_listings(
     """Lists the bonds, all or none. One listed already on the same terms is left as it is."""
     work.actor.require(Role.TREASURY)
 
-    def if_new(listing: Listing) -> tuple[NewListing, Bond] | None:
-        new = _new_listing(listing)
-        if _is_listed_alike(work, new, listing.bond):
-            return None
-        bond = _with_spread(work, listing.bond)
-        if issue_checks and _is_new_issue(work, bond):
-            rules, market = work.day.rules.new_issues, _last_close_carried(work)
-            checks = check_issue(rules, bond, market, for_retail=for_retail)
-            InputError.raise_any(check.finding for check in checks if not check.passed)
-        return new, bond
+    def if_new(listing: Listing) -> Accepted | None:
+        if (listed := work.day.bonds.get(listing.bond.isin)) is None:
+            return accepted_listing(work, listing, issue_checks=issue_checks, for_retail=for_retail)
+        if listed.terms is None or changes_to(work, listing):
+            raise listed_otherwise(listed.isin)
+        return None
 
     accepted = list(filter(None, given.checked(if_new, unique=lambda each: each.bond.isin)))
+    add_listings(work, accepted)
+    return Stored(len(accepted), 0, len(given.records) - len(accepted))
+
+
+def listed_otherwise(isin: str) -> Refusal:
+    return Refusal("already_listed", Message("{isin} is listed on other terms", isin=isin))
+
+
+def accepted_listing(
+    view: View, listing: Listing, *, issue_checks: bool = True, for_retail: bool = True
+) -> Accepted:
+    """Checks a bond that is not on the list, and solves its spread if that can be done yet."""
+    new, bond = _new_listing(listing), with_spread(view, listing.bond)
+    if issue_checks:
+        require_issue_checks(view, bond, for_retail=for_retail)
+    return Accepted(new, bond)
+
+
+def require_issue_checks(view: View, bond: Bond, *, for_retail: bool) -> None:
+    if is_new_issue(view, bond):
+        rules, market = view.day.rules.new_issues, last_close_carried(view)
+        checks = check_issue(rules, bond, market, for_retail=for_retail)
+        InputError.raise_any(check.finding for check in checks if not check.passed)
+
+
+def add_listings(work: Work, accepted: Sequence[Accepted]) -> None:
     for new, bond in accepted:
         add_to_list(work, new, bond.to_record())
     if accepted:
         revalue_from(work, work.day.oldest_price_date)
         retry_waiting_orders(work)
-    return Stored(len(accepted), 0, len(given.records) - len(accepted))
 
 
 def add_to_list(work: Work, new: NewListing, terms: dict[str, Any]) -> None:
-    bonds.add(work.connection, new, work.now)
-    version = bonds.add_terms(work.connection, new.isin, terms, EARLIEST_DATE)
-    if postings := issuer_postings(new.isin, [(None, new.opening_inventory)]):
+    """Lists a new ISIN, or one that had been withdrawn."""
+    connection, isin = work.connection, new.isin
+    was_plain_vanilla = bonds.was_plain_vanilla(connection, isin)
+    if was_plain_vanilla is None:
+        bonds.add(connection, new, work.now)
+    elif was_plain_vanilla == new.plain_vanilla:
+        bonds.reopen(connection, isin, new.opening_inventory)
+    else:
+        raise InputError(Message("{isin} was withdrawn as another sort of product", isin=isin))
+    version = bonds.add_terms(connection, isin, terms, EARLIEST_DATE)
+    if postings := issuer_postings(isin, [(None, new.opening_inventory)]):
         opening = ledger.LedgerEntry(EntryKind.OPENING, work.calendar_date, postings)
-        ledger.post(work.connection, [opening], work.now)
-    work.record(BondListed(*new, version, EARLIEST_DATE, terms))
+        ledger.post(connection, [opening], work.now)
+    if was_plain_vanilla is None:
+        work.record(BondListed(*new, version, EARLIEST_DATE, terms))
+    else:
+        listing = ListingState.as_listed(new._asdict())
+        change_listing(work, BondRelisted(isin, version, EARLIEST_DATE, terms, listing))
+
+
+def last_day_of(terms: Terms) -> date:
+    """The maturity. A redemption that is paid before its date ends the bond's life then."""
+    if isinstance(terms, Bond):
+        return min(terms.maturity_date, terms.payment_convention.adjust(terms.maturity_date))
+    return min(terms.maturity_date, terms.last_payment_date)
 
 
 def move_to_frozen_spread(bank: Bank, actor: Actor, isin: str, reason: str) -> Bond:
@@ -142,47 +212,19 @@ def _new_listing(listing: Listing) -> NewListing:
         description=bond.description or bond.isin,
         plain_vanilla=True,
         issue_date=bond.issue_date,
-        # A redemption that is paid before its date ends the bond's life then.
-        maturity_date=min(bond.maturity_date, bond.payment_convention.adjust(bond.maturity_date)),
+        maturity_date=last_day_of(bond),
         amount_issued=issued_amount(listing.amount_issued),
         min_lot=listing.min_lot,
         opening_inventory=listing.inventory,
     )
 
 
-def _is_listed_alike(view: View, new: NewListing, bond: Bond) -> bool:
-    found = bonds.first_listing(view.connection, new.isin)
-    if found is None:
-        return False
-    listed, terms_version = found
-    if listed == new:
-        terms = bonds.terms_at(view.connection, terms_version)
-        if terms == (replace(bond, spread_pct=terms.spread_pct) if bond.needs_spread else bond):
-            return True
-    raise Refusal("already_listed", Message("{isin} is listed on other terms", isin=new.isin))
-
-
-def _is_new_issue(view: View, bond: Bond) -> bool:
-    return bond.issue_date >= view.calendar_date
-
-
-def _with_spread(view: View, bond: Bond) -> Bond:
+def with_spread(view: View, bond: Bond) -> Bond:
     """A spread waits for a new issue's close, or for the rest of a partial one.
 
     Any other is solved now, or the bond is refused.
     """
-    if bond.needs_spread and (view.market.on(bond.issue_date) or not _is_new_issue(view, bond)):
+    if bond.needs_spread and (view.market.on(bond.issue_date) or not is_new_issue(view, bond)):
         with suppress(SeriesMissing):
             return replace(bond, spread_pct=safe_spread(view, SpreadSource(bond)))
     return bond
-
-
-def _last_close_carried(view: View) -> HeldStill:
-    """Days that have not closed yet look like the last one that has, if that is recent.
-
-    Gaps in that close are filled by estimate, so that they cannot pass or fail a new issue.
-    """
-    market, today = view.market, view.calendar_date
-    recent = (TARGET.add(today, -back) for back in range(_STALE_AFTER_DAYS + 1))
-    close = watch_of(view).close(market, next((day for day in recent if market.on(day)), today))
-    return HeldStill(close.completions(close.gaps)[-1], close.day)

@@ -14,6 +14,7 @@ from bex.services.kernel.clock_doubts import (
     is_before_the_record,
     share_jump,
 )
+from bex.services.registers.issues import close_placements
 from bex.services.trading.fills import new_matcher, retry_waiting_orders, store_events
 from bex.services.trading.renumbering import record_restore
 from bex.services.trading.settlement import redeem_matured_bonds, settle
@@ -101,6 +102,7 @@ def _run_step(work: Work) -> None:
 def _open(work: Work, day: date) -> None:
     days.add_run(work.connection, Job.OPEN, day, work.now)
     settle(work, day)
+    close_placements(work, day)
     redeem_matured_bonds(work, day)
     assess_new_day(work, day)
     work.record(DayOpened(day))

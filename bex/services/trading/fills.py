@@ -2,7 +2,7 @@
 
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.matching import Matcher, Outcome
-from bex.circuit.orders import Order, Side
+from bex.circuit.orders import Order, Reason, Side
 from bex.events.trading import OrderMoved, OrderPlaced, TradeExecuted
 from bex.services.kernel.bank import View, Work
 
@@ -16,6 +16,15 @@ def retry_waiting_orders(work: Work) -> None:
     if work.day.is_open(work.now):
         matcher = new_matcher(work)
         matcher.retry()
+        store_events(work, matcher.events)
+
+
+def cancel_orders(work: Work, orders: list[Order], reason: Reason) -> None:
+    """The bank's own cancellation of orders that are in the book."""
+    if orders:
+        matcher = new_matcher(work)
+        for order in orders:
+            matcher.cancel(order, reason)
         store_events(work, matcher.events)
 
 

@@ -152,7 +152,9 @@ def restated_spreads(view: View, earlier: Edition) -> list[tuple[Bond, date]]:
 def _sources(view: View) -> list[SpreadSource]:
     """The source of every live bond's spread that may have been solved."""
     today = view.calendar_date
-    live = (bond.terms for bond in view.day.bonds.values() if bond.maturity_date > today)
+    # A called bond's terms have been cut short, and no longer give its spread at issue.
+    uncalled = (bond for bond in view.day.bonds.values() if bond.call_price is None)
+    live = (bond.terms for bond in uncalled if bond.maturity_date > today)
     solved = [terms for terms in live if terms and may_be_solved(terms)]
     moved = {each.event.isin for each in view.recorded(MethodChanged)} if solved else set()
     return [source_of(view, bond) if bond.isin in moved else SpreadSource(bond) for bond in solved]
@@ -179,5 +181,8 @@ def _last_doubts(view: View) -> dict[str, SpreadDoubted]:
     return {
         isin: doubt
         for isin, doubt in last.items()
-        if (terms := view.day.bonds[isin].terms) and terms.spread_pct == doubt.frozen_pct
+        if (bond := view.day.bonds.get(isin))
+        and bond.call_price is None
+        and bond.terms
+        and bond.terms.spread_pct == doubt.frozen_pct
     }

@@ -36,10 +36,11 @@ class ValuationReport:
 
 
 def valuation_report(bank: Bank, actor: Actor, day: date | None = None) -> ValuationReport:
-    """Reports on a day: by default, the last that has market data."""
+    """Reports on a day: by default, the last that has market data, less the swaps unwound."""
     actor.require(Role.TREASURY, Role.COMPLIANCE)
     with bank.read() as view:
         connection = view.connection
+        ended = {name for name, on in swaps.unwound(connection).items() if on <= (day or on)}
         day = day or market.latest_day(connection) or view.calendar_date
         values = fair_values.standing_on(connection, day)
         failures = fair_values.failures_on(connection, day)
@@ -49,7 +50,9 @@ def valuation_report(bank: Bank, actor: Actor, day: date | None = None) -> Valua
             if isin in values or isin in failures
         ]
         booked, valued = swaps.booked(connection), sorted(swaps.values_on(connection, day).items())
-        swap_lines = [_swap_line(booked[name], figures) for name, figures in valued]
+        swap_lines = [
+            _swap_line(booked[name], figures) for name, figures in valued if name not in ended
+        ]
         return ValuationReport(day, bond_lines, swap_lines)
 
 

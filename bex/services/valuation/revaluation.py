@@ -120,7 +120,7 @@ def _value_day(work: Work, day: date, market: MarketData, market_version: int) -
 
 
 def _value_swaps(work: Work, day: date, market: MarketData, market_version: int) -> None:
-    live = [swap for swap in swaps.booked(work.connection).values() if day < swap.last_payment_date]
+    live = swaps.running_on(work.connection, day)
     if not live:
         return
     known, pricer, new = swaps.values_on(work.connection, day), StructuredPricer(market, day), {}

@@ -15,10 +15,11 @@ from bex.circuit.book import Book
 from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Inventory
 from bex.circuit.matching import Matcher, Outcome, TradingState
-from bex.circuit.orders import Order, OrderChange, Status
+from bex.circuit.orders import Order, OrderChange, Reason, Status
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message
 from bex.events.base import Event
+from bex.events.holdings import ClientBlocked
 from bex.events.trading import DayClosed, OrderMoved, OrderPlaced, TradeExecuted
 from bex.services.verification.chain import JournalRow
 from bex.services.verification.differences import Check, Differences
@@ -54,6 +55,8 @@ class Judge:
             self._end_run()
             if isinstance(event, OrderPlaced):
                 self._place(event.order, entry.at)
+            elif isinstance(event, ClientBlocked):
+                self._cancel_all_of(event.code, entry.at)
             elif isinstance(event, DayClosed):
                 self._close(entry.at)  # which does nothing more, if the journal has all of it
                 self._end_run()
@@ -89,10 +92,18 @@ class Judge:
         matcher.close(may_trade=rome_date(at) == self._past.day.business_date)
         self._due.extend(matcher.events)
 
+    def _cancel_all_of(self, client: str, at: datetime) -> None:
+        matcher = self._matcher(at)
+        for order in list(self._trading_state().book.orders.values()):
+            if order.client == client:
+                matcher.cancel(order, Reason.CLIENT_BLOCKED)
+        self._due.extend(matcher.events)
+
     def _start_run(self, first: Outcome, at: datetime) -> None:
         day, matcher = self._past.day, self._matcher(at)
         if isinstance(first, OrderChange) and first.status is Status.CANCELLED:
-            matcher.cancel(self._trading_state().book.orders[first.order_id])
+            outdated = first.reason if first.reason is Reason.TERMS_CHANGED else None
+            matcher.cancel(self._trading_state().book.orders[first.order_id], outdated)
         elif day.is_open(at):
             matcher.retry()
         elif day.in_session:

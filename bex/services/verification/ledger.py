@@ -24,6 +24,7 @@ class LedgerReplay(Replay):
     def __init__(self, past: Past, tables: Tables, differences: Differences) -> None:
         super().__init__(past, tables, differences)
         self.entry_count = 0
+        self.settled_nominal: dict[tuple[str, str], int] = defaultdict(int)  # by client and ISIN
         self._last_id = 0
         self._entries = tables["ledger_entries"]
         self._postings = tables["ledger_postings"]
@@ -68,7 +69,9 @@ class LedgerReplay(Replay):
         for line, (account, client, asset, amount) in enumerate(postings, start=1):
             iban = self._past.clients[client].iban if client and asset == CURRENCY else None
             expected.append((entry_id, line, account, client, asset, amount, iban))
-            if account is Account.CROSSING:
+            if client and asset != CURRENCY:
+                self.settled_nominal[client, asset] += int(amount)
+            elif account is Account.CROSSING:
                 self._crossing[asset] += amount
         if stored != expected:
             self._postings.compare_rows(stored, expected)

@@ -12,6 +12,7 @@ from bex.circuit.clients import Client
 from bex.circuit.conditions import Carried, assess
 from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Position
+from bex.circuit.listing_state import ListingState
 from bex.circuit.orders import Order
 from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
 from bex.conventions.calendars import CalendarChange
@@ -33,6 +34,8 @@ class Past:
     rulebooks: list[RulebookVersion] = field(default_factory=list)
     calendar_changes: tuple[CalendarChange, ...] = ()
     terms: dict[str, list[tuple[date, ListedBond]]] = field(default_factory=dict)
+    listings: dict[str, ListingState] = field(default_factory=dict)
+    redeemed_on: dict[str, date] = field(default_factory=dict)
     positions: dict[str, Position] = field(default_factory=dict)
     clients: dict[str, Client] = field(default_factory=dict)
     holdings: dict[str, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
@@ -95,6 +98,9 @@ class Past:
         holders = self.holdings[isin]
         holders[client] = holders.get(client, 0) + nominal
 
+    def placed_nominal(self, isin: str) -> int:
+        return self.positions[isin].held_nominal + sum(self.holdings[isin].values())
+
     def _trading_day(self) -> TradingDay:
         assessment = self.assessment or self._before_the_first_opening()
         in_use = {order.rulebook_version for order in self.open_orders.values()}
@@ -108,7 +114,11 @@ class Past:
                 each.version: each.rules for each in self.rulebooks if each.version in in_use
             },
             market_version=self.market_version,
-            bonds={isin: versions[-1][1] for isin, versions in self.terms.items()},
+            bonds={
+                isin: versions[-1][1]
+                for isin, versions in self.terms.items()
+                if not self.listings[isin].withdrawn
+            },
             suspensions=self.suspensions,
             edition=self.edition,
         )

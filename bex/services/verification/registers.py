@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from datetime import date
+from typing import Any
 
 from bex.circuit.contracts import Counterparty
 from bex.circuit.inventory import Position
 from bex.circuit.ledger import EntryKind, issuer_postings
+from bex.circuit.listing_state import ListingState
 from bex.circuit.reversals import nominal_returned, reversal_postings
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message
+from bex.events.bond_life import BondWithdrawn
 from bex.events.registers import (
     BondListed,
     BondMatured,
@@ -38,7 +40,6 @@ class RegisterReplay(Replay):
     ) -> None:
         super().__init__(past, tables, differences)
         self._ledger = ledger
-        self._redeemed_on: dict[str, date] = {}
         self._opening: dict[str, dict[str, int]] = defaultdict(dict)  # by ISIN and client
 
     @replays
@@ -52,13 +53,10 @@ class RegisterReplay(Replay):
             amount_issued=event.amount_issued,
             min_lot=event.min_lot,
             terms_version=event.version,
-            terms=Bond.from_record(event.terms) if event.plain_vanilla else None,
-            is_warrant=Warrant.kind in event.terms,
-            early_repayments=()
-            if event.plain_vanilla
-            else early_repayments(security_from(event.terms)),
+            **_from_terms(event.terms, plain_vanilla=event.plain_vanilla),
         )
         self._add_terms(event, bond)
+        self._past.listings[event.isin] = ListingState.as_listed(vars(event))
         self._past.positions[event.isin] = Position(event.opening_inventory)
         postings = issuer_postings(event.isin, [(None, event.opening_inventory)])
         self._ledger.expect(EntryKind.OPENING, rome_date(entry.at), postings, entry.at)
@@ -66,11 +64,11 @@ class RegisterReplay(Replay):
     @replays
     def terms_changed(self, event: TermsChanged, entry: JournalRow) -> None:
         bond = self._past.terms[event.isin][-1][1]
-        terms = Bond.from_record(event.terms) if bond.terms else None
-        self._add_terms(event, replace(bond, terms_version=event.version, terms=terms))
+        read = _from_terms(event.terms, plain_vanilla=bond.terms is not None)
+        self._add_terms(event, replace(bond, terms_version=event.version, **read))
 
     @replays
-    def bond_matured(self, event: BondMatured, entry: JournalRow) -> None:
+    def positions_closed(self, event: BondMatured | BondWithdrawn, entry: JournalRow) -> None:
         past, isin = self._past, event.isin
         holders = {client: held for client, held in past.holdings[isin].items() if held}
         due = {"bank_nominal": past.positions[isin].held_nominal, "holders": holders}
@@ -78,10 +76,14 @@ class RegisterReplay(Replay):
         self._differences.expect_recomputed(what, vars(event), due)
         leaving = [(None, event.bank_nominal), *event.holders.items()]
         postings = issuer_postings(isin, [(holder, -held) for holder, held in leaving])
-        self._ledger.expect(EntryKind.MATURITY, event.day, postings, entry.at)
+        if isinstance(event, BondMatured):
+            kind, day = EntryKind.MATURITY, event.day
+        else:
+            kind, day = EntryKind.WITHDRAWAL, rome_date(entry.at)
+        self._ledger.expect(kind, day, postings, entry.at)
         past.positions[isin] = Position(0)
         past.holdings[isin] = dict.fromkeys(past.holdings[isin], 0)
-        self._redeemed_on[isin] = event.day
+        past.redeemed_on[isin] = day
 
     @replays
     def swap_booked(self, event: SwapBooked, entry: JournalRow) -> None:
@@ -90,8 +92,10 @@ class RegisterReplay(Replay):
 
     @replays
     def client_saved(self, event: ClientSaved, entry: JournalRow) -> None:
-        self._past.clients[event.code] = event.client
-        self._tables.expect_at_the_end("clients", clients.row_of(event.client))
+        known = self._past.clients.get(event.code)
+        client = replace(event.client, block_reason=known.block_reason if known else None)
+        self._past.clients[event.code] = client
+        self._tables.expect_at_the_end("clients", clients.row_of(client))
 
     @replays
     def holdings_loaded(self, event: HoldingsLoaded, entry: JournalRow) -> None:
@@ -121,7 +125,11 @@ class RegisterReplay(Replay):
 
     def finish(self) -> None:
         for isin, position in self._past.positions.items():
-            row = {"isin": isin, **fields_of(position), "redeemed_on": self._redeemed_on.get(isin)}
+            row = {
+                "isin": isin,
+                **fields_of(position),
+                "redeemed_on": self._past.redeemed_on.get(isin),
+            }
             self._tables.expect_at_the_end("inventory", row)
         self._compare_holdings()
 
@@ -142,3 +150,11 @@ class RegisterReplay(Replay):
     def _add_terms(self, event: BondListed | TermsChanged, bond: ListedBond) -> None:
         self._tables["bond_terms"].expect({**vars(event), "terms": to_json(event.terms)})
         self._past.terms.setdefault(event.isin, []).append((event.effective_date, bond))
+
+
+def _from_terms(terms: dict[str, Any], *, plain_vanilla: bool) -> dict[str, Any]:
+    """The fields of a listed bond that its stored terms give."""
+    if plain_vanilla:
+        return {"terms": Bond.from_record(terms), "is_warrant": False}
+    repaid = early_repayments(security_from(terms))
+    return {"terms": None, "is_warrant": Warrant.kind in terms, "early_repayments": repaid}

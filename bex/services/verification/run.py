@@ -15,17 +15,20 @@ from bex.events.base import Event
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.services.verification.access import AccessReplay
+from bex.services.verification.bond_life import BondLifeReplay
 from bex.services.verification.calendar import CalendarReplay
 from bex.services.verification.chain import JournalRow, chained_entries
 from bex.services.verification.days import DayReplay
 from bex.services.verification.decisions import Judge
 from bex.services.verification.differences import Check, Difference, Differences
 from bex.services.verification.governance import GovernanceReplay
+from bex.services.verification.holdings import HoldingsReplay
 from bex.services.verification.ledger import LedgerReplay
 from bex.services.verification.market import MarketReplay
 from bex.services.verification.past import Past
 from bex.services.verification.registers import RegisterReplay
 from bex.services.verification.replay import Replay
+from bex.services.verification.second_person import SecondPersonReplay
 from bex.services.verification.tables import Tables
 from bex.services.verification.trading import TradingReplay
 from bex.store.engine.guards import unguarded_tables
@@ -139,7 +142,10 @@ class Verifier:
             GovernanceReplay(*shared),
             CalendarReplay(*shared),
             AccessReplay(*shared),
+            SecondPersonReplay(*shared),
             RegisterReplay(*shared, self._ledger),
+            BondLifeReplay(*shared, self._ledger),
+            HoldingsReplay(*shared, self._ledger),
             self.days,
             self._ledger,
         ]

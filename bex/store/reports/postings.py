@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Date, case, func, literal, sel
 
 from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Side
+from bex.store.bonds import current
 from bex.store.days import Job
 from bex.store.tables.circuit import job_runs
 from bex.store.tables.trading import (
@@ -146,7 +147,8 @@ def every_holding(connection: Connection) -> list[HoldingLine]:
     query = (
         select(
             *clients.c["code", "name", "branch"],
-            *bonds.c["isin", "description"],
+            bonds.c.isin,
+            current("description"),
             holdings.c.nominal,
         )
         .select_from(holdings.join(clients).join(bonds))

@@ -75,6 +75,7 @@ clients = Table(
     required("admitted", Boolean),
     required("search_text", Text),
     Column("tax_exempt", Boolean, nullable=False, server_default=false()),
+    optional("block_reason", Text),
 )
 
 holdings = Table(

@@ -7,6 +7,7 @@ from bex.circuit.clients import Category
 from bex.circuit.conditions import State
 from bex.circuit.contracts import Counterparty
 from bex.circuit.ledger import Account, EntryKind
+from bex.circuit.movements import MovementKind
 from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.quotes import SpreadReason
 from bex.conventions.errors import Message
@@ -21,11 +22,13 @@ from bex.instruments.terms import (
     PaymentConvention,
     Seniority,
 )
+from bex.services.branch.history import Cause
 from bex.services.compliance.board_report import Flow, Wait
 from bex.services.compliance.findings import FindingKind
 from bex.services.compliance.price_check import Verdict
 from bex.services.imports.plans import FileKind
 from bex.services.kernel.actors import Role
+from bex.services.registers.reconciliation import BreakState
 from bex.services.treasury.positions import Standing
 from bex.services.verification.differences import Check
 
@@ -53,6 +56,8 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         Reason.MARKET_CLOSED: Message("Market closed"),
         Reason.UNKNOWN_BOND: Message("Bond not listed"),
         Reason.BOND_NOT_TRADABLE: Message("Bond not tradable"),
+        Reason.CLIENT_BLOCKED: Message("Client blocked"),
+        Reason.TERMS_CHANGED: Message("The bond's terms changed"),
         Reason.CLIENT_NOT_ADMITTED: Message("Client not admitted"),
         Reason.BAD_LOT: Message("Not a multiple of the lot"),
         Reason.SIZE_LIMIT: Message("Above the largest order"),
@@ -134,8 +139,33 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         EntryKind.SETTLEMENT: Message("Settlement"),
         EntryKind.REVERSAL: Message("Reversal"),
         EntryKind.OPENING: Message("Opening position"),
+        EntryKind.MOVEMENT: Message("Movement"),
+        EntryKind.CANCELLATION: Message("Cancellation"),
+        EntryKind.WITHDRAWAL: Message("Withdrawal from the list"),
         EntryKind.MATURITY: Message("Redemption"),
         EntryKind.RESTORE: Message("Restore from a backup"),
+    },
+    MovementKind: {
+        MovementKind.SUBSCRIPTION: Message("Subscription"),
+        MovementKind.TRANSFER_IN: Message("Transfer in"),
+        MovementKind.TRANSFER_OUT: Message("Transfer out"),
+        MovementKind.TRANSFER: Message("Transfer"),
+        MovementKind.CORRECTION: Message("Correction"),
+    },
+    Cause: {
+        Cause.OPENING: Message("Opening position"),
+        Cause.BUY: Message("Purchase"),
+        Cause.SELL: Message("Sale"),
+        Cause.REVERSAL: Message("Reversal"),
+        Cause.MATURITY: Message("Redemption"),
+        Cause.WITHDRAWAL: Message("Withdrawal from the list"),
+    },
+    BreakState: {
+        BreakState.OPEN: Message("To explain"),
+        BreakState.CORRECTED: Message("Corrected since"),
+        BreakState.MOVED: Message("Moved since: reconcile again"),
+        BreakState.UNKNOWN_CLIENT: Message("Unknown client"),
+        BreakState.UNKNOWN_BOND: Message("Bond not listed"),
     },
     Check: {
         Check.CHAIN: Message("The journal's chain is broken"),

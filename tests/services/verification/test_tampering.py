@@ -8,13 +8,20 @@ from pathlib import Path
 import pytest
 from sqlalchemy import UniqueConstraint, delete, insert, literal_column, select, text, update
 
+from bex.circuit.movements import Movement, MovementKind
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind
 from bex.services.access import users
+from bex.services.approvals.proposing import submit
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.kernel.batches import Batch
+from bex.services.registers.bond_life import CancelBonds
 from bex.services.registers.listing import store_listings
+from bex.services.registers.movements import MoveHoldings
+from bex.services.registers.swaps import UnwindSwap
 from bex.services.trading.day_cycle import change
 from bex.services.treasury import calendar, controls
+from bex.services.valuation.report import valuation_report
 from bex.services.verification.differences import Check
 from bex.services.verification.run import verify
 from bex.services.verification.tables import UNPROTECTED
@@ -105,6 +112,12 @@ def fill_every_table(desk):
     reverse(desk, desk.sell("C1", 5000).trades[0].id)
     controls.suspend(desk.bank, TREASURER, FIXED, "Price under review")
     controls.resume(desk.bank, TREASURER, FIXED, "Price confirmed")  # their ids only order them
+    gift = Movement(
+        ref="G1", kind=MovementKind.TRANSFER, client="C2", to_client="C6", isin=FIXED, nominal=1000
+    )
+    swap, *_ = valuation_report(desk.bank, TREASURER).swaps
+    for operation in MoveHoldings((gift,)), CancelBonds(FIXED, 1000), UnwindSwap(swap.swap.id):
+        submit(desk.bank, COMMAND_LINE, operation, "By hand")
     calendar.close_today(desk.bank, TREASURER, "Flood")
 
 

@@ -8,6 +8,9 @@ import pytest
 
 from bex.circuit.orders import Reason
 from bex.instruments.listing import Listing
+from bex.services.approvals.proposing import submit
+from bex.services.kernel.actors import COMMAND_LINE
+from bex.services.registers.blocks import BlockClient
 from bex.services.registers.clients import Holding
 from bex.services.treasury import controls
 from tests.desk import FIXED, STEP, TELLER, TREASURER, Desk, bond
@@ -31,6 +34,10 @@ CASES = {
         "would not settle before its maturity",
         **only(Listing(bond(maturity_date=date(2026, 3, 11)), 1_000_000)),
     ),
+    Reason.CLIENT_BLOCKED: case(
+        "is blocked: Decesso",
+        first=lambda desk: submit(desk.bank, COMMAND_LINE, BlockClient("C1"), "Decesso"),
+    ),
     Reason.CLIENT_NOT_ADMITTED: case("Ask treasury to admit", typed={"client": "P1"}),
     Reason.BAD_LOT: case("The lot is 1,000", typed={"quantity": "10500"}),
     Reason.SIZE_LIMIT: case("Do not split the order", typed={"quantity": "301000"}),
@@ -53,7 +60,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("reason", Reason)
+@pytest.mark.parametrize("reason", sorted(set(Reason) - {Reason.TERMS_CHANGED}))  # it only cancels
 def test_each_reason_gets_its_own_words_and_no_others(open_web, reason):
     _, typed, first, settings = CASES[reason]
     with Desk(**settings) as desk:
