@@ -15,9 +15,10 @@ from statistics import median
 import scipy.optimize  # noqa: F401 (pricing would import it during the run)
 from http_baseline import measure_baseline
 
-from bex.simulation.metrics import metrics_of
+from bex.simulation.results.metrics import metrics_of
 from bex.simulation.run import finished_run
 from bex.simulation.scenario import load_scenario
+from bex.simulation.world import World
 
 ORDERS = 50_000
 LEAST_TIMES_BASELINE = 4
@@ -57,7 +58,7 @@ def _timed_run(orders: int, keep: bool) -> tuple[int, int, float]:
         path.write_text(scenario_text(orders))
         began = time.perf_counter()
         scenario = load_scenario(str(path))
-        with finished_run(scenario, scenario.rules, seed=1, keep=keep) as (outcome, _):
+        with finished_run(World(scenario, 1), scenario.rules, keep=keep) as (outcome, _):
             figures = metrics_of(outcome)
         seconds = time.perf_counter() - began
     if figures["profit_eur"] != figures["ledger.profit_eur"]:

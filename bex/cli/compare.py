@@ -1,5 +1,6 @@
 """`bex compare`: one scenario under several rulebooks."""
 
+from decimal import Decimal
 from typing import Annotated
 
 import typer
@@ -7,11 +8,15 @@ import typer
 from bex.cli import simulating
 from bex.cli.output import JsonFlag, print_json
 from bex.cli.progress import steps_shown
+from bex.conventions.errors import InputError, Message
 from bex.files.export import ExportFormat
 from bex.files.rulebooks import PRESETS, read_rulebook
-from bex.simulation import compare as comparing
-from bex.simulation.report import comparison_report
-from bex.simulation.summary import summary_rows
+from bex.simulation.studies import compare as comparing
+from bex.simulation.studies.breaking_point import USUAL_MISSED_PCT, reverse_stress
+from bex.simulation.studies.variants import variants_of
+from bex.simulation.studies.workers import MAX_RUNS, cores
+from bex.web.i18n import language
+from bex.web.simulation_reports.reports import comparison_report, reverse_stress_report
 
 app = typer.Typer()
 
@@ -32,7 +37,7 @@ def compare(
         typer.Option(metavar="KEY=A,B,...", help="One setting: spreads.normal_bp=25,50,100."),
     ] = None,
     seeds: Annotated[
-        int, typer.Option(min=1, max=comparing.MAX_RUNS, help="How many, counting up from --seed.")
+        int, typer.Option(min=1, max=MAX_RUNS, help="How many, from --seed up; several give tails.")
     ] = 1,
     seed: simulating.Seed = None,
     jobs: Annotated[
@@ -43,28 +48,48 @@ def compare(
     csv: simulating.CsvFolder = None,
     form: simulating.TableFormat = ExportFormat.CSV,
     as_json: JsonFlag = False,
+    breaking_point: Annotated[
+        bool,
+        typer.Option("--breaking-point", help="Find the largest run that each rulebook bears."),
+    ] = False,
+    missed_pct: Annotated[
+        float | None,
+        typer.Option(
+            help="The share of sales that may miss the three-day promise before a rulebook "
+            f"counts as broken; {USUAL_MISSED_PCT} by default."
+        ),
+    ] = None,
+    language_code: simulating.ReportLanguage = simulating.LanguageCode.ENGLISH,
 ) -> None:
     """Run rulebooks side by side, on the same market and the same client orders."""
+    if missed_pct is not None and not (breaking_point and 0 <= missed_pct < 100):
+        raise InputError(Message("--missed-pct goes with --breaking-point, from 0 to below 100"))
     simulating.require_writable([report], csv)
     chosen = [read_rulebook(name) for name in rulebooks or (() if sweep else PRESETS)]
     loaded = simulating.loaded(scenario, chosen[0] if chosen else None, from_live)
-    variants = comparing.variants_of(chosen or [loaded.rules], sweep)
+    variants = variants_of(chosen or [loaded.rules], sweep)
     first = loaded.spec.seed if seed is None else seed
-    with steps_shown("runs", len(variants) * seeds) as on_run:
-        comparison = comparing.compare(
-            loaded, variants, range(first, first + seeds), jobs or comparing.cores(), on_run
-        )
-    simulating.warn(comparison.warnings)
+    numbers, jobs, spoken = (
+        range(first, first + seeds),
+        jobs or cores(),
+        language(language_code.value),
+    )
+    with steps_shown("searches" if breaking_point else "runs", len(variants) * seeds) as on_step:
+        if breaking_point:
+            share_pct = USUAL_MISSED_PCT if missed_pct is None else Decimal(f"{missed_pct:g}")
+            stress = reverse_stress(loaded, variants, numbers, share_pct, jobs, on_step)
+            tables, document = {"breaking_points": stress.table()}, stress.document()
+            summary = reverse_stress_report(spoken, stress)
+        else:
+            comparison = comparing.compare(loaded, variants, numbers, jobs, on_step)
+            tables, document = comparison.tables(), comparison.document()
+            summary = comparison_report(spoken, comparison)
+    simulating.warn(summary.warnings)
     if csv:
-        tables = {"ranges": comparison.ranges_table(), "runs": comparison.runs_table()}
         simulating.write_tables(csv, form, tables)
     if report:
-        simulating.write_report(report, comparison_report(comparison))
+        simulating.write_report(report, summary)
     if as_json:
-        print_json(comparison.document())
-        return
-    title = f"{loaded.name}, {loaded.spec.start} to {loaded.spec.end}"
-    if seeds > 1:
-        title += f": median (lowest to highest) of {seeds} seeds"
-    rows = summary_rows(comparison.ranges, with_ledger=False)
-    simulating.print_summary(title, [variant.label for variant in variants], rows)
+        print_json(document)
+    else:
+        simulating.print_summary(summary)

@@ -13,11 +13,12 @@ from bex.conventions.errors import InputError, Message, Problem
 from bex.files.export import ExportFormat
 from bex.files.rulebooks import read_rulebook
 from bex.services.install.backups import back_up
-from bex.simulation import tables
-from bex.simulation.metrics import Figure, metrics_of
-from bex.simulation.report import run_report
+from bex.simulation.results import tables
+from bex.simulation.results.metrics import metrics_of
 from bex.simulation.run import Outcome, finished_run
-from bex.simulation.summary import ranges_of, summary_rows
+from bex.simulation.world import World
+from bex.web.i18n import language
+from bex.web.simulation_reports.reports import run_report
 
 app = typer.Typer()
 
@@ -42,6 +43,7 @@ def simulate(
         typer.Option(metavar="FILE", help="Keep the run in a new SQLite file, for `bex serve`."),
     ] = None,
     as_json: JsonFlag = False,
+    language_code: simulating.ReportLanguage = simulating.LanguageCode.ENGLISH,
 ) -> None:
     """Run a scenario through the circuit, on a simulated clock."""
     if database and re.match(
@@ -56,25 +58,27 @@ def simulate(
     seed = spec.seed if seed is None else seed
     with (
         steps_shown("days", (spec.end - spec.start).days + 1) as on_day,
-        finished_run(loaded, loaded.rules, seed, keep=bool(database), on_day=on_day) as run,
+        finished_run(World(loaded, seed), loaded.rules, keep=bool(database), on_day=on_day) as run,
     ):
         outcome, bank = run
         figures = metrics_of(outcome)
         if csv:
             simulating.write_tables(csv, form, tables.run_tables(outcome, figures))
         if report:
-            simulating.write_report(report, run_report(outcome, figures))
+            simulating.write_report(
+                report, run_report(language(language_code.value), outcome, figures)
+            )
         if database:
             back_up(bank, database)
     simulating.warn(outcome.warnings)
     if as_json:
         print_json(tables.run_document(outcome, figures))
     else:
-        _print(outcome, figures)
+        _print_if_few(outcome)
+        simulating.print_summary(run_report(language(language_code.value), outcome, figures))
 
 
-def _print(outcome: Outcome, figures: dict[str, Figure]) -> None:
-    spec = outcome.scenario.spec
+def _print_if_few(outcome: Outcome) -> None:
     if max(len(outcome.days), len(outcome.books.orders)) <= _MOST_PRINTED_ROWS:
         days = tables.days_table(outcome).only("date", "state")
         orders = tables.orders_table(outcome).only(
@@ -88,6 +92,3 @@ def _print(outcome: Outcome, figures: dict[str, Figure]) -> None:
         for title, table in (("Days", days), ("Orders", orders), ("Trades", trades)):
             print_table(*table, title=title, numeric=_NUMERIC)
             print()
-    rows = summary_rows([ranges_of([figures])], with_ledger=True)
-    title = f"{outcome.scenario.name}, {spec.start} to {spec.end}"
-    simulating.print_summary(title, [outcome.rules.name], rows)

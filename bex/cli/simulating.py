@@ -2,8 +2,9 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -16,11 +17,11 @@ from bex.conventions.errors import InputError, Message, Problem
 from bex.files.export import ExportFormat, export_chunks
 from bex.services.install.setup import configured_bank
 from bex.services.simulated import live_copy
+from bex.simulation.results.tables import Table
 from bex.simulation.scenario import Scenario, load_scenario
 from bex.simulation.scenario_file import MAX_SEED
 from bex.simulation.shipped import SHIPPED
-from bex.simulation.summary import Row
-from bex.simulation.tables import Table
+from bex.web.simulation_reports.reports import Report
 
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help=f"A TOML file, or one of: {', '.join(SHIPPED)}.")
@@ -41,6 +42,16 @@ CsvFolder = Annotated[
 ]
 TableFormat = Annotated[
     ExportFormat, typer.Option("--format", help="Of those tables; csv-it is for Italian Excel.")
+]
+
+
+class LanguageCode(StrEnum):
+    ENGLISH = "en"
+    ITALIAN = "it"
+
+
+ReportLanguage = Annotated[
+    LanguageCode, typer.Option("--language", help="Of the report and the printed summary.")
 ]
 
 
@@ -83,23 +94,27 @@ def write_tables(folder: Path, form: ExportFormat, tables: Mapping[str, Table]) 
                 file.writelines(export_chunks(form, *table))
 
 
-def write_report(path: Path, html: str) -> None:
+def write_report(path: Path, report: Report) -> None:
     with _write_faults_named(path):
-        path.write_text(html, encoding="utf-8")
+        path.write_text(report.file(), encoding="utf-8")
 
 
-def print_summary(title: str, headers: Sequence[str], rows: Iterable[Row]) -> None:
-    """Prints each measure's median, with its range on the line below."""
+def print_summary(report: Report) -> None:
+    """Prints each figure, with its range or interval on the line below."""
+    spec, say = report.scenario.spec, report.language.say
+    period = Message("{first} to {last}", first=str(spec.start), last=str(spec.end))
     lines: list[list[str]] = []
-    section = None
-    for row in rows:
-        if section not in (None, row.section):
-            lines.append([])
-        section = row.section
-        lines.append(["  " * row.is_part + row.label, *(cell.figure for cell in row.cells)])
-        if any(cell.spread for cell in row.cells):
-            lines.append(["", *(cell.spread and f"({cell.spread})" for cell in row.cells)])
-    print_table(["", *headers], lines, title=title, numeric=headers)
+    for block in report.blocks:
+        lines += [[], [block.title.upper()]] if len(report.blocks) > 1 else []
+        for row in block.rows:
+            lines.append(["  " * row.is_part + row.label, *(cell.figure for cell in row.cells)])
+            if any(cell.spread for cell in row.cells):
+                lines.append(["", *(cell.spread and f"({cell.spread})" for cell in row.cells)])
+    title = f"{report.scenario.name}, {say(period)}. {say(report.about)}"
+    columns = report.columns
+    print_table(["", *columns], lines if lines[0] else lines[1:], title=title, numeric=columns)
+    if notes := [note for block in report.blocks for note in block.notes]:
+        print("", *notes, sep="\n")
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Line charts as inline SVG. No script and no inline style: `static/bex.css` colours them.
+"""Charts as inline SVG. No script and no inline style: `static/bex.css` colours them.
 
 Positions are percentages, so a chart fills any width while its text keeps its size.
 """
@@ -47,6 +47,15 @@ class Band(NamedTuple):
     tone: Tone
 
 
+class Point(NamedTuple):
+    """One named dot, with a line from it up or down to `reach` if that is given."""
+
+    label: str
+    x: Number
+    y: Number
+    reach: Number | None = None
+
+
 def state_bands(days: Iterable[tuple[date, State]], labels: Mapping[State, str]) -> list[Band]:
     """One band for each run of days in stress or in crisis."""
     bands = []
@@ -89,8 +98,7 @@ def line_chart(
     ]
     parts = [
         f'<figure class="chart"><figcaption>{escape(title)}</figcaption>',
-        f'<div class="plot"><svg width="100%" height="{height_px}" role="img" '
-        f'aria-label="{escape(title)}">',
+        _plot_start(title, height_px),
         *(_band(band, across) for band in shown),
         *_grid(across, up),
         *(_rule(f"threshold {each.tone}", up, float(each.value)) for each in thresholds),
@@ -104,6 +112,53 @@ def line_chart(
         "</figure>",
     ]
     return Markup("".join(parts))
+
+
+def point_chart(
+    title: str,
+    points: Sequence[Point],
+    *,
+    across_title: str,
+    up_title: str,
+    language: str = "en",
+    height_px: int = 300,
+) -> Markup:
+    """Numbered dots, which the legend names; empty if there is none."""
+    if not points:
+        return Markup()
+    formats, xs = Formats(language), [float(point.x) for point in points]
+    ys = [float(y) for point in points for y in (point.y, point.reach) if y is not None]
+    across, up = number_axis(min(xs), max(xs), formats), number_axis(min(ys), max(ys), formats)
+    marks = []
+    for number, point in enumerate(points):
+        colour, x = f"colour-{number % _COLOURS}", f"{across.share_pct(float(point.x)):.2f}%"
+        y, end = (
+            f"{100 - up.share_pct(float(point.y if each is None else each)):.2f}%"
+            for each in (point.y, point.reach)
+        )
+        marks.append(
+            f'<line class="reach {colour}" x1="{x}" x2="{x}" y1="{y}" y2="{end}"/>'
+            f'<circle class="point {colour}" cx="{x}" cy="{y}" r="10"/>'
+            f'<text class="point-number" x="{x}" y="{y}" dy="4" text-anchor="middle">'
+            f"{number + 1}</text>"
+        )
+    names = [Line(f"{n}: {point.label}", ()) for n, point in enumerate(points, start=1)]
+    parts = [
+        f'<figure class="chart"><figcaption>{escape(title)}</figcaption>',
+        f'<p class="axis-title">{escape(up_title)}</p>',
+        _plot_start(title, height_px),
+        *_grid(across, up),
+        *marks,
+        f'</svg></div><p class="axis-title">{escape(across_title)}</p>',
+        _legend(names, (), ()),
+        "</figure>",
+    ]
+    return Markup("".join(parts))
+
+
+def _plot_start(title: str, height_px: int) -> str:
+    size = f'width="100%" height="{height_px}"'
+    return f'<div class="plot"><svg {size} role="img" aria-label="{escape(title)}">'
 
 
 def _position(x: date | Number) -> float:

@@ -1,6 +1,6 @@
 """What the simulator reads from a bank: during a run, after it, and from the live one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -49,6 +49,12 @@ class LiveCopy:
 def sellable_nominal(view: View, client: str, isin: str) -> int:
     held = view.blotter.holding_nominal(view.connection, client, isin)
     return held - view.trading.book.offered_nominal(client, isin)
+
+
+def ended_orders(view: View, order_ids: Iterable[int]) -> list[Order]:
+    """Those of the orders that are no longer open."""
+    ended = (each for each in order_ids if each not in view.trading.book.orders)
+    return [order for each in ended if (order := view.blotter.order(view.connection, each))]
 
 
 def last_fair_value(view: View, isin: str) -> Decimal | None:

@@ -6,6 +6,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple, assert_never
 
+from bex.circuit.orders import Order
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import SimulatedClock, rome_instant
 from bex.conventions.errors import BexError, Message
@@ -18,7 +19,7 @@ from bex.services.trading.orders import OrderRequest, place_order_in
 from bex.services.treasury import controls
 from bex.services.valuation.market_data import compare_with_stored, store_market
 from bex.simulation.entry import calling_hours, order_for
-from bex.simulation.flow import Intention
+from bex.simulation.flow import Intention, NoOrder
 from bex.simulation.markets import observations_of
 from bex.simulation.registers import Registers
 from bex.simulation.scenario_file import Action, Correction, Offer, Resume, Suspend
@@ -65,6 +66,7 @@ class Driver:
         self.refused_actions: list[tuple[Action, Message]] = []
         self.suspended_days: set[date] = set()
         self.on_close: Callable[[Work], None] = lambda work: None
+        self.on_call: Callable[[date, Intention, Order | NoOrder], None] = lambda *_: None
         with change(bank, SIMULATOR) as work:
             self._next_step_at = work.snapshot.next_step.due_at
 
@@ -119,12 +121,17 @@ class Driver:
                     at, what = orders[position]
                     self._clock.advance_to(at)
                     work.now = self._clock.now()
-                    request = order_for(work, what) if isinstance(what, Intention) else what
-                    if isinstance(request, OrderRequest):
-                        place_order_in(work, request)
-                    else:
-                        self.dropped_intentions += 1
+                    if isinstance(what, Intention):
+                        self._serve(work, what)
+                    elif isinstance(what, OrderRequest):
+                        place_order_in(work, what)
                     position += 1
+
+    def _serve(self, work: Work, wish: Intention) -> None:
+        request = order_for(work, wish)
+        result = request if isinstance(request, NoOrder) else place_order_in(work, request).order
+        self.dropped_intentions += result is NoOrder.NOTHING_TO_SELL
+        self.on_call(work.calendar_date, wish, result)
 
     def _act(self, action: Action) -> None:
         """Takes a treasury action. A refusal is only noted, since another rulebook may allow it."""

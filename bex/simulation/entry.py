@@ -4,7 +4,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from bex.circuit.orders import Reason, Side
-from bex.circuit.quotes import sovereign_correction
+from bex.circuit.quotes import Quote, sovereign_correction
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.sections.hours import Session
 from bex.circuit.trading_day import ListedBond
@@ -13,7 +13,7 @@ from bex.conventions.money import CENT, HUNDRED, to_cents
 from bex.services.kernel.bank import View
 from bex.services.simulated import last_fair_value, sellable_nominal
 from bex.services.trading.orders import MAX_LIMIT_PRICE, OrderRequest
-from bex.simulation.flow import Intention
+from bex.simulation.flow import Intention, Motive, NoOrder
 
 # Inside the hours of every preset, so that an order has the same time under each.
 _FIRST_CALL, _LAST_CALL = time(9), time(16)
@@ -33,20 +33,45 @@ def calling_hours(rules: Rulebook, day: date) -> list[tuple[datetime, timedelta]
     ]
 
 
-def order_for(view: View, wish: Intention) -> OrderRequest | None:
-    """The order that a client gives for an intention.
-
-    It is None for a sale of bonds that the client lacks, because an earlier purchase failed.
-    """
+def order_for(view: View, wish: Intention) -> OrderRequest | NoOrder:
+    """The order that a client gives for an intention, or why they give none."""
     bond, quantity = view.day.bonds[wish.isin], wish.quantity
     if wish.side is Side.SELL:
         whole_lots = sellable_nominal(view, wish.client, wish.isin) // bond.min_lot
         quantity = min(quantity, whole_lots * bond.min_lot)
         if quantity <= 0:
-            return None
-    at_market = wish.concession_bp is None and view.day.rules.trading.market_orders
-    limit = None if at_market else _limit(view, bond, wish, quantity)
+            return NoOrder.NO_GAIN if wish.motive is Motive.WATCH else NoOrder.NOTHING_TO_SELL
+    rules, limit = view.day.rules, None
+    if wish.motive is Motive.WATCH:
+        quote = view.dealer.quote(bond, wish.side, quantity)
+        if isinstance(quote, Reason) or not _is_behind_the_market(view, wish, quote):
+            return NoOrder.NO_GAIN
+        return OrderRequest(wish.client, wish.isin, wish.side, quantity, quote.price, wish.ref)
+    if wish.concession_bp is not None or not rules.trading.market_orders:
+        limit = _limit(view, bond, wish, quantity)
+    if (worst := _reservation_price(view, wish)) is not None:
+        better = min if wish.side is Side.BUY else max
+        if rules.is_order_book:  # another client may yet meet it
+            limit = better(worst, limit or worst)
+        else:
+            quote = view.dealer.quote(bond, wish.side, quantity)
+            if not isinstance(quote, Reason) and better(worst, quote.price) != quote.price:
+                return NoOrder.WALKED_AWAY
     return OrderRequest(wish.client, wish.isin, wish.side, quantity, limit, wish.ref)
+
+
+def _is_behind_the_market(view: View, wish: Intention, quote: Quote) -> bool:
+    """Whether the bond has moved the client's way, since the price date, by over the spread."""
+    latest = last_fair_value(view, wish.isin) or quote.fair_value.clean
+    rise_bp = (latest - quote.fair_value.clean) * HUNDRED
+    return (rise_bp if wish.side is Side.BUY else -rise_bp) > quote.spread_bp
+
+
+def _reservation_price(view: View, wish: Intention) -> Decimal | None:
+    """The worst price that the client takes. To them a sovereign correction is a worse bid."""
+    if wish.reservation_bp is None or (value := last_fair_value(view, wish.isin)) is None:
+        return None
+    return _worse_by(value, Decimal(wish.reservation_bp), wish.side)
 
 
 def _limit(view: View, bond: ListedBond, wish: Intention, quantity: int) -> Decimal:
@@ -60,7 +85,11 @@ def _limit(view: View, bond: ListedBond, wish: Intention, quantity: int) -> Deci
         price, worse_bp = _centre(view, bond), rules.spreads.stress_bp + _SLACK_BP
     else:
         price, worse_bp = quote.price, Decimal(_SLACK_BP)
-    limit = price + (worse_bp if wish.side is Side.BUY else -worse_bp) / HUNDRED
+    return _worse_by(price, worse_bp, wish.side)
+
+
+def _worse_by(price: Decimal, worse_bp: Decimal, side: Side) -> Decimal:
+    limit = price + (worse_bp if side is Side.BUY else -worse_bp) / HUNDRED
     return min(max(to_cents(limit), CENT), MAX_LIMIT_PRICE)
 
 

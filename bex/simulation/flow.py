@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from enum import Enum, auto
 from itertools import accumulate
 from random import Random
 from statistics import NormalDist
@@ -31,6 +32,23 @@ _Z_OF_LARGEST_1_PCT = NormalDist().inv_cdf(0.99)
 _LEFT_TO_MATURE = timedelta(days=14)
 
 
+class Motive(Enum):
+    """Why a client comes to trade."""
+
+    OWN = auto()  # for reasons of their own, which no rulebook changes
+    RETRY = auto()  # their order has expired
+    FRIGHT = auto()  # someone else's sale has expired
+    WATCH = auto()  # the market may have moved past the quote
+
+
+class NoOrder(Enum):
+    """Why an intention did not become an order."""
+
+    NOTHING_TO_SELL = auto()  # an earlier purchase failed, or the bonds are on offer already
+    WALKED_AWAY = auto()  # the quote is worse than the client's reservation price
+    NO_GAIN = auto()  # a watcher found that the spread covers the market's move
+
+
 class Intention(NamedTuple):
     """What a client wants to trade, before any rulebook has shaped it into an order."""
 
@@ -41,6 +59,9 @@ class Intention(NamedTuple):
     side: Side
     quantity: int
     concession_bp: int | None  # a limit order: how much worse than fair value the client accepts
+    reservation_bp: int | None = None  # the client walks away from a quote that is worse by more
+    motive: Motive = Motive.OWN
+    retries: int = 0
 
 
 def run_days(run: Run, judge: Rulebook, market: MarketData, days: Iterable[date]) -> set[date]:
@@ -72,7 +93,7 @@ class Crowd:
     """
 
     def __init__(self, flow: Flow, registers: Registers, start: date, seed: int) -> None:
-        self._flow = flow
+        self.flow = flow
         self._random = Random(f"{seed} flow")
         self._listings = registers.by_isin
         self._count = 0
@@ -89,15 +110,16 @@ class Crowd:
         trading = set(self._clients)
         self._held = {(c, isin): nominal for c, isin, nominal in holdings if c in trading}
         self._sellers = list(self._held)
+        self.opening_holdings = list(self._held)  # each is a client and an ISIN
 
     def intentions(self, day: date, *, running: bool = False) -> list[Intention]:
         """The day's intentions, in time order. Ask for the days in date order."""
-        flow, random = self._flow, self._random
+        flow, random = self.flow, self._random
         run = flow.run if running else None
         mean = float(flow.orders_per_day * (run.orders_multiple if run else 1))
         sell_share = float((run or flow).sell_share_pct) / 100
         limit_share = float(flow.limit_share_pct) / 100
-        on_offer = self._on_offer(day)
+        on_offer = [each for isin, each in self._listings.items() if self.is_on_offer(isin, day)]
         weights = list(accumulate(each.amount_issued or 0 for each in on_offer))
         intentions = []
         time_share = random.expovariate(mean)  # Poisson arrivals
@@ -113,23 +135,19 @@ class Crowd:
             time_share += random.expovariate(mean)
         return intentions
 
-    def _on_offer(self, day: date) -> list[Listing]:
-        return [
-            listing
-            for listing in self._listings.values()
-            if listing.bond.issue_date <= day < listing.bond.maturity_date - _LEFT_TO_MATURE
-        ]
+    def is_on_offer(self, isin: str, day: date) -> bool:
+        bond = self._listings[isin].bond
+        return bond.issue_date <= day < bond.maturity_date - _LEFT_TO_MATURE
 
-    def _size(self, lot: int, multiple: int = 1) -> int:
-        nominal = (
-            multiple * self._flow.median_nominal * math.exp(self._random.gauss() * self._size_sigma)
-        )
+    def size(self, random: Random, lot: int, multiple: int = 1) -> int:
+        """Draws the nominal of an order, in whole lots."""
+        nominal = multiple * self.flow.median_nominal * math.exp(random.gauss() * self._size_sigma)
         return max(1, min(round(nominal / lot), MAX_NOMINAL // lot)) * lot
 
     def _purchase(self, on_offer: list[Listing], weights: list[int]) -> tuple[str, str, Side, int]:
         client = self._random.choice(self._clients)
         listing = self._random.choices(on_offer, cum_weights=weights)[0]
-        quantity, key = self._size(listing.min_lot), (client, listing.bond.isin)
+        quantity, key = self.size(self._random, listing.min_lot), (client, listing.bond.isin)
         if key not in self._held:
             self._sellers.append(key)
         self._held[key] = self._held.get(key, 0) + quantity
@@ -144,7 +162,7 @@ class Crowd:
             if day < listing.bond.issue_date:
                 return None
             if lots and day < listing.bond.maturity_date - _LEFT_TO_MATURE:
-                quantity = min(self._size(listing.min_lot), lots * listing.min_lot)
+                quantity = min(self.size(self._random, listing.min_lot), lots * listing.min_lot)
                 self._held[key] -= quantity
                 return *key, Side.SELL, quantity
             self._sellers[position] = self._sellers[-1]
@@ -163,7 +181,9 @@ class Crowd:
         ]
         weights = list(accumulate(each.amount_issued or 0 for each in live))
         wished = {
-            (client.code, listing.bond.isin): self._size(listing.min_lot, _ORDERS_PER_HOLDING)
+            (client.code, listing.bond.isin): self.size(
+                self._random, listing.min_lot, _ORDERS_PER_HOLDING
+            )
             for client in (clients if live else ())
             for listing in self._random.choices(live, cum_weights=weights, k=_BONDS_PER_CLIENT)
         }

@@ -91,6 +91,9 @@ class MemoryBlotter:
         bonds.save_positions(connection, sorted(self._unsaved_positions.items()))
         self._unsaved_positions = {}
 
+    def order(self, connection: Connection, order_id: int) -> Order | None:
+        return self._orders[order_id - 1]
+
     def open_orders(self, connection: Connection) -> list[Order]:
         self._maybe_open = [order for order in self._maybe_open if order.status is Status.OPEN]
         return list(self._maybe_open)

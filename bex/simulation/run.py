@@ -13,19 +13,20 @@ from bex.circuit.conditions import State
 from bex.circuit.inventory import Share
 from bex.circuit.orders import Reason, Side
 from bex.circuit.rulebook import Rulebook
-from bex.conventions.calendars import trading_calendar
 from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
 from bex.conventions.errors import Message, Problem
-from bex.market.data import MarketData, MarketHistory
+from bex.market.data import MarketData
 from bex.services.install.setup import create_bank
 from bex.services.kernel.bank import Bank, View
 from bex.services.simulated import Books, read_books
+from bex.simulation.credit_curve import CreditValues
 from bex.simulation.driver import Driver, Timed, timed_action, timed_intentions
-from bex.simulation.flow import Crowd, run_days
-from bex.simulation.markets import earliest_close_needed, observations_of, scenario_closes
+from bex.simulation.flow import Intention, Motive
 from bex.simulation.memory_blotter import trade_in_memory
+from bex.simulation.reactions import Reactions
 from bex.simulation.registers import Registers
 from bex.simulation.scenario import Scenario
+from bex.simulation.world import World
 from bex.store.engine.database import IN_MEMORY
 
 _FOLLOWED_BONDS = 4
@@ -67,18 +68,20 @@ class Outcome:
     books: Books
     dropped_intentions: int
     warnings: list[Problem]
+    credit_values: CreditValues
+    walked_away: list[tuple[date, Intention]]
+    motives: Mapping[int, Motive]  # of the orders that were reactions, by id
 
 
-def run_scenario(scenario: Scenario, rules: Rulebook, seed: int) -> Outcome:
-    with finished_run(scenario, rules, seed) as (outcome, _):
+def run_in(world: World, rules: Rulebook) -> Outcome:
+    with finished_run(world, rules) as (outcome, _):
         return outcome
 
 
 @contextmanager
 def finished_run(
-    scenario: Scenario,
+    world: World,
     rules: Rulebook,
-    seed: int,
     *,
     keep: bool = False,
     on_day: Callable[[], None] = lambda: None,
@@ -87,16 +90,9 @@ def finished_run(
 
     The bank's tables hold the run's orders and trades only if `keep` is set.
     """
-    spec, registers = scenario.spec, scenario.registers
-    earliest = earliest_close_needed(spec.start, registers.listings.records)
-    closes = scenario_closes(spec, scenario.history, earliest, seed)
-    market = MarketHistory(observations_of(closes))
-    crowd = Crowd(spec.flow, registers, spec.start, seed) if spec.flow else None
-    registers = crowd.registers if crowd else registers
-    calling_days = list(trading_calendar().business_days(spec.start, spec.end))
-    running: set[date] = set()
-    if spec.flow and spec.flow.run and scenario.run_judge:
-        running = run_days(spec.flow.run, scenario.run_judge, market, calling_days)
+    scenario, registers, closes = world.scenario, world.registers, world.market.closes
+    spec = scenario.spec
+    reactions = Reactions(world.crowd, world.seed) if world.crowd else None
     scripted: dict[date, list[Timed]] = defaultdict(list)
     for event in (*(timed_action(rules, action) for action in spec.actions), *scenario.orders):
         scripted[rome_date(event.at)].append(event)
@@ -112,14 +108,21 @@ def finished_run(
             trade_in_memory(bank)
         days: list[DayEnd] = []
         followed = _followed(registers, spec.start, spec.end)
-        driver.on_close = lambda view: days.append(_day_end(view, driver, followed))
+
+        def on_close(view: View) -> None:
+            days.append(_day_end(view, driver, followed))
+            if reactions:
+                reactions.after_close(view)
+
+        driver.on_close = on_close
+        if reactions:
+            driver.on_call = reactions.note
         for offset in range((spec.end - spec.start).days + 1):
             day = spec.start + timedelta(days=offset)
             events = scripted.pop(day, [])
-            if crowd and day in calling_days:
-                events += timed_intentions(
-                    rules, day, crowd.intentions(day, running=day in running)
-                )
+            if reactions and day in world.intentions:
+                wishes = reactions.intentions(day, world.intentions[day])
+                events += timed_intentions(rules, day, wishes)
             driver.play(events)
             driver.advance_to(rome_instant(day, rules.trading.closes))
             if day in closes:
@@ -128,11 +131,21 @@ def finished_run(
         driver.finish()
         books = read_books(bank)
         warnings = [*_refusals(driver), *_unvalued(books, spec.start, spec.end)]
-        dropped = driver.dropped_intentions
-        yield (
-            Outcome(scenario, rules, seed, registers, market, days, books, dropped, warnings),
-            bank,
+        outcome = Outcome(
+            scenario=scenario,
+            rules=rules,
+            seed=world.seed,
+            registers=registers,
+            market=world.market.data,
+            days=days,
+            books=books,
+            dropped_intentions=driver.dropped_intentions,
+            warnings=warnings,
+            credit_values=world.market.credit_values,
+            walked_away=reactions.walked_away if reactions else [],
+            motives=reactions.motives if reactions else {},
         )
+        yield outcome, bank
 
 
 @contextmanager

@@ -16,6 +16,7 @@ from bex.market.series import Unit, checked_series, unit_of
 from bex.services.kernel.text import NAME_LENGTH, REASON_LENGTH, checked_text
 
 MAX_YEARS = 30
+MAX_RUN_MULTIPLE = 100
 MAX_SEED = 2**32 - 1
 
 _MARGIN = dt.timedelta(days=731)  # for the history before a run, and the settlements after it
@@ -104,6 +105,11 @@ class _Span(_Table):
 
     def covers(self, day: dt.date) -> bool:
         return self.start <= day <= self.end
+
+    @property
+    def business_days(self) -> int:
+        """Roughly: it takes no account of holidays."""
+        return ((self.end - self.start).days + 1) * 5 // 7
 
 
 class FileEntry(WrittenOptions):
@@ -194,7 +200,7 @@ Action = Suspend | Resume | Offer | Correction
 class Run(_Table):
     """A run on the bank. Clients judge the market by one rulebook, whichever is being tried."""
 
-    orders_multiple: Decimal = Field(default=Decimal(3), ge=1, le=100)
+    orders_multiple: Decimal = Field(default=Decimal(3), ge=1, le=MAX_RUN_MULTIPLE)
     sell_share_pct: SharePct = Decimal(90)
     lasts_days: int = Field(default=5, strict=True, ge=0, le=1000)
     judged_by: str = "standard"
@@ -202,7 +208,7 @@ class Run(_Table):
 
 
 class Flow(_Table):
-    """How many random orders the clients give, and of what sizes and kinds."""
+    """How many random orders the clients give, of what sizes and kinds, and how they react."""
 
     clients: int | None = Field(default=None, strict=True, ge=1, le=100_000)
     orders_per_day: Decimal = Field(default=Decimal(20), gt=0, le=100_000)
@@ -211,6 +217,11 @@ class Flow(_Table):
     sell_share_pct: SharePct = Decimal(50)
     limit_share_pct: SharePct = Decimal(20)
     limit_within_bp: int = Field(default=150, strict=True, ge=0, le=5000)
+    reservation_bp: int | None = Field(default=None, strict=True, ge=0, le=5000)
+    retry_pct: SharePct = Decimal(0)
+    most_retries: int = Field(default=2, strict=True, ge=1, le=10)
+    frightened_per_expiry: Decimal = Field(default=Decimal(0), ge=0, le=100)
+    watchers_pct: SharePct = Decimal(0)
     run: Run | None = None
 
     @model_validator(mode="after")
@@ -219,6 +230,12 @@ class Flow(_Table):
             smaller = Message("this is below the median, {median}", median=self.median_nominal)
             raise _fault("largest_1_pct_nominal", smaller)
         return self
+
+
+class Credit(_Table):
+    """Where the bank's credit curve lies: this far above the government's."""
+
+    margin_bp: Decimal = Field(default=Decimal(0), ge=-500, le=5000)
 
 
 class ScenarioFile(_Span):
@@ -236,6 +253,7 @@ class ScenarioFile(_Span):
     synthetic_bonds: SyntheticBonds | None = None
     synthetic_market: SyntheticMarket | None = None
     flow: Flow | None = None
+    credit: Credit = Credit()
     shocks: tuple[Shock, ...] = ()
     actions: tuple[Annotated[Action, Field(discriminator="action")], ...] = ()
 

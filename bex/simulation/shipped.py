@@ -9,11 +9,40 @@ from bex.conventions.calendars import TARGET
 from bex.conventions.errors import InputError, Message
 from bex.files.toml.document import TomlDocument
 
-SHIPPED = ("calm-year", "sovereign-crisis", "rate-shock", "bank-run")
+# Each file's own description, repeated here so that it has a translation.
+SHIPPED = {
+    "calm-year": Message(
+        "A year in which markets drift, and clients buy about as much as they sell."
+    ),
+    "sovereign-crisis": Message(
+        "Six months on the scale of late 2011. BTP 5y starts 330 bp over swaps and climbs to "
+        "about 600. The government curve inverts, Italy is downgraded, and then the central "
+        "bank brings relief."
+    ),
+    "rate-shock": Message(
+        "A year on the scale of 2022. From below zero, Euribor rises by about 270 bp and swap "
+        "rates by about 300, in bursts. Fixed-rate bonds fall, and more clients sell than buy."
+    ),
+    "bank-run": Message(
+        "Markets are calm, but a rumour about the bank brings six times the usual orders for a "
+        "month, nearly all of them sales."
+    ),
+    "careful-clients": Message(
+        "Six restless months with clients who mind the price. Half of them walk away from a "
+        "quote more than 70 bp from fair value, some try again after an expiry, and a few watch"
+        " the market."
+    ),
+}
 
 
 def is_shipped(name_or_file: str) -> bool:
     return name_or_file in SHIPPED
+
+
+def description_of(text: str) -> Message:
+    """A shipped scenario's description can be translated. A user's stays as it was written."""
+    known = (each for each in SHIPPED.values() if each.template == text)
+    return next(known, Message("{code}", code=text))
 
 
 def scenario_document(name_or_file: str) -> TomlDocument:

@@ -50,6 +50,8 @@ class Blotter(Protocol):
     def before_commit(self, connection: Connection) -> None:
         """Writes whatever has been held back."""
 
+    def order(self, connection: Connection, order_id: int) -> Order | None: ...
+
     def open_orders(self, connection: Connection) -> list[Order]:
         """Oldest first."""
 
@@ -108,6 +110,9 @@ class StoredBlotter:
 
     def before_commit(self, connection: Connection) -> None:
         """Nothing is held back here."""
+
+    def order(self, connection: Connection, order_id: int) -> Order | None:
+        return orders.find(connection, order_id)
 
     def open_orders(self, connection: Connection) -> list[Order]:
         return orders.open_orders(connection)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bex.conventions.clock import ROME
 from bex.conventions.money import ZERO, to_cents
 from bex.services.trading.orders import OrderRequest
-from bex.simulation.metrics import Figure
+from bex.simulation.results.catalogue import Figure
 from bex.simulation.run import Outcome
 
 

@@ -70,7 +70,7 @@ def profit_of(outcome: Outcome) -> Profit:
         cash = trade.fee
         if trade.counterparty is Counterparty.BANK:
             with_bank[trade.isin].append(trade)
-            cash -= _bought(trade) * (trade.principal + trade.accrued_amount)
+            cash -= bought_sign(trade) * (trade.principal + trade.accrued_amount)
         profit.fees += trade.fee
         profit.cash_by_day[trade.settlement_date] += cash
         if trade.settlement_date > end:
@@ -83,16 +83,16 @@ def profit_of(outcome: Outcome) -> Profit:
     return profit
 
 
-def _bought(trade: Trade) -> int:
+def bought_sign(trade: Trade) -> int:
     """1 if the bank bought, and -1 if it sold."""
     return 1 if trade.side is Side.SELL else -1
 
 
-def _amount(nominal: Decimal, per_100: Decimal) -> Decimal:
+def amount_of(nominal: Decimal, per_100: Decimal) -> Decimal:
     return to_cents(nominal * per_100 / HUNDRED)
 
 
-def _mark_for(trade: Trade, outcome: Outcome, bond: Bond, marks: Marks, day: date) -> Decimal:
+def mark_for(trade: Trade, outcome: Outcome, bond: Bond, marks: Marks, day: date) -> Decimal:
     """That day's clean value of what the trade delivers, which a repayment may have changed."""
     if last_jump(bond, day, trade.settlement_date):
         restated = clean_at_settlement(
@@ -108,14 +108,14 @@ def _add_dealing(
 ) -> None:
     for trade in trades:
         assert trade.fair_value is not None
-        bought, nominal = _bought(trade), trade.quantity * trade.outstanding_factor
-        at_fair_value = _amount(nominal, trade.fair_value)
+        bought, nominal = bought_sign(trade), trade.quantity * trade.outstanding_factor
+        at_fair_value = amount_of(nominal, trade.fair_value)
         profit.spread += bought * (at_fair_value - trade.principal)
         profit.revaluation -= bought * at_fair_value
         profit.carry -= bought * trade.accrued_amount
         if trade.trade_date in marks:
-            own_close = _mark_for(trade, outcome, bond, marks, trade.trade_date)
-            overpaid = bought * (at_fair_value - _amount(nominal, own_close))
+            own_close = mark_for(trade, outcome, bond, marks, trade.trade_date)
+            overpaid = bought * (at_fair_value - amount_of(nominal, own_close))
             profit.stale_price_cost += overpaid
             profit.stale_price_gross += abs(overpaid)
 
@@ -134,7 +134,7 @@ def _add_holding(
     last = spec.end if redeemed else max(marks)
     settling = Counter[date]()
     for trade in trades:
-        settling[trade.settlement_date] += _bought(trade) * trade.quantity
+        settling[trade.settlement_date] += bought_sign(trade) * trade.quantity
 
     def held_before(day: date) -> int:
         return opening + sum(change for settled, change in settling.items() if settled < day)
@@ -142,14 +142,14 @@ def _add_holding(
     # A coupon is the seller's if the trade settles on its day.
     for day, coupon_pct, repaid_pct in payments(bond, first, last, outcome.market):
         held = Decimal(held_before(day))
-        coupon, repaid = _amount(held, coupon_pct), _amount(held, repaid_pct)
+        coupon, repaid = amount_of(held, coupon_pct), amount_of(held, repaid_pct)
         profit.coupons += coupon
         profit.carry += coupon
         profit.repayments += repaid
         profit.revaluation += repaid
         profit.cash_by_day[day] += coupon + repaid
 
-    clean, accrued = (_amount(opening * bond.outstanding_factor(first), m) for m in marks[first])
+    clean, accrued = (amount_of(opening * bond.outstanding_factor(first), m) for m in marks[first])
     profit.opening_value += clean + accrued
     profit.revaluation -= clean
     profit.carry -= accrued
@@ -159,11 +159,11 @@ def _add_holding(
         settled = (held_before(last) + settling[last]) * bond.outstanding_factor(last)
         nominal_at: dict[Decimal, Decimal] = defaultdict(Decimal, {marks[last][0]: settled})
         for trade in pending:
-            mark = _mark_for(trade, outcome, bond, marks, last)
-            nominal_at[mark] += _bought(trade) * trade.quantity * trade.outstanding_factor
-        clean = sum((_amount(nominal, mark) for mark, nominal in nominal_at.items()), NOTHING)
-        accrued = _amount(settled, marks[last][1])
-        accrued += sum(_bought(trade) * trade.accrued_amount for trade in pending)
+            mark = mark_for(trade, outcome, bond, marks, last)
+            nominal_at[mark] += bought_sign(trade) * trade.quantity * trade.outstanding_factor
+        clean = sum((amount_of(nominal, mark) for mark, nominal in nominal_at.items()), NOTHING)
+        accrued = amount_of(settled, marks[last][1])
+        accrued += sum(bought_sign(trade) * trade.accrued_amount for trade in pending)
         profit.closing_value += clean + accrued
         profit.revaluation += clean
         profit.carry += accrued

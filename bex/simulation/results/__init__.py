@@ -1,0 +1,1 @@
+"""The figures by which a finished run is judged."""

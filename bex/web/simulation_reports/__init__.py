@@ -1,0 +1,1 @@
+"""A simulation's results as people read them, in Italian or English."""
