@@ -16,7 +16,7 @@ from bex.cli.pricing_inputs import (
     market_with_baskets,
 )
 from bex.cli.reading import reads_files
-from bex.files.tabular.options import ReadOptions
+from bex.files.tabular.options import ReadOptions, shared
 from bex.market.curve import Curve
 from bex.market.data import MarketData
 from bex.market.multi_curve import MultiCurve
@@ -46,7 +46,8 @@ def curve(
 ) -> None:
     """Show a day's zero curve: ready-made, bootstrapped, or fitted to a basket."""
     day = checked_day(valuation_day)
-    history = market_with_baskets(market_files, basket_files, senior_class, day, options)
+    with shared(options) as for_each:
+        history = market_with_baskets(market_files, basket_files, senior_class, day, for_each)
     market, _ = market_for(day, history)
     built = _named(name.lower(), market, day)
     factors = built.discount_factors(built.node_days)

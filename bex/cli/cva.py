@@ -9,7 +9,7 @@ import typer
 from bex.api import checked_day
 from bex.cli.output import JsonFlag, print_json, print_table
 from bex.cli.pricing_inputs import MarketFiles, Paths, Seed, ValuationDay, market_for
-from bex.cli.reading import reads_files
+from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import BexError
 from bex.files.market.reader import read_market_history
 from bex.files.tabular.options import ReadOptions
@@ -40,7 +40,7 @@ def cva(
 ) -> None:
     """Test whether the counterparty risk of swaps is large enough to book."""
     day, sampling, book = checked_day(valuation_day), Sampling(paths, seed), read_terms(terms_files)
-    market, _ = market_for(day, read_market_history(market_files, options))
+    market, _ = market_for(day, read_market_history(market_files, options, report_unread))
     try:
         test = cva_test(book.products, book.collateral, market, day, sampling)
     except BexError as error:

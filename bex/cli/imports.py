@@ -26,7 +26,7 @@ app = typer.Typer()
 group = typer.Typer(no_args_is_help=True, help="Load a file into the database, all or nothing.")
 app.add_typer(group, name="import")
 
-File = Annotated[Path, typer.Argument(help="CSV, TSV, xlsx or xls.")]
+File = Annotated[Path, typer.Argument(help="CSV, TSV, xlsx, xls or ods.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Check and show, but store nothing.")]
 Correct = Annotated[bool, typer.Option("--correct", help="Replace stored values that differ.")]
 Reason = Annotated[str | None, typer.Option(help="Why, with --correct. It goes on record.")]
@@ -78,10 +78,18 @@ def bonds(
     options: ReadOptions,
     retail: Annotated[bool, typer.Option(help="Whether new issues are sold to retail.")] = True,
     dry_run: DryRun = False,
+    confirm: Confirm = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Bonds to list. A spread left empty is solved from the issue date's market data."""
-    _run(FileKind.BONDS, file, options, Decisions(for_retail=retail), dry_run, as_json)
+    _run(
+        FileKind.BONDS,
+        file,
+        options,
+        Decisions(confirmed=confirm, for_retail=retail),
+        dry_run,
+        as_json,
+    )
 
 
 @group.command()
@@ -92,20 +100,25 @@ def clients(
     dry_run: DryRun = False,
     correct: Correct = False,
     reason: Reason = None,
+    confirm: Confirm = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Clients, with their branch, category and account."""
-    decisions = Decisions(_correction_reason(correct, reason))
+    decisions = Decisions(_correction_reason(correct, reason), confirm)
     _run(FileKind.CLIENTS, file, options, decisions, dry_run, as_json)
 
 
 @group.command()
 @reads_files
 def holdings(
-    file: File, options: ReadOptions, dry_run: DryRun = False, as_json: JsonFlag = False
+    file: File,
+    options: ReadOptions,
+    dry_run: DryRun = False,
+    confirm: Confirm = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """Clients' opening holdings. Import their bonds and the clients first."""
-    _run(FileKind.HOLDINGS, file, options, Decisions(), dry_run, as_json)
+    _run(FileKind.HOLDINGS, file, options, Decisions(confirmed=confirm), dry_run, as_json)
 
 
 @group.command()
@@ -115,7 +128,10 @@ def orders(
     options: ReadOptions,
     dry_run: DryRun = False,
     confirm: Annotated[
-        bool, typer.Option("--confirm", help="Even if not dated today, or the market is closed.")
+        bool,
+        typer.Option(
+            "--confirm", help="Even if doubted, not dated today, or the market is closed."
+        ),
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -156,7 +172,9 @@ def _run(
         report = import_file(
             bank, COMMAND_LINE, kind, source, options, decisions, preview=dry_run, progress=progress
         )
-    report_unread(report.reading)
+    # An objection lists the doubts itself, unless they were confirmed.
+    is_listed = report.objection and not decisions.confirmed
+    report_unread(report.reading._replace(doubts=()) if is_listed else report.reading)
     if report.objection:
         raise report.objection
     (_print_document if as_json else _print_text)(report, dry_run)
@@ -172,6 +190,9 @@ def _print_document(report: ImportReport, dry_run: bool) -> None:
             "corrected": report.stored.updated,
             "unchanged": report.stored.unchanged,
             "ignored_columns": report.reading.ignored_columns,
+            "skipped_rows": report.reading.skipped_rows,
+            "notices": [str(notice.message) for notice in report.reading.notices],
+            "doubts": list(map(str, report.doubts)),
             "state": report.state_after,
             "rows": [dict(zip(headers, row, strict=True)) for row in rows],
         }

@@ -8,8 +8,7 @@ import typer
 
 from bex.cli.output import JsonFlag, print_json
 from bex.cli.reading import reads_files, report_unread
-from bex.files.market.reader import read_market
-from bex.files.market.ticks import doubtful_values
+from bex.files.market.reader import read_market, screened
 from bex.files.tabular.options import ReadOptions
 
 app = typer.Typer()
@@ -20,7 +19,7 @@ app.add_typer(market, name="market")
 @market.command()
 @reads_files
 def show(
-    file: Annotated[Path, typer.Argument(help="CSV, TSV, xlsx or xls.")],
+    file: Annotated[Path, typer.Argument(help="CSV, TSV, xlsx, xls or ods.")],
     options: ReadOptions,
     as_json: JsonFlag = False,
 ) -> None:
@@ -35,6 +34,4 @@ def show(
             f"{day},{series},{value if isinstance(value, str) else format(value, 'f')}\n"
             for day, series, value in observations
         )
-    report_unread(parsed)
-    for doubt in doubtful_values(parsed):
-        print(f"warning: {doubt}", file=sys.stderr)
+    report_unread(screened(parsed))

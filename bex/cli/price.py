@@ -28,9 +28,9 @@ from bex.cli.reading import reads_files, report_unread
 from bex.conventions.calendars import TARGET
 from bex.conventions.day_arrays import Floats
 from bex.conventions.errors import BexError, InputError, Message
-from bex.files.bonds import read_bonds, split_options
+from bex.files.bonds import read_beside_market, read_bonds
 from bex.files.market.reader import read_market_history
-from bex.files.tabular.options import ReadOptions
+from bex.files.tabular.options import ReadOptions, shared
 from bex.files.terms import is_terms_file, read_terms
 from bex.instruments.terms import Method
 from bex.market.data import MarketData
@@ -80,13 +80,13 @@ def price(
             )
             raise InputError(only_plain)
         book, sampling = read_terms([bonds_file]), Sampling(paths, seed)
-        market, close = market_for(day, read_market_history(market_files, options))
+        market, close = market_for(day, read_market_history(market_files, options, report_unread))
         show_prices(book, market, day, close, sampling, explain=explain, as_json=as_json)
         return
-    for_bonds, for_market = split_options(options)
-    parsed = read_bonds(bonds_file, for_bonds)
-    report_unread(parsed)
-    history = market_with_baskets(market_files, basket_files, senior_class, day, for_market)
+    with shared(options) as for_each:
+        parsed, for_market = read_beside_market(read_bonds, bonds_file, for_each)
+        report_unread(parsed)
+        history = market_with_baskets(market_files, basket_files, senior_class, day, for_market)
     market, close = market_for(day, history)
     bonds = [listing.bond for listing in parsed.records]
     if unrated_class:

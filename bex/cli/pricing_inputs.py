@@ -51,11 +51,11 @@ def market_with_baskets(
     options: ReadOptions,
 ) -> MarketHistory:
     """A curve fitted to the baskets of the day's close replaces the one in the market files."""
-    market = read_market_history(market_files, options)
+    market = read_market_history(market_files, options, report_unread)
     day = close_in_use(market, day)
     yields: list[BasketYield] = []
     for path in basket_files or []:
-        parsed = read_basket(path, replace(options, mapping=()), day=day)
+        parsed = read_basket(path, replace(options, mapping=(), settings=(), unit=None), day=day)
         report_unread(parsed)
         yields += [quote for quote in parsed.records if quote.day == day]
     if not (fitted := subordinated_curves(yields, market, senior_class)):

@@ -56,9 +56,9 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def report_unread(parsed: Parsed[Any] | Reading) -> None:
-    """Says on standard error what was left out of a file."""
-    if parsed.ignored_columns:
-        print(f"{parsed.file}: ignored: {', '.join(parsed.ignored_columns)}", file=sys.stderr)
-    if parsed.footnote_rows:
-        rows = ", ".join(map(str, parsed.footnote_rows))
-        print(f"{parsed.file}: rows skipped as notes or totals: {rows}", file=sys.stderr)
+    """Says on standard error what was left out of a file, and warns of what is doubtful in it."""
+    reading = parsed.reading if isinstance(parsed, Parsed) else parsed
+    for notice in reading.notices:
+        print(notice, file=sys.stderr)
+    for doubt in reading.doubts:
+        print(f"warning: {doubt}", file=sys.stderr)

@@ -11,10 +11,10 @@ from bex.cli.output import JsonFlag, print_json, print_table
 from bex.cli.pricing_inputs import MarketFiles
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import BexError, InputError, Message, Problem
-from bex.files.bonds import PricedBond, read_priced_bonds, split_options
+from bex.files.bonds import PricedBond, read_beside_market, read_priced_bonds
 from bex.files.market.reader import read_market_history
 from bex.files.tabular.numbers import parse_typed_number
-from bex.files.tabular.options import ReadOptions
+from bex.files.tabular.options import ReadOptions, shared
 from bex.pricing.yields import BondYield, require_tax_rate
 
 app = typer.Typer()
@@ -54,10 +54,13 @@ def yields(
     rate_pct = None if tax_pct is None else parse_typed_number(tax_pct.removesuffix("%"), "en")
     if rate_pct is not None:
         require_tax_rate(rate_pct)
-    for_bonds, for_market = split_options(options)
-    parsed = read_priced_bonds(bonds_file, for_bonds)
+    if market_files:
+        with shared(options) as for_each:
+            parsed, for_market = read_beside_market(read_priced_bonds, bonds_file, for_each)
+            market = read_market_history(market_files, for_market, report_unread)
+    else:
+        parsed, market = read_priced_bonds(bonds_file, options), None
     report_unread(parsed)
-    market = read_market_history(market_files, for_market) if market_files else None
     results: list[tuple[PricedBond, BondYield]] = []
     problems: list[Problem] = []
     for row, (listing, own_day, own_price) in parsed.numbered():

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from bex.conventions.errors import Message
 from bex.files.source import Source
 from bex.files.tabular.fields import ISIN, Choice, Day, Field, Number
 from bex.files.tabular.numbers import RATE_PCT
@@ -23,6 +25,7 @@ BASKET_FIELDS = (
     Field("maturity_date", Day(), "maturity,scadenza,data scadenza", required=True),
     Field("yield_pct", Number(RATE_PCT), "yield,ytm,rendimento", required=True),
 )
+_USUAL_YIELDS_PCT = Decimal("0.2"), 50
 
 
 def read_basket(
@@ -36,4 +39,10 @@ def read_basket(
 
     dated, *others = BASKET_FIELDS
     fields = (replace(dated, required=day is None), *others)
-    return read_table(file, options, fields, build, unique=["date", "curve", "isin"])
+    parsed = read_table(file, options, fields, build, unique=["date", "curve", "isin"])
+    lowest, highest = _USUAL_YIELDS_PCT
+    sizes = [abs(quote.yield_pct) for quote in parsed.records]
+    if sizes and (max(sizes) < lowest or min(sizes) > highest):
+        message = Message("these yields do not look like percentages: if they are not, give --unit")
+        return parsed.doubting([parsed.problem(parsed.rows[0], message, "yield_pct")])
+    return parsed

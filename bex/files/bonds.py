@@ -1,6 +1,6 @@
 """Bond files: each row is a bond's terms and its listing."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -8,7 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bex.conventions.day_counts import DayCount
-from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.errors import InputError, Message
+from bex.files.bond_meanings import (
+    AFFECTS_PRICE,
+    Frequency,
+    check_steps,
+    doubts_of,
+    is_unit_doubt,
+    may_be_margin,
+)
 from bex.files.market.series_names import usual_series
 from bex.files.source import Source
 from bex.files.tabular import fields
@@ -25,10 +33,11 @@ from bex.files.tabular.fields import (
     Style,
     Text,
 )
-from bex.files.tabular.numbers import PRICE, RATE_PCT, Measure, number_in, readings_of
-from bex.files.tabular.options import AUTOMATIC, IGNORE, ReadOptions
-from bex.files.tabular.records import Parsed
-from bex.files.tabular.tables import read_table
+from bex.files.tabular.headers import Vocabulary
+from bex.files.tabular.numbers import PRICE, RATE_PCT, SHARE_PCT, Measure, number_in, readings_of
+from bex.files.tabular.options import AUTOMATIC, IGNORE, FileUnit, ReadOptions
+from bex.files.tabular.records import Parsed, Problems, Record
+from bex.files.tabular.tables import read_table, read_values
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.records import TERMS, Term
@@ -48,7 +57,7 @@ def _items(cell: Cell) -> list[Cell]:
 
 
 def _number(cell: Cell, style: Style, measure: Measure = RATE_PCT) -> Decimal:
-    return number_in(cell, readings_of(cell), style.sign, measure)
+    return number_in(cell, readings_of(cell), style.sign, measure.written_in(style.unit))
 
 
 class _Figures(fields.Kind):
@@ -56,6 +65,7 @@ class _Figures(fields.Kind):
 
     def __init__(self, measure: Measure = RATE_PCT) -> None:
         self.measure = measure
+        self.units = measure.scales.keys()
 
     def numbers(self, cell: Cell) -> Iterable[Cell]:
         return _items(cell)
@@ -76,6 +86,8 @@ class _Days(fields.Kind):
 
 class _Repayments(fields.Kind):
     """A cell with early repayments, such as `2026-03-01:50|2027-03-01:50`."""
+
+    units = SHARE_PCT.scales.keys()
 
     def dates(self, cell: Cell) -> Iterable[Cell]:
         return [text_of(item).partition(":")[0].strip() for item in _items(cell)]
@@ -113,14 +125,14 @@ _KIND = Choice(
         ),
     }
 )
-_FREQUENCY = Choice(
+_FREQUENCY = Frequency(
     {
-        1: "1,1m,monthly,mensile",
-        2: "2,2m,bimestrale",
-        3: "3,3m,3 mesi,quarterly,trimestrale",
-        4: "4,4m,quadrimestrale",
-        6: "6,6m,6 mesi,semiannual,half-yearly,semestrale",
-        12: "12,12m,12 mesi,1y,annual,yearly,annuale,annua",
+        1: "1,1m,1 mese,1 month,monthly,mensile",
+        2: "2,2m,2 mesi,2 months,bimestrale",
+        3: "3,3m,3 mesi,3 months,quarterly,trimestrale",
+        4: "4,4m,4 mesi,4 months,quadrimestrale",
+        6: "6,6m,6 mesi,6 months,semiannual,semiannually,half-yearly,semestrale",
+        12: "12,12m,12 mesi,12 months,1y,annual,annually,yearly,annuale,annua",
         None: "0",
     }
 )
@@ -162,6 +174,7 @@ _KIND_OF_TERM = {
     "redemption": Number(PRICE),
     "call_price": _Figures(PRICE),
     "issue_price": Number(PRICE),
+    "gearing_pct": Number(SHARE_PCT),
     "option_value": Choice(
         {OptionValue.MODEL: "model,modello", OptionValue.INTRINSIC: "intrinsic,intrinseco"}
     ),
@@ -213,12 +226,25 @@ OTHER_HEADERS = {
     "seniority": "subordinazione",
     "first_call_date": "data prima call",
 }
+# Taken for a term only if no column has one of the headers above.
+_SECOND_CHOICES = {
+    "description": "security name,bond name,nome titolo,descrizione titolo",
+    "issue_date": "data godimento,data di godimento,godimento,first issue date,issued",
+    "maturity_date": "redemption date,data rimborso,data di rimborso",
+    "coupon_pct": "cedola lorda,cedola annua lorda,tasso nominale,tasso annuo,interest rate",
+    "frequency_months": (
+        "coupon frequency,payment frequency,frequenza cedole,periodicità cedola,periodicità cedole,"
+        "coupons per year,coupons a year,payments per year,cedole annue,cedole per anno,"
+        "cedole all'anno,numero cedole annue,n cedole annue"
+    ),
+}
 
 
 def _column(term: Term) -> Field:
     by_type = _KIND_OF_LIST if term.is_list else _KIND_OF_TYPE
     kind = _KIND_OF_TERM.get(term.name) or by_type.get(term.item_type) or Choice.of(term.item_type)
-    return Field(term.name, kind, OTHER_HEADERS.get(term.name, ""), term.is_required)
+    aliases, second = OTHER_HEADERS.get(term.name, ""), _SECOND_CHOICES.get(term.name, "")
+    return Field(term.name, kind, aliases, term.is_required, second_choices=second)
 
 
 BOND_FIELDS = (
@@ -236,61 +262,86 @@ def _priced_bond(
     settlement_date: date | None = None, price: Decimal | None = None, **terms: Any
 ) -> PricedBond:
     amounts = {f.name: terms.pop(f.name) for f in _LISTING_FIELDS if f.name in terms}
-    return PricedBond(Listing(Bond(**terms), **amounts), settlement_date, price)
+    bond = Bond(**terms)
+    check_steps(bond)
+    return PricedBond(Listing(bond, **amounts), settlement_date, price)
 
 
-def _double_meanings(parsed: Parsed[Listing], options: ReadOptions) -> Iterator[Problem]:
-    """A problem for each row where the header `Spread` or `Frequency` has two meanings."""
-    mapped = {entry.rpartition("=")[2].strip() for entry in options.mapping}
-    loose = {
-        name for name, label in parsed.columns.items() if key_of(label) != key_of(name)
-    } - mapped
-    frequency = key_of(parsed.columns.get("frequency_months", ""))
-    for row, listing in parsed.numbered():
-        bond = listing.bond
-        if (
-            "spread_pct" in loose
-            and "margin_pct" not in parsed.columns
-            and bond.kind is Kind.FLOATING
-            and bond.spread_pct is not None
-        ):
+def _with_doubts(
+    parsed: Parsed[Record], bonds: Iterable[Bond], options: ReadOptions
+) -> Parsed[Record]:
+    """Adds what is doubtful in each row's terms, and refuses what is too unclear to read."""
+    found, labels = Problems(parsed.file), parsed.columns
+    is_mapped = any("spread" in entry.rpartition("=")[2] for entry in options.mapping)
+    for row, bond in zip(parsed.rows, bonds, strict=True):
+        for message, name in doubts_of(bond, labels):
+            found.doubt(message, row, labels.get(name))
+        if may_be_margin(bond, labels):
             message = Message(
                 "on a floating bond this may be the margin over the index or the frozen spread: "
                 "name the column margin_pct or spread_pct"
             )
-            yield parsed.problem(row, message, "spread_pct")
-        if (
-            "frequency_months" in loose
-            and "mesi" not in frequency
-            and bond.frequency_months in (1, 2, 4)
-        ):
-            message = Message(
-                "this may be months between coupons, or coupons a year: "
-                "name the column frequency_months"
+            (found.doubt if is_mapped else found.add)(message, row, labels["spread_pct"])
+    # An option for the whole file has hit a column that it was not meant for.
+    if options.unit not in (None, FileUnit.PERCENT) and any(map(is_unit_doubt, found.doubts)):
+        found.add(
+            Message(
+                "--unit {unit} does not suit every column of rates: in its place, give "
+                "--map 'COLUMN=FIELD:{unit}' for each column that is written so",
+                unit=options.unit,
             )
-            yield parsed.problem(row, message, "frequency_months")
+        )
+    found.raise_any()
+    return parsed.doubting(found.doubts)
 
 
 def read_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[Listing]:
     parsed = read_table(
-        file, options, BOND_FIELDS, lambda **terms: _priced_bond(**terms).listing, unique=["isin"]
+        *(file, options, BOND_FIELDS, lambda **terms: _priced_bond(**terms).listing),
+        unique=["isin"],
+        affects_price=AFFECTS_PRICE,
     )
-    InputError.raise_any(_double_meanings(parsed, options))
-    return parsed
+    return _with_doubts(parsed, (listing.bond for listing in parsed.records), options)
 
 
 def read_priced_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[PricedBond]:
     """Bonds with any `settlement_date` and `price`. One may recur, at other dates or prices."""
-    parsed = read_table(file, options, (*BOND_FIELDS, *_TRADE_FIELDS), _priced_bond)
-    listings = Parsed(parsed.file, [r.listing for r in parsed.records], parsed.rows, parsed.columns)
-    InputError.raise_any(_double_meanings(listings, options))
-    return parsed
+    every = (*BOND_FIELDS, *_TRADE_FIELDS)
+    parsed = read_table(file, options, every, _priced_bond, affects_price=AFFECTS_PRICE)
+    return _with_doubts(parsed, (each.listing.bond for each in parsed.records), options)
+
+
+def bond_as_written(texts: Mapping[str, str]) -> Bond:
+    """A bond from its terms by header, each spelt in any way that a file may."""
+    values: dict[str, Any] = read_values(BOND_FIELDS, texts)
+    return _priced_bond(**{k: v for k, v in values.items() if v is not None}).listing.bond
+
+
+def read_beside_market(
+    read: Callable[[Path, ReadOptions], Parsed[Record]], file: Path, options: ReadOptions
+) -> tuple[Parsed[Record], ReadOptions]:
+    """Reads bonds with their share of a command's options, and returns the market files' share."""
+    for_bonds, for_market = split_options(options)
+    parsed = read(file, for_bonds)
+    if options.unit and (doubts := list(filter(is_unit_doubt, parsed.doubts))):
+        raise InputError(*doubts, Message("--unit is for the market files, and not for the bonds"))
+    return parsed, for_market
 
 
 def split_options(options: ReadOptions) -> tuple[ReadOptions, ReadOptions]:
-    """The options for a bonds file and for a market file, each with only its own mappings."""
-    names = {field.name for field in (*BOND_FIELDS, *_TRADE_FIELDS)}
-    targets = {entry: entry.rpartition("=")[2].strip().lower() for entry in options.mapping}
-    for_bonds = tuple(entry for entry, name in targets.items() if name in {IGNORE, *names})
-    for_market = tuple(entry for entry, name in targets.items() if name not in names)
-    return replace(options, mapping=for_bonds), replace(options, mapping=for_market)
+    """The options for a bonds file and for market files, each with only its own entries."""
+    is_term = Vocabulary((*BOND_FIELDS, *_TRADE_FIELDS)).any_choice
+    targets = {e: e.rpartition("=")[2].partition(":")[0].strip().lower() for e in options.mapping}
+    set_terms = tuple(entry for entry in options.settings if is_term(entry.partition("=")[0]))
+    for_bonds = replace(
+        options,
+        mapping=tuple(entry for entry, name in targets.items() if name == IGNORE or is_term(name)),
+        settings=set_terms,
+        unit=None,
+    )
+    for_market = replace(
+        options,
+        mapping=tuple(entry for entry, name in targets.items() if not is_term(name)),
+        settings=tuple(entry for entry in options.settings if entry not in set_terms),
+    )
+    return for_bonds, for_market

@@ -1,11 +1,14 @@
 """Files of clients, and of the bonds that they hold."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_iban
 from bex.files.source import Source
+from bex.files.tabular.cells import key_of
 from bex.files.tabular.fields import (
     AMOUNT,
     CLIENT,
@@ -65,10 +68,18 @@ HOLDING_FIELDS = (
     CLIENT,
     ISIN,
     Field("nominal", AMOUNT, "nominale,valore nominale,quantità,quantity,qta,saldo", True),
+    Field(
+        "dossier",
+        Text(),
+        "numero dossier,n dossier,codice dossier,dossier titoli,deposito,deposito titoli,"
+        "conto titoli,rapporto,custody account",
+        second_choices="rubrica,sottodeposito,conto,account",
+        incidental=True,
+    ),
 )
 
 
-def _holding(client: str, isin: str, nominal: int) -> HoldingRow:
+def _holding(client: str, isin: str, nominal: int, dossier: str = "") -> HoldingRow:
     if nominal < 0:
         raise InputError(Problem(Message("a holding cannot be negative"), column="nominal"))
     return HoldingRow(client, isin, nominal)
@@ -79,4 +90,28 @@ def read_clients(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parse
 
 
 def read_holdings(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[HoldingRow]:
-    return read_table(file, options, HOLDING_FIELDS, _holding, unique=["client", "isin"])
+    """A client's holdings of one bond in several dossiers are added up."""
+    unique = ["dossier", "client", "isin"]
+    parsed = read_table(file, options, HOLDING_FIELDS, _holding, unique=unique)
+    if "dossier" not in parsed.columns:
+        return parsed
+    first_rows: dict[tuple[str, str], int] = {}
+    sums: dict[int, HoldingRow] = {}
+    for row, holding in parsed.numbered():
+        first = first_rows.setdefault((holding.client, holding.isin), row)
+        earlier = sums[first].nominal if first in sums else 0
+        sums[first] = holding._replace(nominal=earlier + holding.nominal)
+    summed = [row for row in parsed.rows if row not in sums]
+    return replace(parsed, records=list(sums.values()), rows=list(sums), summed_rows=summed)
+
+
+class Branches:
+    """Gives each branch one spelling, since staff see only the orders of their own."""
+
+    def __init__(self, known: Iterable[str] = ()) -> None:
+        self._known = dict.fromkeys(known)
+        self._by_key = {key_of(name): name for name in reversed(self._known)}
+
+    def spelt(self, name: str) -> str:
+        """The known or the first spelling, whatever the case, accents and punctuation."""
+        return name if name in self._known else self._by_key.setdefault(key_of(name), name)

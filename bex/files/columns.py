@@ -11,8 +11,8 @@ from bex.files.source import Source
 from bex.files.tabular.cells import Cell, cell_at, shown
 from bex.files.tabular.fields import Field
 from bex.files.tabular.grid import HEAD_ROWS, Grid, find_table
+from bex.files.tabular.headers import likeliest_header
 from bex.files.tabular.options import ReadOptions
-from bex.files.tabular.tables import likeliest_header
 
 
 class Column(NamedTuple):
@@ -29,7 +29,8 @@ def _sample(cells: Iterable[Cell]) -> str:
 
 def market_columns(source: Source, options: ReadOptions) -> list[Column]:
     """A market file's columns. For a long file, they are the names in its series column."""
-    layout = find_table(source, options, partial(locate_market, Naming(())))
+    given_day = ReadOptions(settings=options.settings)
+    layout = find_table(source, options, partial(locate_market, Naming(given_day))).layout
     columns = {
         each.label: Column(
             each.label, _sample(each.values.cells), each.named.series if each.named else None
@@ -52,4 +53,4 @@ def table_columns(fields: Sequence[Field], source: Source, options: ReadOptions)
             raise grid.no_table(Message("the file has no values"))
         return found
 
-    return find_table(source, options, columns)
+    return find_table(source, options, columns).layout

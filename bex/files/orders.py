@@ -1,5 +1,6 @@
 """Order files. Whether an order is acceptable is the circuit's business, not the reader's."""
 
+import re
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -44,7 +45,11 @@ _TIME = Field(
     "time",
     Instant(),
     "data e ora,data ora,ora,orario,data,timestamp,datetime,order time",
-    halves=(("data", "ora"), ("data", "orario"), ("date", "time")),
+    halves=(
+        *(("data", "ora"), ("data", "orario"), ("date", "time")),
+        *(("data operazione", "ora operazione"), ("data ordine", "ora ordine")),
+    ),
+    second_choices="data operazione,data ordine,data inserimento,data ora ordine,order date,date",
 )
 _FIELDS = (
     Field("ref", CODE, "reference,order ref,rif,riferimento,ordine,numero ordine,id", True),
@@ -55,6 +60,7 @@ _FIELDS = (
     Field("quantity", AMOUNT, "quantità,qta,qty,nominale,valore nominale,nominal", True),
     Field("limit_price", Number(PRICE), "limit,limite,prezzo limite,prezzo,price", weighty=True),
 )
+_AFFECTS_PRICE = re.compile(r"limit|stop|prezzo (min|ma[sx])|(min|max)\w* price", re.I)
 
 
 def read_orders(
@@ -62,4 +68,4 @@ def read_orders(
 ) -> Parsed[OrderRow]:
     """The orders of a file, in its order, with times in UTC."""
     fields = (*_FIELDS, replace(_TIME, required=require_time))
-    return read_table(file, options, fields, OrderRow, unique=["ref"])
+    return read_table(file, options, fields, OrderRow, unique=["ref"], affects_price=_AFFECTS_PRICE)

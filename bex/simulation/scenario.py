@@ -13,7 +13,7 @@ from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.files.bonds import read_bonds
-from bex.files.clients import read_clients, read_holdings
+from bex.files.clients import Branches, read_clients, read_holdings
 from bex.files.market.reader import read_market_history
 from bex.files.orders import OrderRow, read_orders
 from bex.files.rulebooks import read_rulebook
@@ -143,11 +143,16 @@ class _Loader:
         try:
             if entry:
                 parsed = reader(self._path(entry.file), entry.options)
-                self._readings.append(parsed.reading)
+                self._keep(parsed.reading)
                 return Batch(parsed.records, parsed.file, parsed.rows)
         except BexError as error:
             self._note((key,), error)
         return Batch([])
+
+    def _keep(self, reading: Reading) -> None:
+        """Its doubts become the scenario's warnings, which the report shows too."""
+        self._readings.append(reading._replace(doubts=()))
+        self._warnings += reading.doubts
 
     def _history(self) -> Closes:
         files = []
@@ -157,7 +162,7 @@ class _Loader:
             except BexError as error:
                 self._note(("market", position), error)
         try:
-            own = read_market_history(files)
+            own = read_market_history(files, report=self._keep, with_shocks=True)
         except BexError as error:
             self._note(("market",), error)
             return {}
@@ -172,8 +177,11 @@ class _Loader:
             assert isinstance(rate_pct, Decimal)
             listings = Batch(synthetic_listings(spec.synthetic_bonds, spec.start, rate_pct))
         rows, holdings = self._read("clients", read_clients), self._read("holdings", read_holdings)
+        spelt = Branches().spelt
         clients = [
-            Client(c.code, c.name, c.branch or BRANCH, Category(c.category), c.iban, c.admitted)
+            Client(
+                c.code, c.name, spelt(c.branch or BRANCH), Category(c.category), c.iban, c.admitted
+            )
             for c in rows.records
         ]
         return Registers(

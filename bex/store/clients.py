@@ -18,6 +18,7 @@ from sqlalchemy import (
 from bex.circuit.clients import Category, Client
 from bex.store.engine.documents import fields_of
 from bex.store.engine.prepared import Prepared
+from bex.store.tables.access import users
 from bex.store.tables.trading import clients, holdings
 
 _CLIENT_COLUMNS = [column for column in clients.c if column.name != "search_text"]
@@ -115,3 +116,10 @@ def holders_of(connection: Connection, isin: str) -> dict[str, int]:
     query = select(holdings.c.client, holdings.c.nominal).where(holdings.c.isin == isin)
     rows = connection.execute(query.where(holdings.c.nominal > 0).order_by(holdings.c.client))
     return dict(rows.all())
+
+
+def branches(connection: Connection) -> list[str]:
+    """Every branch that has staff or clients, those with staff first."""
+    columns = users.c.branch, clients.c.branch
+    found = (connection.scalars(select(each).distinct().order_by(each)) for each in columns)
+    return [name for names in found for name in names if name]

@@ -34,7 +34,7 @@ def test_an_italian_bond_list_with_a_title_and_footnotes():
     assert listing.bond.coupon_pct == (1, Decimal("1.5"), 2)
     assert listing.bond.amortisation == ((date(2027, 3, 1), Decimal("37.5")),)
     assert listing.bond.day_count is DayCount.ACT_365
-    assert (parsed.ignored_columns, parsed.footnote_rows) == (("Note",), (7, 8))
+    assert (parsed.ignored_columns, parsed.skipped_rows) == (("Note",), [1, 2, 7, 8])
 
 
 def test_a_coupon_formatted_as_a_percentage_is_what_excel_shows():
@@ -49,7 +49,7 @@ def test_a_coupon_formatted_as_a_percentage_is_what_excel_shows():
 
 @pytest.mark.parametrize(
     ("column", "meant"),
-    [("spred_pct", "spread_pct"), ("spread (bp)", "spread_pct"), ("acrual", "accrual")],
+    [("spred_pct", "spread_pct"), ("spread BTP", "spread_pct"), ("acrual", "accrual")],
 )
 def test_a_misspelt_column_does_not_silently_change_the_terms(column, meant):
     text = f"{TERMS},{column}\n{FIXED},0.6"

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from bex.conventions.errors import Message
-from bex.conventions.tenors import Tenor
+from bex.files.market.context import name_bare_tenors
 from bex.files.market.long import long_layout
-from bex.files.market.series_names import Naming, bare_tenor, ecb_key, unit_named
+from bex.files.market.one_day import one_day_layout
+from bex.files.market.series_names import Naming, bare_tenor, ecb_key, unit_named, usual_series
 from bex.files.market.strands import (
     CLOSE_KEYS,
     DATE_KEYS,
@@ -17,13 +19,17 @@ from bex.files.market.strands import (
     after_units,
     check_width,
     column_of,
+    is_dated,
     layout_from,
-    used_width,
+    stated_unit,
 )
-from bex.files.tabular.cells import Cell, Row, cell_at, key_of, shown, text_of
+from bex.files.tabular.cells import Cell, Row, cell_at, key_of, shown, text_of, used_width
 from bex.files.tabular.dates import looks_like_date
-from bex.files.tabular.grid import HEAD_ROWS, Grid
+from bex.files.tabular.grid import HEAD_ROWS, Grid, NoTable
 from bex.files.tabular.numbers import is_number
+from bex.files.tabular.options import IGNORE
+
+_MID_KEYS = ("fixing", "mid", "pxmid")
 
 
 def _first_dated_row(grid: Grid) -> tuple[int, int] | None:
@@ -67,9 +73,21 @@ def _wide(grid: Grid, naming: Naming) -> Layout | None:
     if position is not None:  # a row with a mistyped date is data, to be refused, not a title
         first = after_units(grid, position + 1, date_at)
     above, below = grid.rows[:first], grid.rows[(position or 0) + 1 : first]
+    undecided: list[list[str]] = []
     if position is not None and below and column_of(below[-1], CLOSE_KEYS) is not None:
         header = above[position] = _tickers_on_closes(header, below[-1])
-    layout = layout_from(grid, header, first)
+    elif position is not None and below:
+        header, undecided = _with_subheadings(header, below[-1], date_at, naming)
+        above[position] = header
+    if position:
+        header = above[position] = _with_groups(header, above[position - 1], date_at, naming)
+    layout = layout_from(grid, position, first, partial(is_dated, date_at))
+    for choices in undecided:
+        message = Message(
+            "which of {columns} holds the close? Give --map 'COLUMN=SERIES'",
+            columns=", ".join(map(repr, choices)),
+        )
+        layout.unnamed_because = message
     body, sample = layout.body, grid.rows[dated[0]]
     width = max(used_width(header), used_width(sample) if not header else 0)
     check_width(layout, body.numbered(), width)
@@ -82,6 +100,7 @@ def _wide(grid: Grid, naming: Naming) -> Layout | None:
         )
 
     dates, last_date_at = run(date_at), date_at
+    layout.columns_read[date_at] = str(dates.columns)
     for index in range(max(map(len, body.rows), default=0)):
         label, values = cell_at(header, index), run(index)
         if index == date_at or not (label or any(values.cells)):
@@ -90,11 +109,16 @@ def _wide(grid: Grid, naming: Naming) -> Layout | None:
             # Side by side, they are one date written twice; apart, each series has its own.
             dates, last_date_at = dates if index == last_date_at + 1 else values, index
             continue
+        if index == date_at + 1 and label and _heads_dates(label):
+            layout.period = cell_at(sample, index)
         labels = [label, *(cell_at(row, index) for row in above)] if label else [str(index + 1)]
         unit = next(filter(None, (unit_named(cell_at(row, index)) for row in below)), None)
         named = naming.mapped(labels) or naming.of(label)
-        layout.strands.append(Strand(str(values.columns), named, dates, values, unit))
-    _name_euribor_tenors(layout, titles=above)
+        if named and named.series != IGNORE:
+            layout.columns_read[index] = str(values.columns)
+        unit, remarks = unit or stated_unit(label), list(map(text_of, filter(None, labels)))
+        layout.strands.append(Strand(str(values.columns), named, dates, values, unit, remarks))
+    name_bare_tenors(layout, header[: date_at + 1], is_emmi_layout=False)
     return layout
 
 
@@ -107,6 +131,44 @@ def _tickers_on_closes(tickers: Row, fields: Row) -> Row:
         if close is not None or key_of(header[start]) not in DATE_KEYS:
             header[start + (close or 0)] = tickers[start]
     return tuple(header)
+
+
+def _with_subheadings(
+    header: Row, subheadings: Row, date_at: int, naming: Naming
+) -> tuple[Row, list[list[str]]]:
+    """A series written once over several columns, such as Base 365 and Base 360, or Bid and Ask.
+
+    Each column is labelled with both rows. Also gives the sets in which no close can be told.
+    """
+    labels = [cell_at(header, index) for index in range(max(len(header), len(subheadings)))]
+    undecided = []
+    starts = [index for index, cell in enumerate(header) if cell and index != date_at]
+    for start, stop in pairwise([*starts, len(labels)]):
+        name, parts = text_of(header[start]), subheadings[start:stop]
+        span = [start + at for at, cell in enumerate(parts) if cell and not _heads_dates(cell)]
+        if len(span) < 2 or all(unit_named(subheadings[at]) for at in span):
+            continue
+        for at in span:
+            labels[at] = f"{name} {text_of(subheadings[at])}"
+        if any(naming.of(labels[at]) for at in span):
+            continue
+        mids = [at for at in span if key_of(subheadings[at]) in _MID_KEYS]
+        if mids:
+            labels[mids[0]] = name
+        elif naming.of(name):
+            undecided.append([shown(labels[at]) for at in span])
+    return tuple(labels), undecided
+
+
+def _with_groups(header: Row, groups: Row, date_at: int, naming: Naming) -> Row:
+    """Bare tenors under the name of their curve, which is written once above the first."""
+    labels, group = list(header), ""
+    for at in range(date_at + 1, len(header)):
+        group = text_of(cell_at(groups, at)) or group
+        is_bare = group and bare_tenor(header[at]) and not naming.mapped([header[at]])
+        if is_bare and usual_series(label := f"{group} {text_of(header[at])}"):
+            labels[at] = label
+    return tuple(labels)
 
 
 def _heads_dates(label: Cell) -> bool:
@@ -147,12 +209,17 @@ def _across(grid: Grid, naming: Naming) -> Layout | None:
             break
     if first is None:
         return None
-    layout = layout_from(grid, (), first)
+    header = grid.rows[first]
+    layout = layout_from(grid, None, first, partial(_is_series_across, naming))
     dates, start = Run((), (), ()), 0
+    corners: list[Cell] = []
     for number, row in layout.body.numbered():
         may_be_dates = not start or any(map(looks_like_date, row[: start + 2]))
         if may_be_dates and (found := _first_date_across(row)):
             start, cells = found, row[found : used_width(row)]
+            corners += row[:found]
+            layout.date_rows.append(number)
+            layout.columns_read |= {found + at: shown(cell) for at, cell in enumerate(cells)}
             dates = Run(cells, [number] * len(cells), list(map(shown, cells)))
             continue
         width = start + len(dates.cells)
@@ -161,34 +228,24 @@ def _across(grid: Grid, naming: Naming) -> Layout | None:
         label = next(filter(None, row[:start]), "")
         figures = [cell_at(row, index) for index in range(start, width)]
         values = Run(figures, [number] * len(figures), dates.columns)
-        layout.strands.append(Strand(shown(label), naming.of(label), dates, values))
-    _name_euribor_tenors(layout, titles=None)
+        unit = stated_unit(*filter(unit_named, row[:start]), label)
+        remarks = list(map(text_of, filter(None, [*row[:start], *header[:start]])))
+        layout.strands.append(Strand(shown(label), naming.of(label), dates, values, unit, remarks))
+    name_bare_tenors(layout, tuple(corners), is_emmi_layout=True)
     return layout
 
 
-def _name_euribor_tenors(layout: Layout, titles: Sequence[Row] | None) -> None:
-    """Takes bare tenors for Euribor: in EMMI's layout, under its name, or with weeks."""
-    tenors = {
-        index: tenor
-        for index, strand in enumerate(layout.strands)
-        if (tenor := bare_tenor(strand.label))
-    }
-    if not tenors or any(Tenor.parse(tenor).years > 1 for tenor in tenors.values()):
-        return
-    titled = titles is None or any("euribor" in key_of(cell) for row in titles for cell in row)
-    if titled or any(tenor.endswith("w") for tenor in tenors.values()):
-        for index, tenor in tenors.items():
-            strand = layout.strands[index]
-            named = strand.named or Naming(()).of(f"euribor {tenor}")
-            layout.strands[index] = Strand(
-                strand.label, named, strand.dates, strand.values, strand.unit
-            )
+def _is_series_across(naming: Naming, row: Row) -> bool:
+    label = next(filter(None, row))
+    return bool(bare_tenor(label) or naming.of(label)) and any(map(is_number, row))
 
 
 def locate_market(naming: Naming, grid: Grid) -> Layout:
     head = [naming.with_roles(row) for row in grid.rows[:HEAD_ROWS]]
     grid = replace(grid, rows=head + grid.rows[HEAD_ROWS:])
     layout = long_layout(grid, naming) or _wide(grid, naming) or _across(grid, naming)
+    if layout is None or not any(strand.named for strand in layout.strands):
+        layout = _one_day(grid, naming, layout)
     if layout is None:
         raise grid.no_table(
             Message(
@@ -197,3 +254,15 @@ def locate_market(naming: Naming, grid: Grid) -> Layout:
             )
         )
     return layout
+
+
+def _one_day(grid: Grid, naming: Naming, otherwise: Layout | None) -> Layout | None:
+    """A date in the title can make a day's table look like the start of some other layout."""
+    if otherwise is None:
+        return one_day_layout(grid, naming)
+    if otherwise.unnamed_because or naming.sole or otherwise.series_column:
+        return otherwise
+    try:
+        return one_day_layout(grid, naming) or otherwise
+    except NoTable:
+        return otherwise

@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections import defaultdict
+from functools import partial
 
 from bex.files.market.series_names import Naming, unit_named
 from bex.files.market.strands import (
@@ -16,15 +17,16 @@ from bex.files.market.strands import (
     after_units,
     check_width,
     column_of,
+    is_dated,
     layout_from,
-    used_width,
+    stated_unit,
 )
-from bex.files.tabular.cells import Cell, Row, cell_at, key_of, shown, text_of
+from bex.files.tabular.cells import Cell, Row, cell_at, shown, text_of, used_width
 from bex.files.tabular.grid import HEAD_ROWS, Grid
-from bex.files.tabular.options import FileUnit
 
 # SDMX-CSV 2 puts a word before the dataflow, and a letter for the action after it.
 _SDMX_DATAFLOW = re.compile(r"^(?:dataflow\.)?ECB:(\w+)\(.*?\)(?:\.[IMR](?=\.[A-Z]\.))?")
+_DESCRIBING = ("title", "titolo", "description", "descrizione", "type", "tipo", "note")
 
 
 def long_layout(grid: Grid, naming: Naming) -> Layout | None:
@@ -48,11 +50,13 @@ def _below_header(grid: Grid, naming: Naming, position: int, date_at: int, value
     # SDMX without a KEY column spells the key out, a column for each dimension.
     key_columns = slice(0, date_at) if series_at is None else slice(series_at, series_at + 1)
     unit_at = column_of(header, UNIT_KEYS)
-    layout = layout_from(grid, header, after_units(grid, position + 1, date_at))
+    first = after_units(grid, position + 1, date_at)
+    layout = layout_from(grid, position, first, partial(is_dated, date_at))
     layout.is_sdmx = sdmx
     layout.series_column = None if sdmx else shown(header[key_columns.start])
     check_width(layout, layout.body.numbered(), used_width(header))
-    stated_unit = FileUnit.PERCENT if key_of(header[value_at]).endswith("pct") else None
+    above_values = [cell_at(row, value_at) for row in grid.rows[position:first]]
+    described = [at for at, cell in enumerate(header) if column_of((cell,), _DESCRIBING) == 0]
     groups: dict[tuple[Row, Cell], list[int]] = defaultdict(list)
     for index, row in enumerate(layout.body.rows):
         groups[row[key_columns], "" if unit_at is None else cell_at(row, unit_at)].append(index)
@@ -64,7 +68,11 @@ def _below_header(grid: Grid, naming: Naming, position: int, date_at: int, value
             for at in (date_at, value_at)
         )
         named = (len(groups) == 1 and naming.mapped([header[value_at]])) or naming.of(label)
-        layout.strands.append(Strand(label, named, dates, values, unit_named(unit) or stated_unit))
+        written_in = unit_named(unit) or stated_unit(*above_values)
+        remarks = [*above_values, *(cell_at(layout.body.rows[members[0]], at) for at in described)]
+        strand = Strand(label, named, dates, values, written_in, list(map(text_of, remarks)))
+        layout.strands.append(strand)
     used = {date_at, value_at, unit_at, *range(len(header))[key_columns]}
+    layout.columns_read = {at: shown(header[at]) for at in used if at is not None}
     layout.other_columns = [shown(c) for i, c in enumerate(header) if c and i not in used]
     return layout

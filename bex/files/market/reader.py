@@ -8,17 +8,20 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 
 from bex.conventions.errors import InputError, Message, Problem
+from bex.files.market.context import doubt_meanings
 from bex.files.market.layouts import locate_market
 from bex.files.market.observations import Observations
 from bex.files.market.series_names import Naming
 from bex.files.market.strands import Layout, Strand
 from bex.files.market.ticks import doubtful_values
 from bex.files.source import MAX_ROWS, Source, as_source
-from bex.files.tabular.cells import Cell, shown, text_of
-from bex.files.tabular.dates import date_in, proven_order
+from bex.files.tabular.body import check_shown
+from bex.files.tabular.cells import UNCALCULATED, Cell, check_computed, shown, text_of
+from bex.files.tabular.dates import date_in, half_swapped, proven_order
 from bex.files.tabular.fields import rating_in
 from bex.files.tabular.grid import find_table
 from bex.files.tabular.numbers import (
@@ -36,8 +39,9 @@ from bex.files.tabular.options import (
     DecimalSign,
     FileUnit,
     ReadOptions,
+    shared,
 )
-from bex.files.tabular.records import MAX_PROBLEMS, Parsed
+from bex.files.tabular.records import MAX_PROBLEMS, Parsed, Reading
 from bex.market.data import MarketHistory, Observation, Value
 from bex.market.series import Unit, unit_of
 
@@ -66,6 +70,7 @@ def _measure(unit: Unit, written_in: FileUnit | None) -> Measure:
 def _day(order: DateOrder | None, is_sdmx: bool, cell: Cell) -> date | None:
     if not cell:
         return None
+    check_computed(cell)
     if is_sdmx and _SDMX_MONTH.fullmatch(text_of(cell)):  # dated as the ECB's portal dates it
         first = date_in(f"{cell}-01", order)
         return first.replace(day=monthrange(first.year, first.month)[1])
@@ -80,13 +85,24 @@ def _days(
     layout: Layout, strands: Sequence[Strand], options: ReadOptions
 ) -> dict[Cell, date | None]:
     runs = list({id(strand.dates): strand.dates for strand in strands}.values())
-    order = options.date_order or proven_order({cell: None for run in runs for cell in run.cells})
+    distinct = {cell: None for run in runs for cell in run.cells}
+    order = options.date_order or proven_order(distinct)
+    if swapped := half_swapped(distinct):
+        cell, message = swapped
+        run = next(run for run in runs if cell in run.cells)
+        layout.problems.doubt(message, *run.place(run.cells.index(cell)))
     days: dict[Cell, date | None] = {}
     for run in runs:
         layout.problems.parse_column(
             run.cells, partial(_day, order, layout.is_sdmx), run.place, days
         )
     return days
+
+
+def _written_in(strand: Strand, options: ReadOptions) -> FileUnit | None:
+    """The unit of a column, as its mapping or its own header gives it, or else as `--unit` does."""
+    assert strand.named
+    return strand.named.unit or strand.unit or options.unit
 
 
 def _values(
@@ -98,7 +114,7 @@ def _values(
     """The value of each distinct cell; None where the cell says that there is none."""
     assert strand.named
     unit = unit_of(strand.named.series)
-    measure = _measure(unit, strand.named.unit or options.unit or strand.unit)
+    measure = _measure(unit, _written_in(strand, options))
     readings = {cell: readings_of(cell) for cell in dict.fromkeys(strand.values.cells)}
     sign = options.decimal or column_sign(readings.values(), measure, file_sign)
 
@@ -107,6 +123,8 @@ def _values(
             _NO_VALUE.fullmatch(cell) or (layout.is_sdmx and cell == "NaN")
         ):
             return None
+        if cell == UNCALCULATED:
+            check_computed(cell)
         if unit is Unit.RATING:
             return rating_in(text_of(cell))
         return number_in(cell, readings[cell], sign, measure)
@@ -122,6 +140,8 @@ def _with_sole_series(layout: Layout, naming: Naming) -> list[Strand]:
     valued = [s for s in unmapped if any(map(is_number, s.values.cells))] or unmapped
     chosen = valued if len(valued) == 1 else [strand for strand in valued if strand.is_close]
     if len(chosen) != 1:
+        chosen = [s for s in valued if s.named and s.named.series == naming.sole.series]
+    if len(chosen) != 1:
         layout.problems.add(
             Message(
                 "--map {series} needs a file of one series: give --map 'COLUMN={series}' "
@@ -131,6 +151,7 @@ def _with_sole_series(layout: Layout, naming: Naming) -> list[Strand]:
             )
         )
         layout.problems.raise_any()
+    layout.unnamed_because = None
     return [replace(s, named=naming.sole) if s is chosen[0] else s for s in layout.strands]
 
 
@@ -176,9 +197,14 @@ def _by_series(layout: Layout, strands: Sequence[Strand]) -> dict[str, list[Stra
     return found
 
 
-def _read(source: Source, options: ReadOptions, naming: Naming) -> Parsed[Observation]:
-    layout = find_table(source, options, partial(locate_market, naming))
+def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observation]:
+    """A file's values, series by series, in each one's unit. A repeated value counts once."""
+    source, naming = as_source(file), Naming(options)
+    table = find_table(source, options, partial(locate_market, naming))
+    layout = table.layout
     strands = _with_sole_series(layout, naming)
+    if layout.unnamed_because:
+        layout.problems.add(layout.unnamed_because, layout.header_row)
     by_series = _by_series(layout, strands)
     if not by_series:
         layout.problems.raise_any()
@@ -192,9 +218,13 @@ def _read(source: Source, options: ReadOptions, naming: Naming) -> Parsed[Observ
         proven = only_sign(cell for strand in strands for cell in strand.values.cells)
         return proven or (DecimalSign.POINT if layout.grid.is_plain else None)
 
-    found = Observations(_days(layout, used, options), layout.problems)
+    check_shown(layout.grid, layout.body, layout.columns_read, (), layout.problems)
+    days = _days(layout, used, options)
+    found = Observations(days, layout.problems)
     for series, group in by_series.items():
         found.add(series, ((s, _values(layout, s, options, file_sign)) for s in group))
+        dated = filter(None, map(days.get, group[0].dates.cells))
+        doubt_meanings(layout, series, group[0], dated, _written_in(group[0], options))
     ignored = [s.label for s in strands if not s.named or s.named.series == IGNORE]
     parsed = Parsed(
         source.name,
@@ -202,41 +232,69 @@ def _read(source: Source, options: ReadOptions, naming: Naming) -> Parsed[Observ
         found.rows,
         {series: group[0].label for series, group in by_series.items()},
         tuple(dict.fromkeys(ignored + layout.other_columns)),
-        layout.body.footnote_rows,
+        note_rows=layout.body.note_rows,
+        hidden_rows=layout.body.hidden_rows,
+        valueless_rows=_rows_without(layout.body.row_numbers, chain(found.rows, layout.date_rows)),
+        unread_sheets=table.unread_sheets(layout.is_record, layout.problems),
+        doubts=tuple(layout.problems.doubts),
     )
     if found.has_clashes:  # such a file needs mending by hand: say all that is wrong with it
-        raise InputError(*layout.problems.listed(), *doubtful_values(parsed))
+        raise InputError(*layout.problems.listed(), *parsed.doubts, *doubtful_values(parsed))
     layout.problems.raise_any()
     if not parsed.records:
-        raise source.error(Message("the file has no values"))
+        raise InputError(Problem(Message("the file has no values"), source.name), *parsed.doubts)
+    takes_unit = any(
+        unit_of(series) in _BELOW and _written_in(strand, options) is options.unit
+        for series, group in by_series.items()
+        for strand in group
+    )
+    options.account(source.name, [*table.used_options, *naming.used, *["unit"] * takes_unit])
     return parsed
 
 
-def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observation]:
-    """A file's values, series by series, in each one's unit. A repeated value counts once."""
-    source, naming = as_source(file), Naming(options.mapping)
-    parsed = _read(source, options, naming)
-    InputError.raise_any(Problem(message, source.name) for message in naming.unmatched())
-    return parsed
+def _rows_without(rows: Sequence[int], with_values: Iterable[int]) -> list[int]:
+    has_value = bytearray(max(rows, default=0) + 1)  # far smaller than a set
+    for row in with_values:
+        has_value[row] = True
+    return [row for row in rows if not has_value[row]]
+
+
+def screened(parsed: Parsed[Observation], *, with_shocks: bool = False) -> Reading:
+    """How a file was read, with its likely bad ticks among the doubts."""
+    return parsed.doubting(doubtful_values(parsed, with_shocks=with_shocks)).reading
 
 
 def read_market_history(
-    files: Iterable[File | tuple[File, ReadOptions]], options: ReadOptions = AUTOMATIC
+    files: Iterable[File | tuple[File, ReadOptions]],
+    options: ReadOptions = AUTOMATIC,
+    report: Callable[[Reading], None] | None = None,
+    *,
+    with_shocks: bool = False,
 ) -> MarketHistory:
-    """Several files as one history. They may overlap, but not disagree."""
-    problems: list[Problem | Message] = []
-    shared = Naming(options.mapping)  # each entry need match only one of the files
+    """Several files as one history. They may overlap, but not disagree.
+
+    `report` is told what was left out of each file, and what is doubtful in it.
+    """
+    with shared(options) as for_each:
+        optioned = (file if isinstance(file, tuple) else (file, for_each) for file in files)
+        return _history(optioned, report, with_shocks)
+
+
+def _history(
+    files: Iterable[tuple[File, ReadOptions]],
+    report: Callable[[Reading], None] | None,
+    with_shocks: bool,
+) -> MarketHistory:
+    problems: list[Problem] = []
     seen: dict[tuple[date, str], tuple[Value, str, int]] = {}
-    for file in files:
+    for file, options in files:
         try:
-            parsed = (
-                read_market(*file)
-                if isinstance(file, tuple)
-                else _read(as_source(file), options, shared)
-            )
+            parsed = read_market(file, options)
         except InputError as error:
             problems += error.problems
             continue
+        if report:
+            report(screened(parsed, with_shocks=with_shocks))
         for row, (day, series, value) in parsed.numbered():
             other, other_file, other_row = seen.setdefault((day, series), (value, parsed.file, row))
             if other != value and len(problems) < MAX_PROBLEMS:
@@ -251,5 +309,5 @@ def read_market_history(
                     row=other_row,
                 )
                 problems.append(parsed.problem(row, message, series))
-    InputError.raise_any(problems or shared.unmatched())
+    InputError.raise_any(problems)
     return MarketHistory(Observation(*key, value) for key, (value, _, _) in seen.items())

@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message
 from bex.files.tabular.cells import Cell, Row, key_of, shown, text_of
-from bex.files.tabular.options import IGNORE, FileUnit
+from bex.files.tabular.dates import looks_like_date
+from bex.files.tabular.options import IGNORE, FileUnit, ReadOptions
+from bex.files.tabular.units import RATE_MARKS, split_unit
 from bex.market.series import checked_series
 
 _TENOR = (
@@ -16,6 +19,7 @@ _TENOR = (
     r"(?P<period>w|wk|weeks?|sett|settiman[ae]|m|mo|months?|mes[ei]|y|yr|years?|a|ann[oi])"
 )
 _ROLES = ("date", "series", "value")
+_SET_DAY = "--set date"
 _PERIODS = {"w": "w", "s": "w", "m": "m", "y": "y", "a": "y"}
 _ITRAXX = r"(?:itrx|itraxx)(?: europe)? ?"
 _GENERIC_5Y = r"(?: cdsi gen)?(?: 5y)?"
@@ -23,7 +27,7 @@ _AGENCY = r"(?:rating (?:italia |italy )?)?"
 
 # Matched against a name in lower case, with single spaces for its punctuation.
 _USUAL_NAMES = {
-    rf"euribor ?{_TENOR}(?:d| act 360| 360)?": "euribor.{tenor}",
+    rf"euribor ?{_TENOR}(?:d| (?:base |act |actual )?360)?": "euribor.{tenor}",
     rf"{_TENOR} euribor": "euribor.{tenor}",
     r"eur(?P<count>\d{3})(?P<period>[wm])": "euribor.{tenor}",  # Bloomberg
     rf"fm [a-z] u2 eur rt mm euribor{_TENOR}d (?:hsta|hste)": "euribor.{tenor}",  # ECB
@@ -32,6 +36,9 @@ _USUAL_NAMES = {
     rf"eurab6e{_TENOR}": "irs.{tenor}",  # Refinitiv
     rf"btp ?{_TENOR}": "btp.{tenor}",
     r"gbtpgr(?P<count>\d\d?)": "btp.{tenor}",  # Bloomberg
+    r"mfn bmk [a-z] 020 922 0 eur 2(?P<count>\d\d)": "btp.{tenor}",  # Banca d'Italia
+    # The Bundesbank's zero rates of German government bonds
+    r"bbsis [a-z] i zst zi eur s1311 b a604 r(?P<count>\d\d)xx r a a z z a": "zero.bund.{tenor}",
     rf"bot ?{_TENOR}": "bot.{tenor}",
     rf"btp bid ?ask ?{_TENOR}": "btp_bidask.{tenor}",
     r"eonia|estr|ester|estron|euro short term rate": "overnight",
@@ -47,15 +54,8 @@ _USUAL_NAMES = {
 }
 _BLOOMBERG_SUFFIX = re.compile(r"(?: (?:bgn|cmpn|cmpl|cbil|cbin))? (?:index|curncy|corp)$")
 _KEY_IN_TITLE = re.compile(r".*\((\w+(?:\.\w+)+)\)")  # the ECB's "Long title (FM.B.U2...)"
-_ECB_KEY = re.compile(r"\b[A-Z]{2,}\.[A-Z](?:\.\w+){2,}")
-_UNIT_WORDS = {
-    FileUnit.PERCENT: r"%|pct|percent(?: per annum)?|percentuale|pcpa",
-    FileUnit.BASIS_POINTS: r"bps?|pb|basis points?|punti base",
-    FileUnit.FRACTION: r"fraction",
-}
-_UNIT_SUFFIX = re.compile(
-    rf"(.*?)(?:^|[ _(\[]+|(?=%))(?:in )?({'|'.join(_UNIT_WORDS.values())})[ )\]]*", re.I
-)
+_KEY_BEFORE_TITLE = re.compile(r"^\[(\w+(?:\.\w+)+)\].*")  # Infostat's "[MFN_BMK.D...] Title"
+_ECB_KEY = re.compile(r"\b[A-Z][A-Z0-9_]+\.[A-Z](?:\.\w+){2,}")
 
 
 class Named(NamedTuple):
@@ -66,12 +66,8 @@ class Named(NamedTuple):
 
 
 def _split_unit(text: str) -> tuple[str, FileUnit | None]:
-    """Splits a label from its unit: `Spread (bp)` gives `Spread` and basis points."""
-    if found := _UNIT_SUFFIX.fullmatch(text):
-        for unit, words in _UNIT_WORDS.items():
-            if re.fullmatch(words, found[2], re.I):
-                return found[1], unit
-    return text, None
+    name, mark = split_unit(text, RATE_MARKS)
+    return name, RATE_MARKS[mark] if mark else None
 
 
 def unit_named(cell: Cell) -> FileUnit | None:
@@ -80,7 +76,7 @@ def unit_named(cell: Cell) -> FileUnit | None:
     return None if rest else unit
 
 
-def _words(text: str) -> str:
+def words_of(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).lower().replace("€", "e")
     return re.sub(r"[\W_]+", " ", text).strip()
 
@@ -92,12 +88,13 @@ def _tenor(match: re.Match[str]) -> str:
 
 def bare_tenor(cell: Cell) -> str | None:
     """`3m` for a label that is only a tenor, such as `3 months`."""
-    match = re.fullmatch(_TENOR, _words(text_of(cell)))
+    match = re.fullmatch(_TENOR, words_of(text_of(cell)))
     return _tenor(match) if match else None
 
 
 def usual_series(name: str) -> str | None:
-    words = _BLOOMBERG_SUFFIX.sub("", _words(_KEY_IN_TITLE.sub(r"\1", name)))
+    key = _KEY_IN_TITLE.sub(r"\1", _KEY_BEFORE_TITLE.sub(r"\1", name))
+    words = _BLOOMBERG_SUFFIX.sub("", words_of(key))
     spellings = [name] + [
         series.format(tenor=_tenor(match))
         for pattern, series in _USUAL_NAMES.items()
@@ -119,6 +116,7 @@ def _usual(label: str) -> Named | None:
 
 
 def ecb_key(label: str) -> str | None:
+    """The series key in a label. Other central banks write theirs as the ECB does."""
     found = _ECB_KEY.search(label)
     return found[0] if found else None
 
@@ -135,25 +133,51 @@ def _target(text: str) -> Named:
 class Naming:
     """Finds the series that a label means: by the user's `--map`, or else by its usual name."""
 
-    def __init__(self, mapping: Iterable[str]) -> None:
+    def __init__(self, options: ReadOptions) -> None:
         self.sole: Named | None = None
+        self.day: str | None = None  # from --set, for a file without dates
+        self.used: set[str] = set()  # the entries of --map and --set that have applied
         self._mapped: dict[str, Named] = {}
-        self._unmatched: dict[str, str] = {}
         self._roles: dict[str, str] = {}
-        for entry in mapping:
+        self._entries: dict[str, list[str]] = defaultdict(list)
+        for entry in options.mapping:
             column, _, target = entry.rpartition("=")
-            if key_of(column) and key_of(target) in _ROLES:
-                self._roles[key_of(column)], self._unmatched[key_of(column)] = key_of(target), entry
-                continue
-            named = _target(target)
-            if not key_of(column):
-                earlier, self.sole = self.sole or named, named
-            else:
-                earlier = self._mapped.setdefault(key_of(column), named)
-                if named.series != IGNORE:
-                    self._unmatched[key_of(column)] = entry
-            if earlier != named:
-                raise InputError(Message("--map {entry!r} contradicts an earlier one", entry=entry))
+            self._map(key_of(column), target, entry)
+        for entry in options.settings:
+            self._set(entry)
+
+    def _map(self, column: str, target: str, entry: str) -> None:
+        self._entries[column].append(entry)
+        if column and key_of(target) in _ROLES:
+            self._roles[column] = key_of(target)
+            return
+        named = _target(target)
+        if column:
+            earlier = self._mapped.setdefault(column, named)
+        else:
+            earlier, self.sole = self.sole or named, named
+            self.used.add(entry)  # or else the file is refused
+        if earlier != named:
+            raise InputError(Message("--map {entry!r} contradicts an earlier one", entry=entry))
+
+    def _set(self, entry: str) -> None:
+        column, _, value = (part.strip() for part in entry.partition("="))
+        if key_of(column) in ("series", "serie"):
+            self._map("", value, entry)
+        elif key_of(column) not in ("date", "data") or not looks_like_date(value):
+            message = Message(
+                "--set {entry!r}: market data takes date=YYYY-MM-DD or series=NAME", entry=entry
+            )
+            raise InputError(message)
+        elif self.day not in (None, value):
+            raise InputError(Message("--set {entry!r} contradicts an earlier one", entry=entry))
+        else:
+            self.day = value
+            self._entries[_SET_DAY].append(entry)
+
+    def take_day(self) -> str:
+        self.used.update(self._entries[_SET_DAY])
+        return self.day or ""
 
     def mapped(self, labels: Sequence[Cell]) -> Named | None:
         """What the user mapped a label to: whole, or by its ECB key, key's end or ticker."""
@@ -166,10 +190,10 @@ class Naming:
                 name,
                 key,
                 key.rpartition(".")[2],
-                _BLOOMBERG_SUFFIX.sub("", _words(name)),
+                _BLOOMBERG_SUFFIX.sub("", words_of(name)),
             ):
                 if named := self._mapped.get(key_of(form)):
-                    self._unmatched.pop(key_of(form), None)
+                    self.used.update(self._entries[key_of(form)])
                     return Named(named.series, named.unit or unit)
         return None
 
@@ -179,14 +203,8 @@ class Naming:
             return row
         keys = [key_of(cell) for cell in row]
         for key in self._roles.keys() & keys:
-            self._unmatched.pop(key, None)
+            self.used.update(self._entries[key])
         return tuple(self._roles.get(key, cell) for key, cell in zip(keys, row, strict=True))
-
-    def unmatched(self) -> list[Message]:
-        return [
-            Message("--map {entry!r} matches no column", entry=entry)
-            for entry in self._unmatched.values()
-        ]
 
     def of(self, label: Cell) -> Named | None:
         return self.mapped([label]) or _usual(text_of(label)[:1000])

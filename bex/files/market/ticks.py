@@ -51,7 +51,9 @@ def _leap(series: str, level: float) -> float:
     return max(floor, abs(level) * _LEAP_SHARE)
 
 
-def _is_odd(series: str, point: _Point, trusted: _Point, following: _Point | None) -> bool:
+def _is_odd(
+    series: str, point: _Point, trusted: _Point, following: _Point | None, with_shocks: bool
+) -> bool:
     value, reference = point.value, trusted.value
     move, leap = abs(value - reference), _leap(series, reference)
     days = abs((point.day - trusted.day).days)
@@ -64,6 +66,8 @@ def _is_odd(series: str, point: _Point, trusted: _Point, following: _Point | Non
     slips = _SLIPS * (move >= leap / 4) + (-1,) * (move >= leap / 2) + (10, 0.1) * (move >= leap)
     if any(abs(value * slip - reference) <= abs(reference) / 5 for slip in slips):
         return True
+    if with_shocks:
+        return False
     leap *= sqrt(max(1, days / 7))
     if following is None:
         return move >= leap
@@ -71,7 +75,9 @@ def _is_odd(series: str, point: _Point, trusted: _Point, following: _Point | Non
     return move >= leap * (0.6 if undone else 2.5)
 
 
-def _doubts(series: str, points: Sequence[_Point]) -> Iterator[tuple[int, _Point | None]]:
+def _doubts(
+    series: str, points: Sequence[_Point], with_shocks: bool
+) -> Iterator[tuple[int, _Point | None]]:
     """The position of each doubtful point, with the value it was judged against, if any."""
     opening = [p for p in points[:5] if not _out_of_range(series, p.value)] or [points[0]]
     stored = [point for point in opening if point.row is None]
@@ -80,11 +86,15 @@ def _doubts(series: str, points: Sequence[_Point]) -> Iterator[tuple[int, _Point
         following = points[at + 1] if at + 1 < len(points) else None
         if point.row is None:
             trusted = point
-        elif _is_odd(series, point, trusted, following):
+        elif _is_odd(series, point, trusted, following, with_shocks):
             yield at, trusted
         elif _out_of_range(series, point.value):
             yield at, None
-        elif following and following.row is None and _is_odd(series, point, following, point):
+        elif (
+            following
+            and following.row is None
+            and _is_odd(series, point, following, point, with_shocks)
+        ):
             yield at, following  # history loaded behind what is stored must meet it
         else:
             trusted = point
@@ -115,17 +125,20 @@ def _message(series: str, point: _Point, against: _Point | None, more: int) -> M
 
 
 def doubtful_values(
-    parsed: Parsed[Observation], stored: Callable[[str], Iterable[Observation]] = lambda _: ()
+    parsed: Parsed[Observation],
+    stored: Callable[[str], Iterable[Observation]] = lambda _: (),
+    *,
+    with_shocks: bool = False,
 ) -> tuple[Problem, ...]:
-    """One problem for each run of doubtful values. `stored` gives a series' known history."""
+    """One problem for each run of doubtful values. `stored` gives a series' known history.
+
+    In a file `with_shocks`, such as a scenario's, the size of a move is no ground for doubt.
+    """
     positions: dict[str, list[int]] = defaultdict(list)
     for position, observation in enumerate(parsed.records):
         positions[observation.series].append(position)
     problems = Problems(parsed.file)
     for series, members in positions.items():
-        if parsed.columns.get(series, "").startswith("FM.M."):
-            message = Message("the ECB's monthly series holds averages, not each day's fixing")
-            problems.add(message, parsed.rows[members[0]], parsed.columns[series])
         values = {day: (value, None) for day, _, value in stored(series)} | {
             parsed.records[at].day: (parsed.records[at].value, parsed.rows[at]) for at in members
         }
@@ -135,7 +148,7 @@ def doubtful_values(
             if isinstance(value, Decimal)
         ]
         points.sort(key=attrgetter("day"))
-        doubts = dict(_doubts(series, points)) if points else {}
+        doubts = dict(_doubts(series, points, with_shocks)) if points else {}
         for at, against in doubts.items():
             if at - 1 not in doubts:
                 more = next(n for n in range(len(points)) if at + n + 1 not in doubts)

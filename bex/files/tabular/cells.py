@@ -6,11 +6,16 @@ from datetime import datetime, time
 from decimal import Decimal
 from typing import NamedTuple
 
-from bex.conventions.errors import InputError
+from bex.conventions.errors import InputError, Message
 
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\ufeff]")
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from dropping leading zeros
 _QUOTED_LENGTH = 60
+_SPREADSHEET_ERROR = re.compile(
+    r"#(N/[AD]|(REF|RIF|VALUE|VALORE|NUM|NULLO?|DIV/0)!|(NAME|NOME)\?|#{3,})"
+)
+
+UNCALCULATED = "#FORMULA"  # stands for a formula that was saved without its result
 
 
 class Figure(NamedTuple):
@@ -18,6 +23,8 @@ class Figure(NamedTuple):
 
     value: Decimal
     mark: str = ""
+    text: str = ""  # as its format shows it, where that adds to the digits: 0000417
+    counts_from_1904: bool = False  # if it is a date's serial number, in such a workbook
 
 
 Cell = str | Figure | datetime
@@ -41,7 +48,7 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
     if isinstance(cell, Figure):
-        return f"{cell.value:f}{cell.mark}"
+        return cell.text or f"{cell.value:f}{cell.mark}"
     return str(cell.date() if cell.time() == time() else cell)
 
 
@@ -59,3 +66,20 @@ def key_of(cell: Cell) -> str:
 
 def cell_at(row: Row, index: int) -> Cell:
     return row[index] if index < len(row) else ""
+
+
+def used_width(row: Row) -> int:
+    return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
+
+
+def check_computed(cell: Cell) -> None:
+    """Refuses what a spreadsheet leaves in place of a value, which would pass for text."""
+    if cell == UNCALCULATED:
+        raise InputError(
+            Message(
+                "this formula has never been computed: open the workbook in a spreadsheet, "
+                "recalculate it and save it"
+            )
+        )
+    if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
+        raise InputError(Message("{text!r} is a spreadsheet's error, not a value", text=cell))

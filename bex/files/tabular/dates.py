@@ -3,14 +3,14 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.clock import ROME
 from bex.conventions.errors import InputError, Message
-from bex.files.tabular.cells import Ambiguous, Cell, shown, text_of
+from bex.files.tabular.cells import Ambiguous, Cell, Figure, shown, text_of
 from bex.files.tabular.options import DateOrder
 
 _MONTH_NAMES = (
@@ -43,8 +43,16 @@ _FORMS = [
 ]
 _SERIAL = re.compile(r"[0-9]{5}(?:[.,][0-9]+)?")
 _SERIAL_EPOCH = date(1899, 12, 30)
+_SERIAL_EPOCH_1904 = date(1904, 1, 1)
+_CODED = re.compile(r"\[(\d{4}-\d\d-\d\d)[ 0:]*\].*")  # Infostat: [2026-03-17 00:00:00] 17-03-2026
 _CENTURY_PIVOT = 80  # two-digit years run from 1980 to 2079
 _LONGEST_DATE = 64
+_LONGEST_TITLE = 500
+_WITHIN_TEXT = re.compile(
+    rf"\b(?:\d{{1,4}}[-/.]\d\d?[-/.]\d{{2,4}}|\d\d?°? (?:{'|'.join(_MONTHS)}) \d{{4}}"
+    rf"|(?:{'|'.join(_MONTHS)}) \d\d?, \d{{4}})\b",
+    re.I,
+)
 
 
 class Moment(NamedTuple):
@@ -58,6 +66,8 @@ def _parts(cell: Cell) -> dict[str, str] | None:
     if not isinstance(cell, str) or len(cell) > _LONGEST_DATE:
         return None
     text = unicodedata.normalize("NFKC", cell).lower()
+    if text.startswith("["):
+        text = _CODED.sub(r"\1", text)
     for form in _FORMS:
         if match := form.fullmatch(text):
             return match.groupdict("")
@@ -80,6 +90,34 @@ def proven_order(cells: Iterable[Cell]) -> DateOrder | None:
             if min(first, middle) <= 12 < max(first, middle) <= 31:
                 votes[DateOrder.DAY_FIRST if first > 12 else DateOrder.MONTH_FIRST] += 1
     return votes.most_common(1)[0][0] if votes else None
+
+
+def half_swapped(cells: Collection[Cell]) -> tuple[Cell, Message] | None:
+    """The first date that a spreadsheet seems to have read with its day and month exchanged.
+
+    Excel set to the other order turns 09/03 into a true date, 3 September, and leaves 13/03 as
+    text. So every true date has a day up to 12, and every date left as text has one above.
+    """
+    true = [cell for cell in cells if isinstance(cell, datetime)]
+    changed = [moment for moment in true if moment.day != moment.month]
+    if not changed or any(moment.day > 12 for moment in true):
+        return None
+    texts = {cell: parts for cell in cells if (parts := _parts(cell)) and "first" in parts}
+    if not texts or any(max(int(p["first"]), int(p["middle"])) <= 12 for p in texts.values()):
+        return None
+    first = changed[0]
+    return first, Message(
+        "{day} may be {meant}: dates such as {text!r} were left as text, so a spreadsheet has "
+        "probably swapped day and month in the others. Import the file that it opened instead",
+        day=first.date(),
+        meant=date(first.year, first.day, first.month),
+        text=shown(next(iter(texts))),
+    )
+
+
+def dates_within(text: str) -> list[str]:
+    """The dates in a sentence, such as a title."""
+    return [found for found in _WITHIN_TEXT.findall(text[:_LONGEST_TITLE]) if _parts(found)]
 
 
 def _day_and_month(cell: Cell, parts: dict[str, str], order: DateOrder | None) -> tuple[int, int]:
@@ -123,7 +161,9 @@ def _moment(cell: Cell, order: DateOrder | None) -> Moment:
     text = text_of(cell)
     if _SERIAL.fullmatch(text):
         seconds = round(float(text.replace(",", ".")) * 86_400)
-        return _moment(datetime.combine(_SERIAL_EPOCH, time()) + timedelta(seconds=seconds), order)
+        is_1904 = isinstance(cell, Figure) and cell.counts_from_1904
+        epoch = _SERIAL_EPOCH_1904 if is_1904 else _SERIAL_EPOCH
+        return _moment(datetime.combine(epoch, time()) + timedelta(seconds=seconds), order)
     parts = _parts(text)
     if parts is None:
         raise ValueError(text)

@@ -1,6 +1,5 @@
 """The rows of a text file, whatever its encoding and separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,52 +9,13 @@ from itertools import islice
 from bex.conventions.errors import Message
 from bex.files.source import Source
 from bex.files.tabular.cells import Row, tidy
+from bex.files.tabular.encodings import text_in
+from bex.files.tabular.other_formats import refuse_other_bytes, refuse_other_text
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's, which it begins with
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# UTF-8's accents, euro sign and punctuation; or a whole word of high bytes, as in other scripts.
-_NOT_WINDOWS_1252 = re.compile(
-    rb"\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]|[\x80-\x9f\xa1-\xff]{4}"
-)
-_NOT_A_TABLE = re.compile(r"\s*(%PDF|<\?xml|<!doctype|<html|<table)|[^\n]*[\x01-\x08]", re.I)
-_SEPARATORS = "\t;,"  # a tie goes to the earlier, since commas also occur inside numbers
-_SEPARATOR_HINT = re.compile(r'"?sep=([\t;,|])"?[\t;,]*\s*', re.I)
+_SEPARATORS = "\t;,|"  # a tie goes to the earlier, since the later also occur inside cells
+_SEPARATOR_HINT = re.compile(r'"?sep=([\t;,|])"?[\t;,|]*\s*', re.I)
+_SPACED_OUT = re.compile(r"\S {2,}\S|\d [-\w]*\d|[A-Z0-9]{24}")
 _SAMPLE_LINES = 200
-
-
-def _guessed_encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    head = content[:400]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > len(head) / 3:
-            return encoding
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        if not _NOT_WINDOWS_1252.search(content):
-            return "cp1252"
-    return "utf-8"
-
-
-def _decoded(source: Source, encoding: str) -> str:
-    try:
-        return source.content.decode(encoding)
-    except UnicodeDecodeError as error:
-        message = Message(
-            "this is not {encoding} text: save the file as CSV UTF-8 or xlsx, or give --encoding",
-            encoding=encoding.removesuffix("-sig").upper(),
-        )
-        raise source.error(message, source.content.count(b"\n", 0, error.start) + 1) from None
-    except (LookupError, ValueError):
-        raise source.error(
-            Message("{encoding!r} is not an encoding such as utf-8 or cp1252", encoding=encoding)
-        ) from None
 
 
 def _separator_score(lines: list[str], separator: str) -> int:
@@ -81,10 +41,10 @@ class DelimitedFile:
 
     def __init__(self, source: Source, encoding: str | None) -> None:
         self._source = source
-        text = _decoded(source, encoding or _guessed_encoding(source.content))
+        refuse_other_bytes(source)
+        text = text_in(source, encoding)
         self._utf8 = text.encode(errors="replace")  # a StringIO would take four bytes a character
-        if _NOT_A_TABLE.match(text[:1000]):
-            raise source.error(Message("this is not a CSV, TSV, xlsx or xls file"))
+        refuse_other_text(source, text)
         source.check_extent(rows=max(text.count("\n"), text.count("\r")) - 1)
         sample = list(islice(filter(str.strip, self._lines()), _SAMPLE_LINES))
         hint = _SEPARATOR_HINT.fullmatch(sample[0]) if sample else None
@@ -94,6 +54,15 @@ class DelimitedFile:
             else max(_SEPARATORS, key=lambda separator: _separator_score(sample, separator))
         )
         source.check_extent(cells=text.count(self.separator))
+        self._sample = sample
+
+    @property
+    def is_spaced_out(self) -> bool:
+        """Whether most lines have spaces or positions for columns, in place of a separator."""
+        # A decimal comma is no separator.
+        lines = [re.sub(r"(?<=\d),(?=\d)", "", line.strip()) for line in self._sample]
+        whole = [line for line in lines if self.separator not in line]
+        return sum(bool(_SPACED_OUT.search(line)) for line in whole) * 2 > len(lines)
 
     def _lines(self) -> Iterable[str]:
         return io.TextIOWrapper(io.BytesIO(self._utf8), "utf-8-sig")

@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from bex.files.tabular.cells import Cell, key_of, shown, text_of
 from bex.files.tabular.dates import date_in, instant_in, looks_like_date
 from bex.files.tabular.numbers import NOMINAL, RATE_PCT, Measure, number_in, plain, readings_of
 from bex.files.tabular.options import DateOrder, DecimalSign
+from bex.files.tabular.units import Mark
 
 _LONGEST_TEXT = 200
 _RATING_MARKS = re.compile(
@@ -28,12 +29,15 @@ class Style(NamedTuple):
 
     sign: DecimalSign | None
     order: DateOrder | None
+    unit: Mark | None = None  # one of its kind's `units`
+    label: str = "COLUMN"  # its header, for a hint that names it
 
 
 class Kind(ABC):
     """A type of cell. It picks out the numbers and dates that show a column's style, and reads."""
 
     measure: Measure = RATE_PCT
+    units: Collection[str] = ()  # those that `read` can honour, if the column states one
 
     def numbers(self, cell: Cell) -> Iterable[Cell]:
         return ()
@@ -103,12 +107,13 @@ class Choice(Kind):
 class Number(Kind):
     def __init__(self, measure: Measure) -> None:
         self.measure = measure
+        self.units = measure.scales.keys()
 
     def numbers(self, cell: Cell) -> Iterable[Cell]:
         return (cell,)
 
     def read(self, cell: Cell, style: Style) -> object:
-        value = number_in(cell, readings_of(cell), style.sign, self.measure)
+        value = number_in(cell, readings_of(cell), style.sign, self.measure.written_in(style.unit))
         return int(value) if self.measure.whole else value
 
 
@@ -138,8 +143,10 @@ class Field:
     """A column that a table may have. `aliases` are other headers, separated by commas.
 
     A `required` field needs its column and a value in every row. A `weighty` one is optional,
-    but so changes a record that, when it is absent, any unknown column is queried.
-    `halves` are the pairs of headers under which it may come split in two.
+    but so changes a record that, when it is absent, an unknown column that could hold it is
+    queried. An `incidental` one matters so little that no column is ever queried for it.
+    `halves` are the pairs of headers under which it may come split in two. `second_choices` are
+    headers taken for it only if it has no other column, and their cells suit it.
     """
 
     name: str
@@ -148,6 +155,13 @@ class Field:
     required: bool = False
     weighty: bool = False
     halves: tuple[tuple[str, str], ...] = ()
+    second_choices: str = ""
+    incidental: bool = False
+
+    @property
+    def is_additive(self) -> bool:
+        """Whether it is an amount, which one cell over two rows could share out or repeat."""
+        return self.kind.measure.whole and self.required
 
     @property
     def keys(self) -> list[str]:

@@ -1,28 +1,24 @@
-"""A file as rows of cells, and the table among its titles and footnotes."""
+"""A file as rows of cells, and the search for its table among a workbook's sheets."""
 
 import re
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.source import Source
-from bex.files.tabular.cells import Cell, Row, cell_at, text_of
-from bex.files.tabular.dates import looks_like_date
+from bex.files.tabular.cells import Row, cell_at, text_of
 from bex.files.tabular.delimited import DelimitedFile
-from bex.files.tabular.numbers import is_number
-from bex.files.tabular.options import ReadOptions
+from bex.files.tabular.options import HiddenRows, ReadOptions
+from bex.files.tabular.records import Problems
+from bex.files.tabular.sheets import Merge, Sheet
 from bex.files.tabular.workbooks import is_workbook, sheets_of
 
 HEAD_ROWS = 60  # how far down a header is looked for
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_ISIN_SHAPE = re.compile(r"[A-Za-z]{2}[A-Za-z0-9]{9}[0-9]")
-_SUMMARY = re.compile(
-    r"(grand )?(total[ei]?|tot\.)( generale| complessivo)?:?|(fonte|source|not[ae]|notes)|.*:", re.I
-)
-_PROSE = re.compile(r"(?=.*[^\W\d])(.* |[*#(]).*|[-=_`*]{3,}\w*")
 
 Layout = TypeVar("Layout")
 
@@ -39,6 +35,11 @@ class Grid:
     rows: list[Row]
     row_numbers: Sequence[int]
     separator: str | None  # None in a workbook
+    sheet: str = ""
+    merges: Sequence[Merge] = ()
+    hidden_rows: Collection[int] = ()  # by number
+    hidden_columns: Collection[int] = ()
+    hidden_choice: HiddenRows | None = None
 
     @property
     def is_plain(self) -> bool:
@@ -50,49 +51,48 @@ class Grid:
         row = None if at is None else self.row_numbers[at]
         return NoTable(*(Problem(message, self.file, row) for message in messages))
 
-    def body(self, header: Row, first: int, *, full_row: int) -> "Body":
-        """The rows from position `first` on, less footnotes, totals and repeated headers.
-
-        A last row with `full_row` cells or more is data, however much it reads like a note.
-        """
-        end = len(self.rows)
-        while end > first and _is_footnote(self.rows[end - 1], full_row):
-            end -= 1
-        rows, numbers = self.rows[first:end], self.row_numbers[first:end]
-        if header in rows:
-            numbers = [number for number, row in zip(numbers, rows, strict=True) if row != header]
-            rows = [row for row in rows if row != header]
-        return Body(rows, numbers, tuple(self.row_numbers[end:]))
+    def row_numbered(self, number: int) -> Row:
+        return self.rows[bisect_left(self.row_numbers, number)]
 
 
 @dataclass(frozen=True, slots=True)
-class Body:
-    """The rows of data below a header, and the numbers of those skipped as footnotes."""
+class Found(Generic[Layout]):
+    """A file's table, and its other sheets: each with its first rows, unless it was not opened."""
 
-    rows: list[Row]
-    row_numbers: Sequence[int]
-    footnote_rows: tuple[int, ...]
+    layout: Layout
+    other_sheets: Mapping[str, tuple[int, Sequence[Row]] | None]
+    used_options: Collection[str]
 
-    def numbered(self) -> Iterator[tuple[int, Row]]:
-        return zip(self.row_numbers, self.rows, strict=True)
+    def unread_sheets(self, is_record: Callable[[Row], bool], problems: Problems) -> list[Message]:
+        """Names the other sheets, and doubts those with rows like the table's own."""
+        unread = []
+        for name, opened in self.other_sheets.items():
+            if opened is None:
+                unread.append(Message("the sheet {sheet} was not read", sheet=name))
+                continue
+            count, head = opened
+            if any(map(is_record, head)):
+                message = Message(
+                    "the sheet {sheet} ({count} rows) looks like more of the table, but was not "
+                    "read: give it the header, and import each sheet with --sheet",
+                    sheet=name,
+                    count=count,
+                )
+                problems.doubt(message)
+            else:
+                unread.append(
+                    Message(
+                        "the sheet {sheet} ({count} rows) was not read", sheet=name, count=count
+                    )
+                )
+        return unread
 
-    def column(self, index: int) -> list[Cell]:
-        return [cell_at(row, index) for row in self.rows]
+
+def positions_within(row_numbers: Sequence[int], rows: range) -> range:
+    return range(bisect_left(row_numbers, rows.start), bisect_left(row_numbers, rows.stop))
 
 
-def is_datum(cell: Cell) -> bool:
-    return is_number(cell) or looks_like_date(cell) or bool(_ISIN_SHAPE.fullmatch(text_of(cell)))
-
-
-def _is_footnote(row: Row, full_row: int) -> bool:
-    cells = list(filter(None, row))
-    first = text_of(cells[0])
-    if _SUMMARY.fullmatch(first):
-        return True
-    return len(cells) < full_row and bool(_PROSE.fullmatch(first)) and not any(map(is_datum, cells))
-
-
-def _grid(source: Source, numbered: Iterable[tuple[int, Row]], separator: str | None) -> Grid:
+def _filled(source: Source, numbered: Iterable[tuple[int, Row]]) -> tuple[list[Row], Sequence[int]]:
     rows, numbers = [], array("l")
     for number, row in numbered:
         if any(row):
@@ -101,14 +101,36 @@ def _grid(source: Source, numbered: Iterable[tuple[int, Row]], separator: str | 
     if not rows:
         raise NoTable(Problem(Message("the file is empty"), source.name))
     source.check_extent(columns=max(map(len, rows)))
-    return Grid(source.name, rows, numbers, separator)
+    return rows, numbers
 
 
-def find_table(source: Source, options: ReadOptions, locate: Callable[[Grid], Layout]) -> Layout:
+def _sheet_grid(source: Source, name: str, sheet: Sheet, options: ReadOptions) -> Grid:
+    """A cell that is merged over several rows is shown for each of them, and so is read so."""
+    rows, numbers = _filled(source, sheet.rows)
+    copied = 0
+    for merge in sheet.merges:
+        covered, column = positions_within(numbers, merge.rows), merge.columns.start
+        if len(merge.rows) < 2 or not covered:
+            continue
+        copied += len(covered) * (column + 1)
+        source.check_extent(columns=column + 1, cells=copied)
+        cell = cell_at(rows[covered[0]], column) if numbers[covered[0]] == merge.rows[0] else ""
+        for at in covered:
+            padding = [""] * (column - len(rows[at]))
+            row = (*rows[at][:column], *padding, cell, *rows[at][column + 1 :])
+            rows[at] = row if any(row) else rows[at]
+    hidden = sheet.hidden_rows, sheet.hidden_columns, options.hidden_rows
+    return Grid(source.name, rows, numbers, None, name, sheet.merges, *hidden)
+
+
+def find_table(
+    source: Source, options: ReadOptions, locate: Callable[[Grid], Layout]
+) -> Found[Layout]:
     """What `locate` makes of a text file, or of the one sheet where it does not raise NoTable."""
+    # These describe a file, which may agree with them without having need of them.
+    descriptive = ("date_order", "decimal", "hidden_rows")
     if not is_workbook(source):
-        text = DelimitedFile(source, options.encoding)
-        return locate(_grid(source, text, text.separator))
+        return Found(_in_text(source, options, locate), {}, ("encoding", *descriptive))
     sheets = sheets_of(source)
     wanted = [name for name in sheets if name.casefold() == (options.sheet or name).casefold()]
     if not wanted:
@@ -120,9 +142,15 @@ def find_table(source: Source, options: ReadOptions, locate: Callable[[Grid], La
             )
         )
     found, failures = {}, []
+    others: dict[str, tuple[int, Sequence[Row]] | None] = {
+        name: None for name in sheets if name not in wanted
+    }
     for name in wanted:
         try:
-            found[name] = locate(_grid(source, sheets[name](), None))
+            grid = _sheet_grid(source, name, sheets[name](), options)
+            others[name] = len(grid.rows), grid.rows[:HEAD_ROWS]
+            found[name] = locate(grid)
+            del others[name]
         except NoTable as failure:
             failures.append(failure)
         if len(found) > 1:
@@ -134,4 +162,19 @@ def find_table(source: Source, options: ReadOptions, locate: Callable[[Grid], La
             )
     if not found:  # a failure that names a row came closest
         raise max(failures, key=lambda failure: failure.problems[0].row is not None)
-    return found.popitem()[1]
+    return Found(found.popitem()[1], others, ("sheet", *descriptive))
+
+
+def _in_text(source: Source, options: ReadOptions, locate: Callable[[Grid], Layout]) -> Layout:
+    text = DelimitedFile(source, options.encoding)
+    try:
+        return locate(Grid(source.name, *_filled(source, text), text.separator))
+    except NoTable:
+        if not text.is_spaced_out:
+            raise
+    raise source.error(
+        Message(
+            "this looks like a fixed-width extract, with no separator between its columns: "
+            "export it as CSV, or split it with Excel's Text to Columns and save it as xlsx"
+        )
+    )

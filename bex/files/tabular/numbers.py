@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from bex.conventions.errors import InputError, Message
 from bex.conventions.money import MAX_NOMINAL
 from bex.files.tabular.cells import Ambiguous, Cell, Figure, shown
 from bex.files.tabular.options import DecimalSign
+from bex.files.tabular.units import Mark
 
 _LONGEST_NUMBER = 48
 _SIMPLE = re.compile(r"-?[0-9]+\.[0-9]+")
@@ -39,20 +40,34 @@ _WITH_COMMA = _digits_pattern(",", ".")
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Measure:
-    """What a field can hold. `scales` has the marks it takes, each with its factor."""
+    """What a field can hold. `scales` has the units it takes, each with its factor."""
 
     below: Decimal
     scales: Mapping[str, Decimal]
     whole: bool = False
 
     def holds(self, value: Decimal) -> bool:
-        return abs(value * self.scales[""]) < self.below and not (self.whole and value % 1)
+        value *= self.scales[""]
+        return abs(value) < self.below and not (self.whole and value % 1)
+
+    def written_in(self, unit: str | None) -> "Measure":
+        """The measure of a column whose bare numbers are in that unit."""
+        if unit is None:
+            return self
+        bare = ("", "€") if "€" in self.scales else ("",)
+        return replace(self, scales={**self.scales, **dict.fromkeys(bare, self.scales[unit])})
 
 
 _ONE = Decimal(1)
-RATE_PCT = Measure(Decimal(1000), {"": _ONE, "%": _ONE, "bp": Decimal("0.01")})
-PRICE = Measure(Decimal(1000), {"": _ONE, "%": _ONE, "€": _ONE})
-NOMINAL = Measure(Decimal(MAX_NOMINAL + 1), {"": _ONE, "€": _ONE}, whole=True)
+_PERCENTAGES = {"": _ONE, Mark.PERCENT: _ONE, Mark.FRACTION: Decimal(100)}
+RATE_PCT = Measure(Decimal(1000), {**_PERCENTAGES, Mark.BASIS_POINTS: Decimal("0.01")})
+SHARE_PCT = Measure(Decimal(1000), _PERCENTAGES)
+PRICE = Measure(Decimal(1000), {**_PERCENTAGES, Mark.EURO: _ONE})
+NOMINAL = Measure(
+    Decimal(MAX_NOMINAL + 1),
+    {"": _ONE, Mark.EURO: _ONE, Mark.THOUSANDS: Decimal(1000), Mark.MILLIONS: Decimal(10**6)},
+    whole=True,
+)
 
 
 class Readings(NamedTuple):

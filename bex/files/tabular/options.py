@@ -1,8 +1,12 @@
 """What a user can say about a file when the file itself does not."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from typing import Annotated, Any, NamedTuple, get_args
+
+from bex.conventions.errors import InputError, Message, Problem
 
 IGNORE = "ignore"  # as in --map 'COLUMN=ignore'
 
@@ -29,6 +33,13 @@ class FileUnit(StrEnum):
     FRACTION = "fraction"
 
 
+class HiddenRows(StrEnum):
+    """What becomes of the rows that a workbook hides."""
+
+    READ = "read"
+    SKIP = "skip"
+
+
 class Flag(NamedTuple):
     """An option as users meet it. The name is the same in TOML, a query and a form."""
 
@@ -41,8 +52,9 @@ class Flag(NamedTuple):
 class ReadOptions:
     """The reading options, declared once for every way in. None means: work it out from the file.
 
-    A `mapping` entry is `COLUMN=NAME`, where NAME is a field, a series or `ignore`. A series
-    may be followed by its unit (`credit.bbb:percent`), and stands alone for a file of one series.
+    A `mapping` entry is `COLUMN=NAME`, where NAME is a field, a series or `ignore`. A unit
+    may follow it (`credit.bbb:percent`), and a series stands alone for a file of one series.
+    A `settings` entry is `COLUMN=VALUE`.
     """
 
     date_order: Annotated[
@@ -68,10 +80,63 @@ class ReadOptions:
         FileUnit | None,
         Flag(
             "unit",
-            "The unit of a market file's values, if it is not each series' own. "
-            "For one column: --map 'COLUMN=SERIES:UNIT'.",
+            "The unit of a file's rates and spreads; of the market files, if there are any. "
+            "For one column: --map 'COLUMN=NAME:UNIT'.",
         ),
     ] = None
+    settings: Annotated[
+        tuple[str, ...],
+        Flag(
+            "set",
+            "One value for a whole file, such as kind=fixed or date=2026-03-16. Repeats.",
+            "COLUMN=VALUE",
+        ),
+    ] = ()
+    hidden_rows: Annotated[
+        HiddenRows | None, Flag("hidden_rows", "What to do with the rows that a workbook hides.")
+    ] = None
+    # While several files share these options: those that one of them has used. See `shared`.
+    used_so_far: set[str] | None = field(default=None, compare=False)
+
+    def account(self, file: str | None, used: Collection[str]) -> None:
+        """Refuses any option that was given and not used.
+
+        `used` has the names of fields of this class, and entries of `mapping` and `settings`.
+        """
+        if self.used_so_far is not None:
+            self.used_so_far.update(used)
+        else:
+            InputError.raise_any(Problem(message, file) for message in self._unused(used))
+
+    def _unused(self, used: Collection[str]) -> Iterator[Message]:
+        for entry in self.mapping:
+            if entry not in used and entry.rpartition("=")[2].strip().lower() != IGNORE:
+                yield Message("--map {entry!r} matches no column", entry=entry)
+        for entry in self.settings:
+            if entry not in used:
+                yield Message("--set {entry!r} has nothing to apply to", entry=entry)
+        for option in OPTIONS:
+            if not option.repeats and getattr(self, option.field) and option.field not in used:
+                yield _WHY_UNUSED.get(option.field) or Message(
+                    "--{flag} applies only to a table", flag=option.flag.name.replace("_", "-")
+                )
+
+
+_WHY_UNUSED = {
+    "sheet": Message("--sheet applies only to a workbook"),
+    "encoding": Message("--encoding applies only to a table in a text file"),
+    "unit": Message(
+        "--unit has nothing to apply to: there is no column of rates without a unit of its own"
+    ),
+}
+
+
+@contextmanager
+def shared(options: ReadOptions) -> Iterator[ReadOptions]:
+    """Options for several files at once. Each need apply to only one of them."""
+    used: set[str] = set()
+    yield replace(options, used_so_far=used)
+    options.account(None, used)
 
 
 class Option(NamedTuple):
@@ -83,10 +148,12 @@ class Option(NamedTuple):
     repeats: bool
 
 
-def _option(field: str, annotation: Any, default: object) -> Option:
+def _option(name: str, annotation: Any, default: object) -> Option:
     given, flag = get_args(annotation)
-    return Option(field, flag, get_args(given)[0], repeats=default == ())
+    return Option(name, flag, get_args(given)[0], repeats=default == ())
 
 
-OPTIONS = tuple(_option(each.name, each.type, each.default) for each in fields(ReadOptions))
+OPTIONS = tuple(
+    _option(each.name, each.type, each.default) for each in fields(ReadOptions) if each.compare
+)
 AUTOMATIC = ReadOptions()

@@ -1,194 +1,50 @@
 """Reads a table with one record a row: finds its header, settles its style, checks each cell."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from difflib import get_close_matches
-from functools import cache, partial
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from bex.conventions.errors import InputError, Message
+from bex.conventions.errors import InputError, Message, Problem
 from bex.files.source import Source, as_source
-from bex.files.tabular.cells import Cell, Row, key_of, shown
-from bex.files.tabular.dates import proven_order
-from bex.files.tabular.fields import Field, Style
-from bex.files.tabular.grid import HEAD_ROWS, Body, Grid, find_table
-from bex.files.tabular.numbers import column_sign, only_sign, readings_of
-from bex.files.tabular.options import IGNORE, DecimalSign, ReadOptions
+from bex.files.tabular.body import Body, Likeness, body_of, check_above, check_shown, notes_of
+from bex.files.tabular.cells import (
+    Cell,
+    Row,
+    cell_at,
+    check_computed,
+    shown,
+    tidy,
+    used_width,
+)
+from bex.files.tabular.dates import half_swapped
+from bex.files.tabular.fields import Field, Style, Text
+from bex.files.tabular.grid import find_table
+from bex.files.tabular.headers import Header, Vocabulary, check_columns, locate_header, wrong_unit
+from bex.files.tabular.options import AUTOMATIC, IGNORE, ReadOptions
 from bex.files.tabular.records import Parsed, Problems, Record
+from bex.files.tabular.styles import (
+    Column,
+    check_declared_units,
+    column_unit,
+    dates_of,
+    label_unit,
+    styles_of,
+    units_row,
+    with_file_unit,
+)
 
-# Units that a header may carry, or a row below it, without changing what the column means.
-_HARMLESS_UNIT = re.compile(r"[ (\[]*(in )?(%|€|\beuro?\b|\bmesi\b|\bmonths\b)[)\]]*$", re.I)
 _DASHES = frozenset(["-", "--", "\N{EN DASH}", "\N{EM DASH}"])  # how people write "none"
-_LIKENESS = 0.8
-_SHORTEST_STEM = 5
+_FAULTY = object()
 
 
-@dataclass(frozen=True, slots=True)
-class Header:
-    """The row that names a table's columns, and the field that each is taken for."""
+class _Setting(NamedTuple):
+    """What one `--set` entry gives every row."""
 
-    grid: Grid
-    position: int
-    names: list[str | None]  # each column's field, IGNORE, or None if it is unknown
-
-    @property
-    def cells(self) -> Row:
-        return self.grid.rows[self.position]
-
-    def label(self, index: int) -> str:
-        return shown(self.cells[index]) or str(index + 1)
-
-
-def _names_by_key(fields: Sequence[Field], mapping: Sequence[str]) -> dict[str, str]:
-    names = {key: field.name for field in fields for key in field.keys}
-    for entry in mapping:
-        column, _, name = (part.strip() for part in entry.rpartition("="))
-        if not key_of(column) or name.lower() not in {IGNORE, *names.values()}:
-            raise InputError(
-                Message(
-                    "--map {entry!r} should be COLUMN=FIELD, with one of: {fields}",
-                    entry=entry,
-                    fields=", ".join([*(field.name for field in fields), IGNORE]),
-                )
-            )
-        names[key_of(column)] = name.lower()
-    return names
-
-
-def likeliest_header(fields: Sequence[Field], mapping: Sequence[str], grid: Grid) -> Header:
-    """The header: the first row with all required fields, else with most, else the fullest."""
-    names = _names_by_key(fields, mapping)
-
-    def name_of(cell: Cell) -> str | None:
-        return names.get(key_of(cell)) or names.get(key_of(_HARMLESS_UNIT.sub("", shown(cell))))
-
-    candidates = [list(map(name_of, row)) for row in grid.rows[:HEAD_ROWS]]
-    merits = [len(set(found) - {None}) for found in candidates]
-    if not any(merits):
-        merits = [sum(map(bool, row)) for row in grid.rows[:HEAD_ROWS]]
-    required = {field.name for field in fields if field.required}
-    # A second table further down, with more columns, must not turn the first into a title.
-    complete = (at for at, found in enumerate(candidates) if required and required <= set(found))
-    position = next(complete, merits.index(max(merits)))
-    header = Header(grid, position, candidates[position])
-    mapped = {key_of(entry.rpartition("=")[0]) for entry in mapping}
-    for field in fields:
-        header = _with_halves_joined(header, field, mapped)
-    return header
-
-
-def _with_halves_joined(header: Header, field: Field, mapped: set[str]) -> Header:
-    """Joins a field that comes in two columns: a day and a time, or a surname and a name."""
-    keys = [key_of(cell) for cell in header.cells]
-    for halves in field.halves:
-        if all(key_of(half) in keys and key_of(half) not in mapped for half in halves):
-            first, second = (keys.index(key_of(half)) for half in halves)
-            rows, names = list(header.grid.rows), list(header.names)
-            for at in range(header.position, len(rows)):
-                cells = [*rows[at], *[""] * (len(keys) - len(rows[at]))]
-                cells[first], cells[second] = field.kind.joined(cells[first], cells[second]), ""
-                rows[at] = tuple(cells)
-            names[first], names[second] = field.name, None
-            return Header(replace(header.grid, rows=rows), header.position, names)
-    return header
-
-
-def _locate(fields: Sequence[Field], mapping: Sequence[str], grid: Grid) -> Header:
-    header = likeliest_header(fields, mapping, grid)
-    missing = [field.name for field in fields if field.required and field.name not in header.names]
-    if missing and not any(header.names):
-        raise grid.no_table(
-            Message("no row is a header with the columns {columns}", columns=", ".join(missing))
-        )
-    if missing:
-        messages = (
-            Message(
-                "the column {field} is missing; if it has another name, give --map 'NAME={field}'",
-                field=name,
-            )
-            for name in missing
-        )
-        raise grid.no_table(*messages, at=header.position)
-    return header
-
-
-def _likeliest(cell: Cell, absent: Sequence[Field]) -> str | None:
-    """The absent field that an unknown header could be meant for."""
-    key = key_of(cell)
-    names = {alias: field.name for field in absent for alias in field.keys}
-    suspects = [
-        *(names[alias] for alias in get_close_matches(key, names, 1, _LIKENESS)),
-        *(name for alias, name in names.items() if len(alias) >= _SHORTEST_STEM and alias in key),
-        *(field.name for field in absent if field.weighty),
-    ]
-    return suspects[0] if suspects else None
-
-
-def _check_header(header: Header, fields: Sequence[Field], problems: Problems) -> None:
-    """Reports repeated columns, and unknown ones that look like a misspelt field."""
-    row = header.grid.row_numbers[header.position]
-    absent = [field for field in fields if field.name not in header.names]
-    for index, (cell, name) in enumerate(zip(header.cells, header.names, strict=True)):
-        if name not in (None, IGNORE) and header.names.index(name) < index:
-            message = Message(
-                "{field} is already in the column {other!r}: remove one, or give "
-                "--map '{column}=ignore'",
-                field=name,
-                other=header.label(header.names.index(name)),
-                column=header.label(index),
-            )
-            problems.add(message, row, header.label(index))
-        elif name is None and cell and (suspect := _likeliest(cell, absent)):
-            message = Message(
-                "this column is unknown, but may be {field}: rename it, or give "
-                "--map '{column}={field}' or --map '{column}=ignore'",
-                field=suspect,
-                column=header.label(index),
-            )
-            problems.add(message, row, header.label(index))
-
-
-def _body(header: Header, fields: Sequence[Field]) -> Body:
-    first = header.position + 1
-    below = header.grid.rows[first : first + 1]
-    if below and all(c in ("", "-") or _HARMLESS_UNIT.match(shown(c)) for c in below[0]):
-        first += 1
-    return header.grid.body(header.cells, first, full_row=sum(f.required for f in fields))
-
-
-def _styles(
-    columns: dict[Field, list[Cell]], grid: Grid, options: ReadOptions
-) -> dict[Field, Style]:
-    distinct = {field: list(filter(None, dict.fromkeys(cells))) for field, cells in columns.items()}
-    numbers = {
-        field: [part for cell in cells for part in field.kind.numbers(cell)]
-        for field, cells in distinct.items()
-    }
-    order = options.date_order or proven_order(
-        part for field, cells in distinct.items() for c in cells for part in field.kind.dates(c)
-    )
-
-    @cache
-    def file_sign() -> DecimalSign | None:
-        return only_sign(part for parts in numbers.values() for part in parts)
-
-    return {
-        field: Style(
-            options.decimal
-            or column_sign(list(map(readings_of, parts)), field.kind.measure, file_sign),
-            order,
-        )
-        for field, parts in numbers.items()
-    }
-
-
-def _read_cell(field: Field, style: Style, cell: Cell) -> object:
-    if cell and (cell not in _DASHES or field.required or field.weighty):
-        return field.kind.read(cell, style)
-    if field.required:
-        raise InputError(Message("a value is needed here"))
-    return None
+    value: object
+    label: str
 
 
 def read_table(
@@ -198,52 +54,220 @@ def read_table(
     build: Callable[..., Record],
     *,
     unique: Sequence[str] = (),
+    affects_price: re.Pattern[str] | None = None,
 ) -> Parsed[Record]:
     """One record a row, which `build` makes from the row's non-empty values, or refuses.
 
-    No two rows may agree on all the `unique` fields.
+    No two rows may agree on all the `unique` fields. An unknown column is doubted if it says
+    something under a header in which `affects_price` is found.
     """
-    header = find_table(as_source(file), options, partial(_locate, fields, options.mapping))
-    problems = Problems(header.grid.file)
-    _check_header(header, fields, problems)
-    body = _body(header, fields)
-    used = {f: header.names.index(f.name) for f in fields if f.name in header.names}
-    labels = {field.name: header.label(index) for field, index in used.items()}
-    if header.grid.separator:
-        width = max(index for index, cell in enumerate(header.cells) if cell) + 1
-        problems.check_width(body.numbered(), width)
-    columns = {field: body.column(index) for field, index in used.items()}
-    values = {
-        field.name: _read_column(field, columns[field], style, body, labels[field.name], problems)
-        for field, style in _styles(columns, header.grid, options).items()
+    settings = _settings(fields, options)
+    fields = [replace(f, required=False) if f.name in settings else f for f in fields]
+    found = find_table(as_source(file), options, partial(locate_header, fields, options.mapping))
+    header, grid = found.layout, found.layout.grid
+    problems = Problems(grid.file)
+    places = {f: header.names.index(f.name) for f in fields if f.name in header.names}
+    body, likeness = _body(header, places, problems)
+    unread = _unread_columns(header, body, places, problems)
+    absent = [field for field in fields if field not in places and field.name not in settings]
+    unknown = {index: cells for index, cells in unread.items() if not _name_at(header, index)}
+    check_columns(header, absent, unknown, affects_price, problems)
+
+    columns = {
+        field: Column(header.label(at), body.column(at), column_unit(header, field, at, problems))
+        for field, at in places.items()
     }
-    records = _build_records(values, body, build, unique, labels, problems)
+    used = [*found.used_options, *options.settings, *(m.entry for m in header.mapped.values())]
+    options.account(grid.file, used + ["unit"] * with_file_unit(columns, options))
+    check_declared_units(notes_of(grid, body), columns, problems)
+    _check_dates(columns, body, problems)
+    values = {
+        field.name: _read_column(field, columns[field], style, body, problems)
+        for field, style in styles_of(columns, options).items()
+    }
+    labels = {field.name: column.label for field, column in columns.items()}
+    for name, setting in settings.items():
+        label = labels.setdefault(name, setting.label)
+        values[name] = list(_with_setting(values.get(name), setting, body, label, problems))
+    records = _build_records(values, body, build, _key(fields, unique), labels, problems)
+    margin = next(index for index, cell in enumerate(header.cells) if cell)
+    sheets = found.unread_sheets(partial(_is_record_anywhere, likeness, margin), problems)
     problems.raise_any()
-    ignored = tuple(
-        header.label(index)
-        for index, name in enumerate(header.names)
-        if name in (None, IGNORE) and (header.cells[index] or any(body.column(index)))
+    return Parsed(
+        *(grid.file, records, body.row_numbers, labels, tuple(map(header.label, unread))),
+        note_rows=body.note_rows,
+        hidden_rows=body.hidden_rows,
+        unread_sheets=sheets,
+        doubts=tuple(problems.doubts),
     )
-    return Parsed(header.grid.file, records, body.row_numbers, labels, ignored, body.footnote_rows)
 
 
-_FAULTY = object()
+def read_values(
+    fields: Sequence[Field], texts: Mapping[str, str], options: ReadOptions = AUTOMATIC
+) -> dict[str, object]:
+    """One record's values by field, from texts by header, each read as a file's cell would be."""
+    vocabulary, columns, problems = Vocabulary(fields), {}, []
+    for label, text in texts.items():
+        field = vocabulary.any_choice(label)
+        unit = label_unit(field, label) if field and field.kind.units else None
+        if field is None or field in columns:
+            message = Message("is not a column of this table, or is given twice")
+            problems.append(Problem(message, column=label))
+        elif unit and unit not in field.kind.units:
+            problems.append(Problem(wrong_unit(field, label), column=label))
+        else:
+            columns[field] = Column(label, [tidy(text)], unit)
+    values = {}
+    for field, style in styles_of(columns, options).items():
+        try:
+            values[field.name] = _read_cell(field, style, columns[field].cells[0])
+        except InputError as error:
+            problems.append(Problem(error.message, column=columns[field].label))
+    InputError.raise_any(problems)
+    return values
+
+
+def _settings(fields: Sequence[Field], options: ReadOptions) -> dict[str, _Setting]:
+    settings: dict[str, _Setting] = {}
+    for entry in options.settings:
+        column, _, text = (part.strip() for part in entry.partition("="))
+        if not (text and Vocabulary(fields).any_choice(column)):
+            raise InputError(
+                Message(
+                    "--set {entry!r} should be COLUMN=VALUE, with one of: {fields}",
+                    entry=entry,
+                    fields=", ".join(field.name for field in fields),
+                )
+            )
+        try:
+            [(name, value)] = _typed_value(fields, column, text, options).items()
+        except InputError as error:
+            message = Message("--set {entry!r}: {fault}", entry=entry, fault=error.message)
+            raise InputError(message) from None
+        if settings.setdefault(name, _Setting(value, f"--set {column}")).value != value:
+            raise InputError(Message("--set {entry!r} contradicts an earlier one", entry=entry))
+    return settings
+
+
+def _typed_value(
+    fields: Sequence[Field], column: str, text: str, options: ReadOptions
+) -> dict[str, object]:
+    """The options describe the file, so they are asked only about a value that is unclear."""
+    try:
+        return read_values(fields, {column: text})
+    except InputError:
+        return read_values(fields, {column: text}, options)
+
+
+def _with_setting(
+    own: Sequence[object] | None, setting: _Setting, body: Body, label: str, problems: Problems
+) -> Iterator[object]:
+    """The set value for each row. A column that the file has may be empty, but may not differ."""
+    for row, value in zip(body.row_numbers, own or [None] * len(body.rows), strict=True):
+        if value not in (None, _FAULTY, setting.value):
+            message = Message(
+                "this differs from {option}: leave that out, or give --map '{column}=ignore'",
+                option=setting.label,
+                column=label,
+            )
+            problems.add(message, row, label)
+        yield setting.value if value is None else value
+
+
+def _body(header: Header, places: Mapping[Field, int], problems: Problems) -> tuple[Body, Likeness]:
+    grid, first = header.grid, header.position + 1 + bool(units_row(header))
+    needed = [index for field, index in places.items() if field.required]
+    likeness = Likeness(grid.rows[first:], needed)
+    body = body_of(
+        *(grid, header.position, first, likeness.may_be_record),
+        full_row=max(2, len(needed)),
+        is_total=likeness.is_total,
+    )
+    check_above(grid, header.position, likeness.is_record, problems)
+    labels = {index: header.label(index) for index in places.values()}
+    amounts = [index for field, index in places.items() if field.is_additive]
+    check_shown(grid, body, labels, amounts, problems)
+    return body, likeness
+
+
+def _is_record_anywhere(likeness: Likeness, margin: int, row: Row) -> bool:
+    """Another sheet may start its rows in another column."""
+    start = next(index for index, cell in enumerate(row) if cell)
+    return likeness.is_record(row) or likeness.is_record((*[""] * margin, *row[start:]))
+
+
+def _name_at(header: Header, index: int) -> str | None:
+    return header.names[index] if index < len(header.names) else None
+
+
+def _unread_columns(
+    header: Header, body: Body, places: Mapping[Field, int], problems: Problems
+) -> dict[int, list[Cell]]:
+    """The distinct cells of each column that is not read. Refuses rows that have slipped."""
+    width = max(map(len, [header.cells, *body.rows]))
+    if header.grid.separator:
+        width = _text_width(header, body, places)
+        problems.check_width(body.numbered(), width)
+    unread = {}
+    for index in range(width):
+        if _name_at(header, index) in (None, IGNORE):
+            cells = list(filter(None, dict.fromkeys(body.column(index))))
+            if cells or cell_at(header.cells, index):
+                unread[index] = cells
+    return unread
+
+
+def _text_width(header: Header, body: Body, places: Mapping[Field, int]) -> int:
+    """How many columns a text file has: the last may have no name, unless rows have slipped.
+
+    A stray separator pushes a row's cells to the right. That shows in a checked column, but not
+    in free text, nor where a comma has split a number.
+    """
+    named = max(used_width(header.cells), max(header.mapped, default=-1) + 1)
+    beyond = [row[named:] for row in body.rows if any(row[named:])]
+    is_checked = any(at == named - 1 and not isinstance(f.kind, Text) for f, at in places.items())
+    is_split = header.grid.separator == "," and any(shown(r[0])[:1].isdigit() for r in beyond)
+    if is_split or not (is_checked or len(beyond) == len(body.rows)):
+        return named
+    return max(named, len(header.cells))
+
+
+def _check_dates(columns: Mapping[Field, Column], body: Body, problems: Problems) -> None:
+    if swapped := half_swapped(dates_of(columns)):
+        cell, message = swapped
+        column = next(column for column in columns.values() if cell in column.cells)
+        problems.doubt(message, body.row_numbers[column.cells.index(cell)], column.label)
+
+
+def _read_cell(field: Field, style: Style, cell: Cell) -> object:
+    if cell and (cell not in _DASHES or field.required or field.weighty):
+        check_computed(cell)
+        return field.kind.read(cell, style)
+    if field.required:
+        raise InputError(Message("a value is needed here"))
+    return None
 
 
 def _read_column(
-    field: Field, cells: list[Cell], style: Style, body: Body, label: str, problems: Problems
+    field: Field, column: Column, style: Style, body: Body, problems: Problems
 ) -> list[object]:
     values = problems.parse_column(
-        cells, partial(_read_cell, field, style), lambda at: (body.row_numbers[at], label)
+        column.cells,
+        partial(_read_cell, field, style._replace(label=column.label)),
+        lambda at: (body.row_numbers[at], column.label),
     )
-    return [values.get(cell, _FAULTY) for cell in cells]
+    return [values.get(cell, _FAULTY) for cell in column.cells]
+
+
+def _key(fields: Sequence[Field], unique: Sequence[str]) -> list[Field]:
+    return [field for name in unique for field in fields if field.name == name]
 
 
 def _build_records(
     columns: dict[str, list[object]],
     body: Body,
     build: Callable[..., Record],
-    unique: Sequence[str],
+    unique: Sequence[Field],
     labels: dict[str, str],
     problems: Problems,
 ) -> list[Record]:
@@ -251,12 +275,12 @@ def _build_records(
     first_rows: dict[tuple[object, ...], int] = {}
     for row, *cells in zip(body.row_numbers, *columns.values(), strict=True):
         values = {name: cell for name, cell in zip(columns, cells, strict=True) if cell is not None}
-        key = tuple(values.get(name) for name in unique)
+        key = tuple(values.get(each.name, "" if each.incidental else None) for each in unique)
         complete = key and None not in key and _FAULTY not in key
         if complete and (first := first_rows.setdefault(key, row)) != row:
-            what = " / ".join(map(str, key))
+            what = " / ".join(str(part) for part in key if part != "")
             message = Message("{what} is already in row {row}", what=what, row=first)
-            problems.add(message, row, labels.get(unique[-1]))
+            problems.add(message, row, labels.get(unique[-1].name))
         if any(cell is _FAULTY for cell in cells):
             continue
         try:

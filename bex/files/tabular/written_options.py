@@ -8,6 +8,9 @@ from bex.files.tabular.options import OPTIONS, Option, ReadOptions
 
 
 def _listed(value: object) -> object:
+    """Entries may also come as one text, or as a table: `set = {kind = "fixed"}`."""
+    if isinstance(value, dict):
+        return [f"{column}={each}" for column, each in value.items()]
     return [value] if isinstance(value, str) else value
 
 

@@ -17,9 +17,22 @@ from bex.files.toml.lines import Key, key_lines
 Model = TypeVar("Model", bound=BaseModel)
 
 MAX_BYTES = 2_000_000
-_MAX_LINE_CHARACTERS = 10_000  # tomllib is quadratic in the parts of a dotted key
+_MAX_LINE_CHARACTERS = 10_000
+# tomllib is quadratic in the parts of a dotted key, and takes a kilobyte for each table.
+_MAX_KEY_PARTS = 16
+_MAX_TABLES = 50_000
+_MAX_VALUES = 250_000
 _MAX_EXPONENT = 100
+_MAX_FAULTS = 1000
 
+# An unclosed string runs to its end, so that no text is scanned twice.
+_STRING_OR_COMMENT = re.compile(
+    r'''"""(?:\\.?|[^\\])*?(?:"{3,5}|\Z)|"(?:\\[^\n]?|[^"\\\n])*+"?'''
+    r"""|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*""",
+    re.DOTALL,
+)
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{_MAX_KEY_PARTS}}}")
+_KEY = re.compile(r"(?:^|[{,])([\w. \t-]++)=|^[ \t]*+(\[[\w.\[ \t-]*+)", re.MULTILINE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -69,7 +82,7 @@ class TomlDocument:
         except ValidationError as error:
             found = [
                 self.problem(key, message)
-                for details in error.errors(include_url=False)
+                for details in error.errors(include_url=False)[:_MAX_FAULTS]
                 for key, message in faults(details, model, table)
             ]
         # The members of a union each report the same key: the first says enough.
@@ -105,12 +118,25 @@ class TomlDocument:
             row = content.count(b"\n", 0, error.start) + 1
             raise self._refusal(Message("this is not UTF-8 text: save it as UTF-8"), row) from None
 
+    def _check_size(self) -> None:
+        """Bounds what the parser would build, before it builds any of it."""
+        bare = _STRING_OR_COMMENT.sub(lambda text: "s" + "\n" * text[0].count("\n"), self.text)
+        if long_key := _LONG_KEY.search(bare):
+            message = Message("a dotted key has at most {limit} parts", limit=_MAX_KEY_PARTS)
+            raise self._refusal(message, bare.count("\n", 0, long_key.start()) + 1)
+        named = sum(key[0].count(".") + bool(key[2]) for key in _KEY.finditer(bare))
+        if named + bare.count("{") > _MAX_TABLES:
+            raise self._refusal(Message("there are more than {limit} tables", limit=_MAX_TABLES))
+        if sum(map(bare.count, "=,[")) > _MAX_VALUES:
+            raise self._refusal(Message("there are more than {limit} values", limit=_MAX_VALUES))
+
     def _parsed(self) -> dict[str, Any]:
         lines = self.text.split("\n")
         for row, line in enumerate(lines, start=1):
             if len(line) > _MAX_LINE_CHARACTERS:
                 limit = _MAX_LINE_CHARACTERS
                 raise self._refusal(Message("a line holds at most {n} characters", n=limit), row)
+        self._check_size()
         try:
             return tomllib.loads(self.text, parse_float=_exact)
         except tomllib.TOMLDecodeError as error:

@@ -12,7 +12,7 @@ from bex.events.files import InboxArrival, InboxImported, InboxRefused
 from bex.files.inbox import IMPORTED, REFUSED, Claimed, InboxFolder
 from bex.files.source import Source
 from bex.files.tabular.options import ReadOptions
-from bex.services.imports.plans import FileKind
+from bex.services.imports.plans import FileKind, ImportReport
 from bex.services.imports.run import read_file, store_file
 from bex.services.kernel.actors import SCHEDULER, Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
@@ -38,7 +38,7 @@ class Arrival:
     sha256: str | None  # None if it could not be opened
     stored: Stored | None  # None if it was refused
     code: str | None
-    problems: Sequence[Problem]  # the first fifty
+    problems: Sequence[Problem]  # the first fifty; of an imported file, what was left out
 
 
 def process_inbox(bank: Bank, folder: Path) -> None:
@@ -104,9 +104,9 @@ def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
         rule = inbox.rule_for(file.name)
         read = read_file(FileKind(rule.kind), source, rule.options)
         with change(bank, SCHEDULER, despite_clock=True) as work:
-            return _recorded(work, file) or _record(
-                work, file, sha256, store_file(work, read).stored
-            )
+            if subfolder := _recorded(work, file):
+                return subfolder
+            return _record(work, file, sha256, store_file(work, read))
     except DatabaseUnavailable:
         raise
     except Exception as error:
@@ -131,15 +131,15 @@ def _recorded(view: View, file: Claimed) -> str | None:
     return next((subfolders[path] for path in kept if path in subfolders), None)
 
 
-def _record(work: Work, file: Claimed, sha256: str | None, outcome: Stored | BexError) -> str:
+def _record(work: Work, file: Claimed, sha256: str | None, outcome: ImportReport | BexError) -> str:
     subfolder = REFUSED if isinstance(outcome, BexError) else IMPORTED
     arrived = (file.name, f"{subfolder}/{file.path.name}", sha256)
+    found = outcome.problems if isinstance(outcome, BexError) else outcome.reading.notices
+    kept = [(message_to_json(p.message), p.file, p.row, p.column) for p in found[:_KEPT_PROBLEMS]]
     if isinstance(outcome, BexError):
-        kept = outcome.problems[:_KEPT_PROBLEMS]
-        problems = [(message_to_json(p.message), p.file, p.row, p.column) for p in kept]
-        work.record(InboxRefused(*arrived, None, outcome.code, problems))
+        work.record(InboxRefused(*arrived, None, outcome.code, kept))
     else:
-        work.record(InboxImported(*arrived, outcome, None, []))
+        work.record(InboxImported(*arrived, outcome.stored, None, kept))
     return subfolder
 
 

@@ -109,8 +109,14 @@ def store_file(
 ) -> ImportReport:
     parsed, state_before = file.parsed, work.day.conditions.state
     progress(Message("Checking {count} records", count=len(parsed.records)))
-    plan = _plan(work, file, decisions)
-    objection = plan.objection(decisions)
+    try:
+        plan = _plan(work, file, decisions)
+    except InputError as error:  # a doubt may be the cause
+        raise InputError(*error.problems, *parsed.doubts) from None
+    # A file that was accepted before needs no second confirmation, if it now changes nothing.
+    is_repeat = bool(parsed.doubts and last_import_of(work.connection, file.sha256))
+    doubted = replace(plan, doubts=(*parsed.doubts, *plan.doubts))
+    objection = (plan if is_repeat else doubted).objection(decisions)
     if objection and not preview:
         raise objection
     progress(Message("Storing {count} records", count=len(parsed.records)))
@@ -120,10 +126,12 @@ def store_file(
         labelled = (
             replace(p, column=parsed.columns.get(p.column or "", p.column)) for p in error.problems
         )
-        raise InputError(*labelled) from None
+        raise InputError(*labelled, *parsed.doubts) from None
     if stored.added or stored.updated:
+        if (objection := doubted.objection(decisions)) and not preview:
+            raise objection
         reason = decisions.correction_reason if plan.corrections else None
-        confirmed, columns = [str(doubt) for doubt in plan.doubts], dict(parsed.columns)
+        confirmed, columns = [str(doubt) for doubt in doubted.doubts], dict(parsed.columns)
         work.record(
             FileImported(file.kind, parsed.file, file.sha256, columns, *stored, reason, confirmed)
         )
@@ -133,7 +141,7 @@ def store_file(
         stored,
         table,
         plan.corrections,
-        plan.doubts,
+        doubted.doubts,
         state_before,
         work.day.conditions.state,
         objection,

@@ -17,7 +17,8 @@ class _ParsedTerms(Parsed[Product]):
     terms_file: TermsFile
 
 
-def read_structured(source: Source, _: ReadOptions) -> Parsed[Product]:
+def read_structured(source: Source, options: ReadOptions) -> Parsed[Product]:
+    options.account(source.name, used=())
     terms_file = read_terms([source])
     lines = [line or 0 for _, line in terms_file.places]
     ignored = ("collateral",) if terms_file.collateral else ()  # only `bex cva` uses it

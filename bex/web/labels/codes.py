@@ -12,7 +12,7 @@ from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.quotes import SpreadReason
 from bex.conventions.errors import Message
 from bex.conventions.holiday_tables import Authority
-from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit
+from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit, HiddenRows
 from bex.instruments.terms import (
     Accrual,
     IndexFixing,
@@ -210,6 +210,10 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
     DateOrder: {
         DateOrder.DAY_FIRST: Message("Day first: 31/12/2026"),
         DateOrder.MONTH_FIRST: Message("Month first: 12/31/2026"),
+    },
+    HiddenRows: {
+        HiddenRows.READ: Message("Read them"),
+        HiddenRows.SKIP: Message("Skip them"),
     },
     DecimalSign: {
         DecimalSign.COMMA: Message("Comma: 1.234,5"),

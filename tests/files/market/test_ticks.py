@@ -67,4 +67,4 @@ def test_stored_history_judges_a_file_that_agrees_with_itself():
 def test_the_ecbs_monthly_euribor_is_not_taken_for_fixings():
     key = "FM.M.U2.EUR.RT.MM.EURIBOR3MD_.HSTA"
     parsed = read_market(file(f"DATE,TIME PERIOD,Euribor ({key})\n2026-03-31,2026Mar,2.05"))
-    assert "averages" in str(doubtful_values(parsed)[0])
+    assert "averages" in str(parsed.doubts[0])

@@ -1,7 +1,6 @@
 import pytest
 
 from bex.files.market.reader import read_market
-from bex.files.market.ticks import doubtful_values
 from tests.files.samples import file, market, places, refusal, workbook
 
 
@@ -55,7 +54,7 @@ def test_sdmx_csv_version_2():
 def test_a_monthly_sdmx_series_is_dated_at_month_end_and_doubted():
     text = "KEY,TIME_PERIOD,OBS_VALUE\nFM.M.U2.EUR.RT.MM.EURIBOR3MD_.HSTA,2024-02,3.1\n"
     assert market(text) == ["2024-02-29 euribor.3m 3.1"]
-    [doubt] = doubtful_values(read_market(file(text)))
+    [doubt] = read_market(file(text)).doubts
     assert "averages" in str(doubt)
 
 

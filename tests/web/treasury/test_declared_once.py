@@ -9,7 +9,14 @@ from starlette.datastructures import ImmutableMultiDict
 from bex.cli.reading import reads_files
 from bex.files.bonds import BOND_FIELDS, OTHER_HEADERS
 from bex.files.inbox import Rule
-from bex.files.tabular.options import OPTIONS, DateOrder, DecimalSign, FileUnit, ReadOptions
+from bex.files.tabular.options import (
+    OPTIONS,
+    DateOrder,
+    DecimalSign,
+    FileUnit,
+    HiddenRows,
+    ReadOptions,
+)
 from bex.instruments.listing import AMOUNTS
 from bex.instruments.records import TERMS
 from bex.simulation.scenario_file import FileEntry
@@ -23,7 +30,8 @@ from tests.web.harness import text_of
 
 COLUMNS = {*TERMS, *AMOUNTS}
 EVERY_OPTION = ReadOptions(
-    DateOrder.MONTH_FIRST, DecimalSign.COMMA, "cp850", "Prices", ("A=price",), FileUnit.FRACTION
+    *(DateOrder.MONTH_FIRST, DecimalSign.COMMA, "cp850", "Prices", ("A=price",)),
+    *(FileUnit.FRACTION, ("date=2026-03-16",), HiddenRows.SKIP),
 )
 WRITTEN = form_fields(EVERY_OPTION)
 

@@ -28,7 +28,7 @@ def test_a_workbook_is_stored_only_when_confirmed_and_only_once(desk, web):
     treasurer = web.visitor(TREASURER)
     content = workbook(Tassi=[["Data", "EUSA5 Index", "Note"], [MONDAY, 2.81, "x"]])
     preview = upload(treasurer, content, name="tassi.xlsx")
-    assert "Ignored columns: Note" in text_of(preview)
+    assert "Left out of the file tassi.xlsx: ignored: Note" in text_of(preview)
     assert stored(desk, "irs.5y", MONDAY) is None
     assert "tassi.xlsx is imported: 1 new" in text_of(confirm(treasurer, preview))
     assert stored(desk, "irs.5y", MONDAY) == Decimal("2.81")

@@ -119,6 +119,7 @@ class PriceCheckResult(Document):
     comparisons: list[ComparedPrice]
     mean_difference_bp: Exact | None
     unchecked_isins: list[str] = Field(description="Valued by the bank, and not in the file")
+    warnings: list[str] = Field([], description="What was left out of the file, or is doubtful")
 
 
 @own.get("/verification")
@@ -153,7 +154,7 @@ def check_outside_prices(
 ) -> PriceCheckResult:
     """The bank's fair values beside a file of outside clean prices. Nothing is stored."""
     source = Source.from_upload(file.file, file.filename)
-    prices = read_outside_prices(source, asked.options, day=asked.date).records
-    return PriceCheckResult.model_validate(
-        check_prices(call.bank, call.actor, prices, asked.tolerance_bp)
-    )
+    parsed = read_outside_prices(source, asked.options, day=asked.date)
+    check = check_prices(call.bank, call.actor, parsed.records, asked.tolerance_bp)
+    warnings = [str(each) for each in (*parsed.reading.notices, *parsed.doubts)]
+    return PriceCheckResult.model_validate(check).model_copy(update={"warnings": warnings})

@@ -42,6 +42,8 @@ class ImportOutcome(Document):
     corrections: list[Fault]
     doubts: list[Fault]
     state: State
+    skipped_rows: list[int]
+    notices: list[Fault] = Field(description="All that was left out of the file, in words")
 
 
 @router.post("/imports")
@@ -69,6 +71,8 @@ def import_upload(
         corrections=[fault_of(call, problem) for problem in report.corrections],
         doubts=[fault_of(call, problem) for problem in report.doubts],
         state=report.state_after,
+        skipped_rows=list(report.reading.skipped_rows),
+        notices=[fault_of(call, problem) for problem in report.reading.notices],
     )
 
 

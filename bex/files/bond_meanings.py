@@ -1,0 +1,126 @@
+"""Terms in a bonds file that can be read, but may not mean what they seem to."""
+
+import re
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+
+from bex.conventions.errors import InputError, Message, Problem
+from bex.files.tabular.cells import Ambiguous, Cell, key_of, shown
+from bex.files.tabular.fields import Choice, Style
+from bex.files.tabular.numbers import is_number
+from bex.files.tabular.units import Mark
+from bex.instruments.terms import BondTerms, Kind
+
+# The headers of terms that are not known by that name, or not supported at all.
+AFFECTS_PRICE = re.compile(
+    r"^(?!.*(rendiment|yield|nett[ao]|\bnet\b|prossim|next|rateo|accrued|in corso|current"
+    r"|lotto|taglio|\blot\b|import[oi]|amount|\bask\b|\bbid\b|prezzo m|date? ex|ex.div))"
+    r".*(floor|(?<![a-z])(cap|put|call|step|min|max)(?![a-z])|collar|callab|puttab|minim|massim"
+    r"|maximum|rimbors|redempt|redeem|richiam|ammort|amorti|sinking|cedol|coupon|tass[oi]\b"
+    r"|\brates?\b|spread|margin|indic[ei]|index|inflaz|inflat|barrier|strike|subordin"
+    r"|convert|premio|bonus|opzion|option|leva\b|leverage|moltiplic|multiplier|day.?count"
+    r"|currency|divisa|\bccy\b|sottostante|underlying)",
+    re.I,
+)
+# Below these a rate was probably written as a fraction, and above them in basis points.
+_USUAL_PCT = {
+    "coupon_pct": (Decimal("0.1"), 20),
+    "fixed_coupon_pct": (Decimal("0.1"), 20),
+    "floor_pct": (Decimal("0.05"), 20),
+    "cap_pct": (Decimal("0.15"), 30),
+    "margin_pct": (Decimal("0.02"), 10),
+    "spread_pct": (Decimal("0.01"), 10),
+    "gearing_pct": (Decimal(3), 1000),
+}
+_NOT_THE_YEARLY_GROSS = re.compile(
+    r"semestral|trimestral|periodal|periodic|semi.?annual|quarterly|nett[ao]|\bnet\b", re.I
+)
+_NOT_FIXED = re.compile(
+    r"\b(step[- ]?(up|down)|tv|frn|floater|floating|variabile|misto|euribor|indicizzat[ao])\b", re.I
+)
+_MONTHS_A_YEAR = 12
+
+
+class Frequency(Choice):
+    """The months between coupons, which a file may give as the coupons in a year."""
+
+    units = (Mark.MONTHS, Mark.PER_YEAR)
+
+    def read(self, cell: Cell, style: Style) -> object:
+        count = super().read(cell, style)
+        is_bare = is_number(cell) and shown(cell)[-1].isdigit()
+        if not (is_bare and isinstance(count, int)) or style.unit is Mark.MONTHS:
+            return count
+        if style.unit is Mark.PER_YEAR:
+            return _MONTHS_A_YEAR // count
+        if count in (1, 2, 4):
+            raise Ambiguous(
+                Message(
+                    "this may be coupons a year, or months between coupons: give "
+                    "--map '{column}=frequency_months:per_year' or "
+                    "--map '{column}=frequency_months:months'",
+                    column=style.label,
+                )
+            )
+        return count
+
+
+def check_steps(bond: BondTerms) -> None:
+    """Not one of `Bond`'s own checks, since a stored bond with one rate must still open."""
+    if bond.kind is Kind.STEP and len(bond.coupon_pct) < 2:
+        message = Message(
+            "a step bond needs more than one rate, as in 2|2.5|3; with only one, the kind is fixed"
+        )
+        raise InputError(Problem(message, column="coupon_pct"))
+
+
+def unlikely_rates(bond: BondTerms) -> Iterator[tuple[str, Decimal, Mark]]:
+    """Each term that looks written in another unit, with its value and that unit."""
+    for name, (lowest, highest) in _USUAL_PCT.items():
+        if value := getattr(bond, name):
+            largest = max(value, key=abs) if isinstance(value, tuple) else value
+            if 0 < abs(largest) < lowest:
+                yield name, largest, Mark.FRACTION
+            elif abs(largest) > highest:
+                yield name, largest, Mark.BASIS_POINTS
+
+
+def unit_doubt(value: Decimal, unit: Mark, remedy: Message) -> Message:
+    meant = value * 100 if unit is Mark.FRACTION else value / 100
+    return Message(
+        "this is read as {value}%, which is unusual. If it means {meant}%, {remedy}",
+        value=value.normalize() + 0,
+        meant=meant.normalize() + 0,
+        remedy=remedy,
+    )
+
+
+def is_unit_doubt(doubt: Problem) -> bool:
+    return "meant" in doubt.message.values and "remedy" in doubt.message.values
+
+
+def doubts_of(bond: BondTerms, labels: Mapping[str, str]) -> Iterator[tuple[Message, str]]:
+    """What is doubtful in one row, each with its field. `labels` are the file's headers."""
+    for name, value, unit in unlikely_rates(bond):
+        label = labels.get(name, name)
+        if label.startswith("--"):
+            remedy = Message("write it so")
+        else:
+            remedy = Message(
+                "give --map '{column}={field}:{unit}'", column=label, field=name, unit=unit
+            )
+        yield unit_doubt(value, unit, remedy), name
+    if bond.coupon_pct and _NOT_THE_YEARLY_GROSS.search(labels.get("coupon_pct", "")):
+        yield Message("this is read as the gross rate for a whole year"), "coupon_pct"
+    if bond.kind is Kind.FIXED and _NOT_FIXED.search(bond.description):
+        yield Message("the kind is fixed, but the bond is {text!r}", text=bond.description), "kind"
+
+
+def may_be_margin(bond: BondTerms, labels: Mapping[str, str]) -> bool:
+    """Whether a floater's spread, under a loose header, could be its margin over the index."""
+    return (
+        bond.kind is Kind.FLOATING
+        and bond.spread_pct is not None
+        and "margin_pct" not in labels
+        and not key_of(labels["spread_pct"]).endswith("spreadpct")
+    )

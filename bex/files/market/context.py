@@ -1,0 +1,177 @@
+"""What a market file says around its values: whose tenors they are, and whether they are closes."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import pairwise
+from pathlib import PurePath
+
+from bex.conventions.errors import Message
+from bex.conventions.tenors import Tenor
+from bex.files.market.series_names import Named, bare_tenor, ecb_key, usual_series, words_of
+from bex.files.market.strands import Layout, Strand
+from bex.files.tabular.body import notes_of
+from bex.files.tabular.cells import Row, shown, text_of
+from bex.files.tabular.numbers import is_number
+from bex.files.tabular.options import IGNORE, FileUnit
+from bex.files.tabular.units import RATE_MARKS, units_declared
+from bex.market.series import Unit, unit_of
+
+_EURIBOR = re.compile(r"euribor|\bemmi\b")
+_OTHER_CURVE = re.compile(
+    r"\b(ois|estr|ester|eonia|overnight|irs|eurirs|swaps?|fra|forwards?|futures?|bot|btp|ctz|cct"
+    r"|bund|bills?|treasury (?:yields?|rates?)|governa\w+|government|titoli di stato|\w*repo|pct"
+    r"|pronti contro termine|depo\w*|(?!euribor)\w+[ir]bor|sofr|sonia|saron|tona|efterm|spreads?"
+    r"|usd|gbp|chf|jpy|dollar\w*|sterlin\w+|volatilit\w+|inflazione|inflation|zero)\b"
+)
+_NAMES_RATES = re.compile(r"\b(tass[io]|rates?|curv[ae]|rendiment[io]|yields?)\b")
+# A title of these words, and of dates, says nothing about which curve it is.
+_PLAIN_WORD = re.compile(
+    r"\d.*|.{1,2}|tass[io]|rates?|del|dei|dal|the|for|per|from|euro?|mercato|monetario|money"
+    r"|market|interesse|interest|interbancari\w?|interbank|storic\w+|histor\w+|serie\w?|dat[aei]"
+    r"|fixings?|giornalier\w|daily|breve|termine|short|term|chiusur\w|clos\w+|aggiorna\w+|updated"
+    r"|anno|year|valori|percent\w*|riferimento|reference|(gen|feb|mar|apr|mag|giu|lug|ago|set|ott"
+    r"|nov|dic|jan|may|jun|jul|aug|sep|oct|dec)\w*"
+)
+_AVERAGE = re.compile(
+    r"\b(averages?|avg|means?|medi[aeo]|medi|\w*durchschnitt\w*|mittelwerte?|moyennes?)\b"
+)
+# These average the deals of one day, and are that day's fixing.
+_FIXING_BY_AVERAGE = re.compile(r"index average|trimmed mean|weighted|ponderat")
+_END_OF_PERIOD = re.compile(r"end of (the )?(period|month)|fine (periodo|mese)|\bhste\b")
+_PERIOD = re.compile(r"\d{4}[- ]?(0[1-9]|1[0-2]|[A-Za-z]{3}|[QSHT][1-4]|[WM]\d\d)?")
+_DAILY = ("B", "D")
+_FEWEST_MONTHS = 3
+
+
+def _sentences(layout: Layout) -> list[tuple[int, str]]:
+    """The titles and notes that speak of the whole file, rather than of one column."""
+    found = []
+    for number, row in notes_of(layout.grid, layout.body):
+        cells = list(filter(None, row))
+        if len(cells) == 1 or len(layout.strands) == 1 or number < layout.header_row:
+            is_statistic = number > layout.header_row and any(map(is_number, cells))
+            if not is_statistic and (len(cells) <= 2 or len(layout.strands) == 1):
+                found.append((number, " ".join(map(text_of, cells))))
+    return found
+
+
+def name_bare_tenors(layout: Layout, corner: Row, *, is_emmi_layout: bool) -> None:
+    """Takes bare tenors for Euribor in EMMI's layout, under its name, or with weeks.
+
+    Nothing in the file may say otherwise. `corner` has the header's cells beside the tenors.
+    """
+    tenors = {
+        index: tenor
+        for index, strand in enumerate(layout.strands)
+        if (tenor := bare_tenor(strand.label))
+    }
+    unnamed = [index for index in tenors if not layout.strands[index].named]
+    if not unnamed or any(Tenor.parse(tenor).years > 1 for tenor in tenors.values()):
+        return
+    rows = [corner, *(row for _, row in notes_of(layout.grid, layout.body))]
+    said = [" ".join(map(text_of, row)).strip() for row in rows]
+    is_named = any(_EURIBOR.search(words_of(text)) for text in said)
+    if not (is_named or is_emmi_layout or any(tenor.endswith("w") for tenor in tenors.values())):
+        return
+    names = layout.grid.sheet, PurePath(layout.grid.file).stem
+    said += [name for name in names if not (is_named or _EURIBOR.search(words_of(name)))]
+    mapped = (layout.strands[index].named for index in tenors)
+    said += [named.series for named in mapped if named and named.series != IGNORE]
+    first = layout.strands[unnamed[0]].label
+    if other := next((text for text in said if _OTHER_CURVE.search(words_of(text))), None):
+        layout.unnamed_because = Message(
+            "bare tenors such as {tenor!r} are not taken for Euribor, because of {text!r}: "
+            "name each with --map '{tenor}=SERIES'",
+            tenor=first,
+            text=shown(other),
+        )
+        return
+    if not is_named and (unknown := next(filter(_names_unknown_rates, said), None)):
+        message = Message(
+            "bare tenors such as {tenor!r} were taken for Euribor, though the file says {text!r}: "
+            "if they are not, name each with --map '{tenor}=SERIES'",
+            tenor=first,
+            text=shown(unknown),
+        )
+        layout.problems.doubt(message)
+    for index in unnamed:
+        if series := usual_series(f"euribor {tenors[index]}"):
+            layout.strands[index] = replace(layout.strands[index], named=Named(series))
+
+
+def _names_unknown_rates(text: str) -> bool:
+    words = words_of(text)
+    return bool(_NAMES_RATES.search(words)) and not all(map(_PLAIN_WORD.fullmatch, words.split()))
+
+
+def doubt_meanings(
+    layout: Layout, series: str, strand: Strand, days: Iterable[date], unit: FileUnit | None
+) -> None:
+    """Doubts values that are not a day's close of that series. `unit` is the one stated."""
+    if series == "cpi" or unit_of(series) is Unit.RATING:  # these hold for a whole period
+        return
+    if layout.sentences is None:
+        layout.sentences = _sentences(layout)
+    for message in _doubts(layout, series, strand, days, unit):
+        layout.problems.doubt(message, next(iter(strand.values.rows), None), strand.label)
+
+
+def _doubts(
+    layout: Layout, series: str, strand: Strand, days: Iterable[date], unit: FileUnit | None
+) -> Iterator[Message]:
+    titles = [text for _, text in layout.sentences or ()]
+    said = [strand.label, *strand.remarks, *titles]
+    if sign := _sign_of_averages(layout, strand, said, days):
+        yield Message("these look like averages, not each day's close: {sign}", sign=sign)
+    words = " ".join(map(words_of, said))
+    if (
+        series.startswith("euribor")
+        and re.search(r"(base|act|actual) 365", words)
+        and ("360" not in words)
+    ):
+        yield Message("the file speaks of a 365-day year, but Euribor is fixed on 360")
+    if unit is None and unit_of(series) is not Unit.LEVEL:
+        declared = {RATE_MARKS.get(mark) for text in titles for mark in units_declared(text)}
+        if (others := declared - {None}) and FileUnit(unit_of(series).value) not in others:
+            yield Message(
+                "a title speaks of {unit}, but {series} was read in {own}: give --unit, or "
+                "--map 'COLUMN={series}:UNIT'",
+                unit=others.pop(),
+                series=series,
+                own=unit_of(series),
+            )
+
+
+def _sign_of_averages(
+    layout: Layout, strand: Strand, said: Sequence[str], days: Iterable[date]
+) -> Message | None:
+    key = next(filter(None, map(ecb_key, said)), None)
+    frequency = key.split(".")[1] if key else None
+    words = [words_of(text) for text in said]
+    if frequency in _DAILY or any(map(_END_OF_PERIOD.search, words)):
+        return None
+    if key and frequency in ("W", "M", "Q", "S", "H", "A"):
+        return Message("the code {key} is not that of a daily series", key=key)
+    for text, plain in zip(said, words, strict=True):
+        if _AVERAGE.search(plain) and not _FIXING_BY_AVERAGE.search(plain):
+            return Message("the file says {text!r}", text=shown(text))
+    period = text_of(strand.dates.cells[0] if layout.is_sdmx else layout.period)
+    if _PERIOD.fullmatch(period):
+        return Message("{text!r} is a period", text=period)
+    if _stand_for_months(days):
+        return Message("every date is the first or the last of a month, open or closed")
+    return None
+
+
+def _stand_for_months(days: Iterable[date]) -> bool:
+    """A source that has one figure a month dates it so even on a Sunday, when nothing closes."""
+    found = set()
+    for day in days:
+        if 1 not in (day.day, (day + timedelta(1)).day):
+            return False
+        found.add(day)
+    gaps = {(later - earlier).days // 28 for earlier, later in pairwise(sorted(found))}
+    is_closed = any(day.weekday() >= 5 or (day.month, day.day) == (1, 1) for day in found)
+    return len(found) >= _FEWEST_MONTHS and is_closed and 0 not in gaps
