@@ -59,7 +59,7 @@ _RATES_PCT = {"overnight": "2.9", "euribor.6m": "3.05", "irs.2y": "2.9", "irs.10
 class StoredBank:
     """A synthetic bank, built through the use cases, whose clock stops at today's opening."""
 
-    def __init__(self, folder: Path, orders: int, bonds: int) -> None:
+    def __init__(self, folder: Path, orders: int, bonds: int, clients: int = _CLIENTS) -> None:
         self.environment = os.environ | {"BEX_DATABASE_URL": f"sqlite:///{folder}/{orders}.db"}
         self._chance = random.Random(1)
         rules = read_rulebook("standard")
@@ -69,7 +69,7 @@ class StoredBank:
         in_stock = [each.bond.isin for each in listings if each.inventory]
         self._holdings = [
             Holding(f"C{number}", in_stock[number % len(in_stock)], 500_000)
-            for number in range(_CLIENTS)
+            for number in range(clients)
         ]
         clock = SimulatedClock(rome_instant(days[0], rules.trading.opens))
         url = self.environment["BEX_DATABASE_URL"]

@@ -1,11 +1,12 @@
 """What anyone may see: the board, the market state and the post-trade reports."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from operator import attrgetter
-from typing import NamedTuple
+from enum import StrEnum
+from operator import attrgetter, itemgetter
+from typing import Any, NamedTuple
 
 from bex.circuit.conditions import Conditions, State
 from bex.circuit.contracts import Trade
@@ -14,9 +15,11 @@ from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond
 from bex.circuit.transparency import Level, Notice, ReportLine, bank_level, book_level, notices
 from bex.conventions.errors import Message, NotFound
+from bex.pricing.yields import BondYield
 from bex.services.kernel.bank import Bank, View
 from bex.services.kernel.clock_doubts import ClockDoubt, clock_doubt
 from bex.services.kernel.paging import Cursor, Portion, portion_of_list
+from bex.services.publishing.figures import coupon_pct, yields_at
 from bex.services.registers.listing import bond_or_error
 from bex.store import assessments, days, fair_values, orders
 
@@ -46,6 +49,28 @@ class BoardLine:
     bank_bid: Level | None = None  # in an order book, the last resort at an order's deadline
     bank_ask: Level | None = None
     unquoted: Reason | None = None  # why the bank has no quote
+    coupon_pct: Decimal | None = None  # a year, for the coupon that a buyer would get first
+    yields: BondYield | None = None  # at the ask; in an order book that has none, at the bank's
+
+
+class BoardSort(StrEnum):
+    MATURITY = "maturity"
+    BOND = "bond"
+    COUPON = "coupon"
+    BID = "bid"
+    ASK = "ask"
+    YIELD = "yield"
+    NET_YIELD = "net_yield"
+
+
+_SORT_KEYS: dict[BoardSort, Callable[[BoardLine], Any]] = {
+    BoardSort.BOND: lambda line: (line.bond.description or line.bond.isin).casefold(),
+    BoardSort.COUPON: lambda line: line.coupon_pct,
+    BoardSort.BID: lambda line: line.bid and line.bid.price,
+    BoardSort.ASK: lambda line: line.ask and line.ask.price,
+    BoardSort.YIELD: lambda line: line.yields and line.yields.yield_pct,
+    BoardSort.NET_YIELD: lambda line: line.yields and line.yields.net_yield_pct,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,28 +170,65 @@ def state_history(bank: Bank, calendar_days: int) -> list[Conditions]:
         )
 
 
-def board(bank: Bank, search: str = "", cursor: Cursor | None = None) -> Board:
-    """The bonds that `search` describes, by maturity. Without a cursor, all of them."""
+def board(
+    bank: Bank,
+    search: str = "",
+    cursor: Cursor | None = None,
+    sort: BoardSort = BoardSort.MATURITY,
+    *,
+    descending: bool = False,
+    with_figures: bool = True,
+) -> Board:
+    """The bonds that `search` describes. Without a cursor, all of them."""
     with bank.read() as view:
         day = view.day
         listed = (
             bond for bond in day.bonds.values() if bond.terms and bond.is_live(day.business_date)
         )
         found = sorted(_described(search, listed), key=attrgetter("maturity_date", "isin"))
+        found = _sorted(view, found, sort, descending)
         shown = portion_of_list(found, cursor) if cursor else Portion(found)
-        last_trades = orders.last_trades(view.connection, [bond.isin for bond in shown.rows])
-        lines = [_line(view, bond, last_trades) for bond in shown.rows]
+        lines = _lines(view, shown.rows, with_figures=with_figures)
         return Board(status_of(view), shown.with_rows(lines))
 
 
 def bond_page(bank: Bank, isin: str) -> PublicBond:
     with bank.read() as view:
-        bond = bond_or_error(view, isin)
-        line = _line(view, bond, orders.last_trades(view.connection, [isin]))
-        history = fair_values.history(view.connection, isin, view.day.business_date - _CHART_SPAN)
-        newest = newest_public_day(view)
-        values = [(value.day, value.clean) for value in history if value.day <= newest]
-        return PublicBond(status_of(view), line, values)
+        return public_bond(view, isin)
+
+
+def public_bond(view: View, isin: str) -> PublicBond:
+    bond = bond_or_error(view, isin)
+    first = min(view.day.business_date, bond.maturity_date) - _CHART_SPAN
+    history, newest = fair_values.history(view.connection, isin, first), newest_public_day(view)
+    values = [(value.day, value.clean) for value in history if value.day <= newest]
+    return PublicBond(status_of(view), _lines(view, [bond])[0], values)
+
+
+def _lines(view: View, bonds: list[ListedBond], *, with_figures: bool = True) -> list[BoardLine]:
+    last_trades = orders.last_trades(view.connection, [bond.isin for bond in bonds])
+    lines = [_line(view, bond, last_trades) for bond in bonds]
+    return [_with_figures(view, line) for line in lines] if with_figures else lines
+
+
+def _with_figures(view: View, line: BoardLine) -> BoardLine:
+    ask = line.ask or line.bank_ask
+    yields = yields_at(view, line.bond, ask.price) if ask else None
+    return replace(line, coupon_pct=coupon_pct(view, line.bond), yields=yields)
+
+
+def _sorted(
+    view: View, by_maturity: list[ListedBond], sort: BoardSort, descending: bool
+) -> list[ListedBond]:
+    """A bond that lacks the figure comes last, in either direction."""
+    if sort is BoardSort.MATURITY:
+        return by_maturity[::-1] if descending else by_maturity
+    lines = (_with_figures(view, _line(view, bond, {})) for bond in by_maturity)
+    keyed = [(_SORT_KEYS[sort](line), line.bond) for line in lines]
+    known = sorted(
+        (each for each in keyed if each[0] is not None), key=itemgetter(0), reverse=descending
+    )
+    return [bond for _, bond in known] + [bond for key, bond in keyed if key is None]
 
 
 def newest_public_day(view: View) -> date:

@@ -1,5 +1,6 @@
 """A synthetic bank with three months behind it, whose days pass only when someone asks."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import date, datetime, time, timedelta
@@ -16,10 +17,12 @@ from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import LATEST_DATE, ONE_DAY, TARGET
 from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
 from bex.files.rulebooks import rulebook_document
+from bex.files.toml.document import TomlDocument
 from bex.services.install.backups import back_up
 from bex.services.install.setup import create_bank, open_bank
 from bex.services.kernel.batches import Batch
 from bex.services.trading.orders import OrderRequest
+from bex.simulation import demo_stories as stories
 from bex.simulation.driver import Driver, Timed, timed_intentions
 from bex.simulation.flow import BRANCHES, Crowd
 from bex.simulation.markets import earliest_close_needed
@@ -46,7 +49,13 @@ _FLOW = Flow(
 _PROFESSIONAL = Client("P001", "Cliente professionale 001", BRANCHES[0], Category.PROFESSIONAL)
 
 # Each clears its threshold under `standard` by more than the market can move in a day.
-_STRESS_BP = {"euribor.*": 9, "itraxx.crossover": 50, "itraxx.financials": 12, "btp.*": 20}
+# The whole curve moves with Euribor, so that it keeps its shape.
+_STRESS_BP = {
+    **dict.fromkeys(("overnight", "euribor.*", "irs.*"), 9),
+    **dict.fromkeys(("bot.*", "btp.*"), 9 + 20),
+    "itraxx.crossover": 50,
+    "itraxx.financials": 12,
+}
 _MOVES_BP = {State.STRESS: _STRESS_BP, State.CRISIS: _STRESS_BP | {"credit.*": 10}}
 # By business day from the first. The crisis outlasts an order's deadline.
 _PAST_STATES = {
@@ -83,13 +92,15 @@ class Demo:
     """
 
     def __init__(self, database_file: Path, today: date) -> None:
-        preset = rulebook_document("standard")
+        text = re.sub("(?m)^fee_eur = .*", stories.FEE_KEYS, rulebook_document("standard").text)
+        preset = TomlDocument(text, "standard")
         self._rules = rules = preset.validated(Rulebook)
         start = rules.calendar.add(rules.calendar.preceding(today), -_PAST_DAYS)
         self._clock = DeskClock(rome_instant(start, time(0)))
         self._advancing = Lock()
         self._shocks: list[Shock] = []
         listings = synthetic_listings(_BONDS, start, Decimal(CALM_CLOSE["irs.5y"]))
+        listings.append(stories.maturing_listing(start))
         registers = Registers(Batch(listings), Batch([_PROFESSIONAL]), Batch([]))
         self._crowd = Crowd(_FLOW, registers, start, _SEED)
         quoted = TARGET.business_days(earliest_close_needed(start, listings), LATEST_DATE)
@@ -105,7 +116,9 @@ class Demo:
             self._open(start, State.NORMAL)
             for number in range(1, _PAST_DAYS + 1):
                 self._next_day(_PAST_STATES.get(number, State.NORMAL))
+                stories.play_day(bank, number)
             self._leave_orders_waiting()
+            stories.play_today(bank)
             back_up(bank, database_file)
         self.bank = open_bank(f"sqlite:///{database_file}", self._clock)
         self._driver = Driver(self.bank, self._clock)

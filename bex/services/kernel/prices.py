@@ -24,6 +24,7 @@ class KnownPrices:
     unvalued: set[tuple[date, str]]  # a value stored before a correction no longer counts
     accrued: dict[tuple[str, date], Decimal | None] = field(default_factory=dict)
     at_settlement: dict[tuple[str, date, date], Decimal | None] = field(default_factory=dict)
+    public_figures: dict[object, object] = field(default_factory=dict)  # yields, and the like
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,6 +11,7 @@ from bex.events.compliance import ExceptionReopened, ExceptionReviewed
 from bex.events.files import FileImported, InboxImported, InboxRefused
 from bex.events.governance import EditionRevalued
 from bex.events.prices import SpreadDoubted
+from bex.events.publishing import DocumentLinked, DocumentUnlinked
 from bex.services.verification.differences import Differences
 from bex.services.verification.past import Past
 from bex.services.verification.tables import Tables
@@ -26,6 +27,8 @@ NOT_REPLAYED: dict[type[Event], str] = {
     ExceptionReviewed: _ONLY_RECORD,
     ExceptionReopened: _ONLY_RECORD,
     ClockConfirmed: "The days that it let through have entries of their own.",
+    DocumentLinked: _ONLY_RECORD,
+    DocumentUnlinked: _ONLY_RECORD,
     InboxRefused: "Nothing was stored.",
     SpreadDoubted: "The entry is its only record, and it moves no price.",
     EditionRevalued: "It sums up the `bonds.valued` entries before it, which are replayed.",

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import BigInteger, ColumnElement, Connection, Select, case, cast, func, select
+from sqlalchemy import BigInteger, ColumnElement, Connection, case, cast, func, select
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Counterparty, Trade
@@ -15,7 +15,7 @@ from bex.conventions.money import CURRENCY
 from bex.store.tables.trading import clients, ledger_entries, ledger_postings, reversals, trades
 
 _BOUGHT = case((trades.c.side == Side.BUY, trades.c.quantity), else_=-trades.c.quantity)
-_NET_BOUGHT = cast(func.sum(_BOUGHT), BigInteger)
+_NET_BOUGHT = cast(func.sum(_BOUGHT), BigInteger).label("bought")
 
 
 class Change(NamedTuple):
@@ -49,8 +49,8 @@ def changes_of_the_bank(connection: Connection, after: date) -> list[Change]:
     with_bank, group = trades.c.counterparty == Counterparty.BANK, trades.c["trade_date", "isin"]
     traded = select(*group, _NET_BOUGHT).where(with_bank, trades.c.trade_date > after)
     changes = [
-        Change(day, None, isin, -bought, EntryKind.SETTLEMENT)
-        for day, isin, bought in connection.execute(traded.group_by(*group))
+        Change(row.trade_date, None, row.isin, -row.bought, EntryKind.SETTLEMENT)
+        for row in connection.execute(traded.group_by(*group))
     ]
     changes += [
         each._replace(client=None, nominal=-each.nominal)
@@ -80,7 +80,9 @@ def net_bought_before(
     """By client and bond."""
     group = trades.c["client", "isin"]
     query = select(*group, _NET_BOUGHT).where(trades.c.client.in_(codes), trades.c.trade_date < day)
-    return (tuple(row) for row in connection.execute(query.group_by(*group)))
+    return (
+        (row.client, row.isin, row.bought) for row in connection.execute(query.group_by(*group))
+    )
 
 
 def trades_between(
@@ -98,16 +100,19 @@ def client_count(connection: Connection, equal_to: dict[str, str]) -> int:
 def clients_after(
     connection: Connection, equal_to: dict[str, str], code: str, limit: int
 ) -> list[Client]:
-    query: Select[Any] = select(*clients.c[Client.__slots__]).filter_by(**equal_to)
+    query = select(*clients.c[Client.__slots__]).filter_by(**equal_to)
     query = query.where(clients.c.code > code).order_by(clients.c.code).limit(limit)
     return [Client(*row) for row in connection.execute(query)]
 
 
 def _reversed(connection: Connection, *conditions: ColumnElement[bool]) -> Iterator[Change]:
-    query = select(reversals.c.reversed_at, *trades.c["client", "isin", "id"], _BOUGHT)
+    query = select(
+        reversals.c.reversed_at, *trades.c["client", "isin", "id"], _BOUGHT.label("bought")
+    )
     rows = connection.execute(query.join_from(reversals, trades).where(*conditions))
-    for at, client, isin, trade_id, bought in rows:
-        yield Change(rome_date(at), client, isin, -bought, EntryKind.REVERSAL, trade_id)
+    for row in rows:
+        day = rome_date(row.reversed_at)
+        yield Change(day, row.client, row.isin, -row.bought, EntryKind.REVERSAL, row.id)
 
 
 def _booked(connection: Connection, *conditions: ColumnElement[bool]) -> Iterator[Change]:

@@ -49,7 +49,7 @@ class Draft:
 def read_draft(page: Page) -> Draft:
     """Reads a half-typed order. A field that is still empty is not an error."""
     bank, actor, typed = page.bank, page.actor, page.typed
-    board = public.board(bank, typed.text("bond"))
+    board = public.board(bank, typed.text("bond"), with_figures=False)
     draft = Draft(board.status)
     client = draft.attempt(lambda: _client(page, draft)) if typed.has("client") else None
     isin = draft.attempt(lambda: _isin(typed.text("bond"), board.lines, draft))

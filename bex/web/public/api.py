@@ -3,6 +3,7 @@
 import datetime as dt
 
 from bex.services import public
+from bex.services.public import BoardSort
 from bex.web.call import ThisCall
 from bex.web.public import documents
 from bex.web.public.documents import MarketState, QuoteBoard, TradeReport
@@ -12,9 +13,11 @@ router = public_api("/api/v1/public")
 
 
 @router.get("/quotes")
-def get_quotes(call: ThisCall) -> QuoteBoard:
+def get_quotes(
+    call: ThisCall, sort: BoardSort = BoardSort.MATURITY, descending: bool = False
+) -> QuoteBoard:
     """Each bond's best bid and ask, and its last contract. Out of hours there are no quotes."""
-    board = public.board(call.bank)
+    board = public.board(call.bank, sort=sort, descending=descending)
     return documents.board_document(board.status, board.lines)
 
 

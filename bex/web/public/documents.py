@@ -45,6 +45,10 @@ class BondQuote(Document):
     bank_ask: Exact | None
     unquoted: Reason | None = Field(description="Why the bank has no quote")
     last_contract: PublicTrade | None
+    coupon_pct: Exact | None = Field(description="The yearly rate of the running coupon, if known")
+    yield_pct: float | None = Field(description="Gross, to maturity, at `ask` or else `bank_ask`")
+    net_yield_pct: float | None = Field(description="After the substitute tax, before any fee")
+    yield_to_worst_pct: float | None = Field(description="Gross, to maturity or to any call")
 
 
 class MarketSummary(Document):
@@ -104,7 +108,7 @@ class TradeReport(Document):
 
 
 def board_document(status: MarketStatus, lines: list[BoardLine]) -> QuoteBoard:
-    return QuoteBoard(**dict(_summary(status)), quotes=[_quote(line) for line in lines])
+    return QuoteBoard(**dict(_summary(status)), quotes=[bond_quote(line) for line in lines])
 
 
 def state_document(status: MarketStatus) -> MarketState:
@@ -144,7 +148,7 @@ def _summary(status: MarketStatus) -> MarketSummary:
     )
 
 
-def _quote(line: BoardLine) -> BondQuote:
+def bond_quote(line: BoardLine) -> BondQuote:
     bid, bid_quantity = line.bid or (None, None)
     ask, ask_quantity = line.ask or (None, None)
     return BondQuote(
@@ -161,6 +165,10 @@ def _quote(line: BoardLine) -> BondQuote:
         bank_ask=line.bank_ask.price if line.bank_ask else None,
         unquoted=line.unquoted,
         last_contract=line.last_contract,
+        coupon_pct=line.coupon_pct,
+        yield_pct=line.yields and line.yields.yield_pct,
+        net_yield_pct=line.yields and line.yields.net_yield_pct,
+        yield_to_worst_pct=line.yields and line.yields.yield_to_worst_pct,
     )
 
 

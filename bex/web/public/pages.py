@@ -1,14 +1,12 @@
-"""The board, a bond's page, the market state and the rules."""
+"""The board, the market state and the rules."""
 
 from typing import Annotated
 
 from fastapi import Query, Response
 
-from bex.circuit.conditions import State
-from bex.conventions.errors import Message
-from bex.display.charts import Line, line_chart, state_bands
 from bex.services import public
 from bex.services.kernel.paging import Cursor
+from bex.services.public import BoardSort
 from bex.services.treasury import rulebooks
 from bex.web.page import ThisPage
 from bex.web.routers import public_pages
@@ -19,26 +17,18 @@ _STATE_HISTORY_DAYS = 92
 
 
 @router.get("/")
-def board(page: ThisPage, skip: Annotated[int, Query(ge=0)] = 0) -> Response:
+def board(
+    page: ThisPage,
+    skip: Annotated[int, Query(ge=0)] = 0,
+    sort: BoardSort = BoardSort.MATURITY,
+    descending: bool = False,
+) -> Response:
     search = page.typed.text("bond")
-    found = public.board(page.bank, search, Cursor(skip=skip))
+    found = public.board(page.bank, search, Cursor(skip=skip), sort, descending=descending)
     searchable = bool(search or skip or found.portion.next)
-    return page.render("public/board.html", board=found, searchable=searchable)
-
-
-@router.get("/bonds/{isin}")
-def bond(page: ThisPage, isin: str) -> Response:
-    found = public.bond_page(page.bank, isin.upper())
-    values = found.fair_values
-    states = public.states_since(page.bank, values[0][0]) if values else []
-    chart = line_chart(
-        page.say(Message("Fair value, clean price")),
-        [Line("", values)],
-        bands=state_bands(states, {state: page.say(state) for state in State}),
-        language=page.language.code,
-        height_px=280,
+    return page.render(
+        "public/board.html", board=found, searchable=searchable, sort=sort, descending=descending
     )
-    return page.render("public/bond.html", status=found.status, line=found.line, chart=chart)
 
 
 @router.get("/state")

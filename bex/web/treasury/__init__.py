@@ -6,6 +6,7 @@ from bex.web.site import Area, Link
 from bex.web.treasury import (
     admissions,
     api,
+    bond_documents,
     bonds,
     calendar,
     clock,
@@ -27,6 +28,9 @@ AREA = Area(
         listing.router,  # before `bonds`, or "new" would be taken for an ISIN
         bonds.reading,
         bonds.acting,
+        bond_documents.reading,
+        bond_documents.acting,
+        bond_documents.linking,
         market.router,
         calendar.reading,
         calendar.acting,

@@ -12,12 +12,16 @@ import pytest
 from bex.circuit.conditions import State
 from bex.instruments.terms import Kind
 from bex.services import public
+from bex.services.approvals.waiting import waiting_approvals
+from bex.services.compliance.exceptions import exceptions_report
 from bex.services.kernel.actors import COMMAND_LINE
+from bex.services.publishing.bond_page import matured_bonds
 from bex.services.simulated import read_books
 from bex.services.treasury.rulebooks import rulebook_history
 from bex.services.verification.run import verify
 from bex.simulation import demo as demos
 from bex.web.demo import demo_area
+from tests.desk import TREASURER
 from tests.web.harness import Visitor, text_of
 
 SUNDAY = date(2026, 5, 3)  # after the holiday of Friday 1 May
@@ -49,6 +53,16 @@ def test_it_opens_on_a_sunday_with_something_on_every_page(demo):
     assert {order.status for order in books.orders} == {"filled", "open", "expired", "rejected"}
     assert len({order.branch for order in books.orders if order.status == "open"}) == 3
     assert "[spreads]" in rulebook_history(demo.bank).in_force.source
+    reviews = [
+        each.review
+        for each in exceptions_report(demo.bank, COMMAND_LINE, None, None, 366).all_findings
+    ]
+    assert {review is None for review in reviews} == {True, False}
+    assert len(waiting_approvals(demo.bank, TREASURER)) == len(matured_bonds(demo.bank).rows) == 1
+    with demo.bank.read() as view:
+        close = view.market.on(date(2026, 4, 29))
+    assert abs(close["euribor.12m"] - close["irs.2y"]) < 0.2
+    assert close["overnight"] < close["euribor.6m"] < close["irs.5y"] < close["irs.10y"]
 
 
 def test_the_bar_advances_a_day_into_each_state_and_the_record_still_verifies(demo, open_web):

@@ -221,7 +221,7 @@ def test_a_savers_visit_on_a_phone(quick_desk, quick_web, browse):
     tab = browse(quick_web, language="it-IT", viewport=PHONE)
     tab.goto("/")
     tab.get_by_role("link", name="Fixed 3.5% 2031").click()
-    expect(tab.get_by_role("img", name="Fair value")).to_be_visible()
+    expect(tab.get_by_role("img", name="Corsi secchi")).to_be_visible()
     tab.get_by_role("link", name="Scambi del giorno").click()
     tab.get_by_role("link", name="Archivio").click()
     tab.get_by_role("link", name="09/03/2026", exact=True).click()

@@ -1,0 +1,1 @@
+"""What the public is told about one bond: its yields, its past, its costs and its documents."""

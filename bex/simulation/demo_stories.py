@@ -1,0 +1,101 @@
+"""What the demo's staff did besides taking orders, so that every page has something to show."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from decimal import Decimal
+
+from bex.circuit.contracts import Trade
+from bex.circuit.orders import Side
+from bex.conventions.calendars import TARGET
+from bex.conventions.clock import rome_date
+from bex.conventions.tenors import add_months
+from bex.instruments.bond import Bond
+from bex.instruments.listing import Listing
+from bex.instruments.terms import Kind
+from bex.services.compliance.exceptions import MAX_DAYS, exceptions_report
+from bex.services.compliance.reviews import review_exceptions
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank
+from bex.services.kernel.batches import Batch
+from bex.services.publishing.documents import link_document
+from bex.services.registers.clients import set_tax_exemption
+from bex.services.registers.listing import store_listings
+from bex.services.trading.day_cycle import change
+from bex.services.trading.orders import OrderRequest, place_order
+from bex.services.trading.reversals import decide_reversal, propose_reversal
+from bex.services.treasury import controls
+from bex.simulation.flow import BRANCHES
+
+FEE_KEYS = "fee_eur = 2.50\nfee_pct = 0.15\nfee_min_eur = 5\nfee_max_eur = 150"
+
+_TELLER = Actor("sportello1", Role.BRANCH, BRANCHES[0])
+_TREASURER, _SECOND_TREASURER = (Actor(f"tesoreria{n}", Role.TREASURY) for n in (1, 2))
+_COMPLIANCE = Actor("compliance", Role.COMPLIANCE)
+_MATURING_ISIN, _NEW_ISIN = "IT000SYN9011", "IT000SYN9029"
+_DOCUMENTS = {"Prospetto di base": "prospetto", "Condizioni definitive": "condizioni"}
+_LEFT_TO_REVIEW = timedelta(days=30)
+
+
+def maturing_listing(start: date) -> Listing:
+    """It matures in the demo's second month."""
+    issue_date = TARGET.following(add_months(start, -36) + timedelta(days=50))
+    bond = _fixed(_MATURING_ISIN, "2.75", issue_date, years=3)
+    return Listing(replace(bond, spread_pct=Decimal("0.40")), 2_000_000, inventory=40_000)
+
+
+def play_day(bank: Bank, number: int) -> None:
+    """Runs in the middle of the morning of each past business day, counted from the first."""
+    if number == 5:
+        set_tax_exemption(bank, _TELLER, "C003", True, "Società di capitali")
+    elif number == 24:
+        proposed = propose_reversal(bank, _TREASURER, _purchase(bank).id, "Cliente sbagliato")
+        decide_reversal(bank, _SECOND_TREASURER, proposed.proposal.id, approve=True)
+    elif number == 50:
+        controls.suspend(bank, _TREASURER, _first_bond(bank), "Verifica del prezzo in corso")
+    elif number == 51:
+        controls.resume(bank, _TREASURER, _first_bond(bank), "Prezzo confermato")
+
+
+def play_today(bank: Bank) -> None:
+    """Leaves a new issue on offer, the last month's exceptions to review, and an approval."""
+    today = rome_date(bank.clock.now())
+    new = _fixed(_NEW_ISIN, "3.25", TARGET.add(today, 15), years=4)
+    with change(bank, _TREASURER) as work:
+        listing = Listing(replace(new, issue_costs_pct=Decimal("1.20")), 5_000_000)
+        store_listings(work, Batch([listing]), issue_checks=False)
+    for isin in (_first_bond(bank), _NEW_ISIN):
+        for title, name in _DOCUMENTS.items():
+            link_document(bank, _TREASURER, isin, title, f"https://example.org/{isin}/{name}.pdf")
+    found = exceptions_report(bank, _COMPLIANCE, None, today - _LEFT_TO_REVIEW, MAX_DAYS)
+    if ids := [finding.id for finding in found.all_findings]:
+        review_exceptions(bank, _COMPLIANCE, ids, "Nessun rilievo: conforme alla policy")
+    _purchase(bank, given_by="Delegato 001, con procura")
+    propose_reversal(bank, _TREASURER, _purchase(bank).id, "Ordine inserito due volte")
+
+
+def _fixed(isin: str, coupon_pct: str, issue_date: date, years: int) -> Bond:
+    maturity_date = add_months(issue_date, 12 * years)
+    return Bond(
+        isin=isin,
+        description=f"TF {coupon_pct.replace('.', ',')}% {issue_date.year}/{maturity_date.year}",
+        kind=Kind.FIXED,
+        issue_date=issue_date,
+        maturity_date=maturity_date,
+        coupon_pct=(Decimal(coupon_pct),),
+        frequency_months=6,
+    )
+
+
+def _first_bond(bank: Bank) -> str:
+    with bank.read() as view:
+        return min(view.day.bonds)
+
+
+def _purchase(bank: Bank, given_by: str | None = None) -> Trade:
+    """A client buys one lot of the bond that the bank holds most of, so it fills at once."""
+    with bank.read() as view:
+        held = view.trading.inventory.positions
+        tradable = (bond for bond in view.day.bonds.values() if view.day.is_tradable(bond))
+        bond = max(tradable, key=lambda each: held[each.isin].held_nominal)
+    request = OrderRequest("C001", bond.isin, Side.BUY, bond.min_lot, given_by=given_by)
+    return place_order(bank, _TELLER, request).trades[0]
