@@ -1,4 +1,4 @@
-"""Users and their API tokens. Logins are not journalled.
+"""Users, their API tokens and their logins.
 
 A check is the SHA-256 of a secret's stored hash, and is empty for no password. It shows a hash that
 was replaced, and gives nothing away. Entries of the first edition have none.
@@ -59,3 +59,22 @@ class TokenIssued(TokenSaved, kind="token.issued"):
 
 class TokenRevoked(TokenSaved, kind="token.revoked"):
     """An API token stopped working."""
+
+
+class LoginTried(Event, subject="login:{name}", changes_reference_data=False):
+    name: str
+    method: str
+    address: str
+    tried_at: datetime  # the entry may be a few seconds later
+    identity: str | None  # the provider's issuer and `sub`
+    id: str
+
+
+class LoggedIn(LoginTried, kind="login.succeeded"):
+    """A user logged in, by password or through the bank's sign-on."""
+
+
+class LoginFailed(LoginTried, kind="login.failed"):
+    """A login was refused. A typed name that is no user's is left out: it may be a password."""
+
+    failure: str

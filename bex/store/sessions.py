@@ -1,16 +1,19 @@
-"""Who is logged in, and who has tried and failed."""
+"""Who is logged in, and who has tried and failed. It is all in `Bank.logins`, not the record."""
 
+from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from bex.store.tables.access import login_attempts, sessions
-from bex.store.users import USERS, User
+from bex.store.tables.access import login_attempts, sessions, unjournalled_logins
+
+TABLES = (sessions, login_attempts, unjournalled_logins)
 
 
 class Session(NamedTuple):
-    user: User
+    user_name: str
+    credentials_entry: str | None
     started_at: datetime
     last_seen_at: datetime
 
@@ -21,15 +24,24 @@ class Attempts(NamedTuple):
     from_address: int
 
 
-def start(connection: Connection, digest: str, name: str, at: datetime) -> None:
-    row = {"digest": digest, "user_name": name, "started_at": at, "last_seen_at": at}
-    connection.execute(insert(sessions), row)
+class NotedLogin(NamedTuple):
+    id: str
+    at: datetime
+    name: str
+    address: str
+    method: str
+    failure: str | None
+    identity: str | None
+
+
+def start(connection: Connection, digest: str, session: Session) -> None:
+    connection.execute(insert(sessions), {"digest": digest, **session._asdict()})
 
 
 def find(connection: Connection, digest: str) -> Session | None:
-    query = USERS.join(sessions).add_columns(sessions.c.started_at, sessions.c.last_seen_at)
-    row = connection.execute(query.where(sessions.c.digest == digest)).first()
-    return Session(User(*row[:-2]), row.started_at, row.last_seen_at) if row else None
+    query = select(*sessions.c[Session._fields]).where(sessions.c.digest == digest)
+    row = connection.execute(query).first()
+    return Session(*row) if row else None
 
 
 def touch(connection: Connection, digest: str, at: datetime) -> None:
@@ -38,10 +50,6 @@ def touch(connection: Connection, digest: str, at: datetime) -> None:
 
 def end(connection: Connection, digest: str) -> None:
     connection.execute(delete(sessions).where(sessions.c.digest == digest))
-
-
-def end_all_of(connection: Connection, name: str) -> None:
-    connection.execute(delete(sessions).where(sessions.c.user_name == name))
 
 
 def end_idle(connection: Connection, since: datetime) -> None:
@@ -65,5 +73,29 @@ def forget_attempts_of(connection: Connection, name_digest: str) -> None:
     connection.execute(delete(login_attempts).where(login_attempts.c.name_digest == name_digest))
 
 
-def forget_attempts_until(connection: Connection, until: datetime) -> None:
-    connection.execute(delete(login_attempts).where(login_attempts.c.at <= until))
+def forget_attempts_outside(connection: Connection, after: datetime, until: datetime) -> None:
+    at = login_attempts.c.at
+    connection.execute(delete(login_attempts).where((at <= after) | (at > until)))
+
+
+def note_login(connection: Connection, login: NotedLogin) -> None:
+    connection.execute(insert(unjournalled_logins), login._asdict())
+
+
+def noted_logins(connection: Connection, limit: int) -> list[NotedLogin]:
+    """Oldest first."""
+    query = select(unjournalled_logins).order_by(*unjournalled_logins.c["at", "id"]).limit(limit)
+    return list(map(NotedLogin._make, connection.execute(query)))
+
+
+def last_noted_identity(connection: Connection, name: str) -> str | None:
+    noted = unjournalled_logins.c
+    query = select(noted.identity).order_by(noted.at.desc()).limit(1)
+    found: str | None = connection.scalar(
+        query.where(noted.name == name, noted.failure.is_(None), noted.identity.is_not(None))
+    )
+    return found
+
+
+def forget_logins(connection: Connection, ids: Collection[str]) -> None:
+    connection.execute(delete(unjournalled_logins).where(unjournalled_logins.c.id.in_(ids)))

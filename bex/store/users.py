@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, insert, select, update
 
+from bex.events.access import PasswordSet, UserAdded, UserDisabled
 from bex.store.engine.prepared import Prepared
 from bex.store.tables.access import api_tokens, users
+from bex.store.tables.circuit import journal
 
 
 class User(NamedTuple):
@@ -14,6 +16,14 @@ class User(NamedTuple):
     role: str
     branch: str | None
     disabled: bool = False
+
+
+class Credentials(NamedTuple):
+    """A login lasts only while `entry` stays the same, so ending one needs no second write."""
+
+    user: User
+    password_hash: str | None
+    entry: str  # the hash of the journal entry that last set the password, or shut the user out
 
 
 class Token(NamedTuple):
@@ -24,21 +34,22 @@ class Token(NamedTuple):
     revoked_at: datetime | None
 
 
-USERS = select(*(users.c[name] for name in User._fields))
+_CREDENTIALS_KINDS = (UserAdded.KIND, PasswordSet.KIND, UserDisabled.KIND)
+_USERS = select(*(users.c[name] for name in User._fields))
 _TOKENS = select(*(api_tokens.c[name] for name in Token._fields))
 _IS_LIVE = api_tokens.c.revoked_at.is_(None)
 _TOKEN_OWNER = Prepared(
-    USERS.join(api_tokens).where(api_tokens.c.digest == bindparam("digest"), _IS_LIVE)
+    _USERS.join(api_tokens).where(api_tokens.c.digest == bindparam("digest"), _IS_LIVE)
 )
 
 
 def find(connection: Connection, name: str) -> User | None:
-    row = connection.execute(USERS.where(users.c.name == name)).first()
+    row = connection.execute(_USERS.where(users.c.name == name)).first()
     return User(*row) if row else None
 
 
 def everyone(connection: Connection) -> list[User]:
-    return [User(*row) for row in connection.execute(USERS.order_by(users.c.name))]
+    return [User(*row) for row in connection.execute(_USERS.order_by(users.c.name))]
 
 
 def add(connection: Connection, user: User, password_hash: str | None) -> None:
@@ -50,11 +61,13 @@ def save(connection: Connection, user: User) -> None:
     connection.execute(update(users).where(users.c.name == user.name), changes)
 
 
-def password_hash(connection: Connection, name: str) -> str | None:
-    """Returns None for a user who cannot log in: unknown, disabled or with no password."""
-    query = select(users.c.password_hash).where(users.c.name == name, ~users.c.disabled)
-    found: str | None = connection.scalar(query)
-    return found
+def credentials(connection: Connection, name: str) -> Credentials | None:
+    query = _USERS.add_columns(users.c.password_hash).where(users.c.name == name)
+    if (row := connection.execute(query).first()) is None:
+        return None
+    about = select(*journal.c["seq", "kind", "hash"]).where(journal.c.subject == f"user:{name}")
+    entries = [each for each in connection.execute(about) if each.kind in _CREDENTIALS_KINDS]
+    return Credentials(User(*row[:-1]), row.password_hash, max(entries).hash if entries else "")
 
 
 def set_password_hash(connection: Connection, name: str, new_hash: str) -> None:

@@ -13,6 +13,8 @@ from starlette.types import ASGIApp
 import bex.web
 from bex.conventions.clock import Clock, SystemClock
 from bex.resources import STATIC
+from bex.services.access.provider import Provider
+from bex.services.install.settings import SignOnSettings
 from bex.services.kernel.bank import Bank
 from bex.web.errors import handle_errors
 from bex.web.middleware import Envelope
@@ -29,7 +31,17 @@ class _Application(FastAPI):
 
 def create_app(bank: Bank, *extra: Area, wall_clock: Clock | None = None) -> FastAPI:
     """Serves every subpackage of `bex.web` that has an `AREA`, and the `extra` ones."""
-    site = Site(bank, wall_clock or SystemClock(), [*_standing_areas(), *extra], OrderIntake(bank))
+    # The demo's logins are its own, whatever the environment says of a real bank's.
+    is_demo = bank.profile.simulated and bool(extra)
+    sign_on = SignOnSettings.model_construct() if is_demo else SignOnSettings.from_environment()
+    site = Site(
+        bank,
+        wall_clock or SystemClock(),
+        [*_standing_areas(), *extra],
+        OrderIntake(bank),
+        sign_on,
+        Provider(sign_on) if sign_on.oidc_issuer else None,
+    )
     app = _Application(
         title="bex",
         version=version("bex"),

@@ -9,7 +9,7 @@ from fastapi import FastAPI
 from uvicorn.supervisors import Multiprocess
 
 from bex.conventions.clock import SystemClock
-from bex.services.install.settings import Settings
+from bex.services.install.settings import Settings, SignOnSettings
 from bex.services.install.setup import configured_bank, open_bank
 from bex.services.kernel.clock_doubts import clock_doubt
 from bex.web.app import create_app
@@ -24,6 +24,7 @@ _WORKER_PATIENCE_SECONDS = 60  # a busy worker is slow to answer its supervisor,
 
 def serve(host: str, port: int, workers: int, trusted_proxies: str) -> None:
     settings = Settings.from_environment()
+    SignOnSettings.from_environment()  # a fault must stop the server here, not each worker in turn
     with configured_bank() as bank, listen(host, port) as listener, suppress(KeyboardInterrupt):
         # Uvicorn stops gracefully and then raises the signal again: let it unwind this block.
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -53,9 +53,20 @@ class Page(Call):
         posted = self.request.method == "POST"
         return Typed(self.form if posted else self.request.query_params, self.language.code)
 
+    @property
+    def address(self) -> str:
+        return self.request.client.host if self.request.client else ""
+
+    @property
+    def is_secure(self) -> bool:
+        # A forged header could only make things stricter, so any proxy is believed.
+        forwarded = self.request.headers.get("x-forwarded-proto", "")
+        return self.request.scope["scheme"] == "https" or forwarded.startswith("https")
+
     def identify(self) -> None:
         if secret := self.request.cookies.get(SESSION_COOKIE):
-            self.user = session_actor(self.bank, secret, self.site.wall_clock.now())
+            now, passwords = self.site.wall_clock.now(), self.site.sign_on.password_login
+            self.user = session_actor(self.bank, secret, now, password_login=passwords)
 
     def has_role(self, *roles: str) -> bool:
         """Templates ask this, so that nobody is shown a form that they cannot send."""
@@ -146,9 +157,7 @@ class Page(Call):
         self._new_cookies[name] = value
 
     def add_cookies_to(self, response: Response) -> None:
-        # A forged header could only make the cookie stricter, so any proxy is believed.
-        forwarded = self.request.headers.get("x-forwarded-proto", "")
-        secure = self.request.scope["scheme"] == "https" or forwarded.startswith("https")
+        secure = self.is_secure
         for name, value in self._new_cookies.items():
             max_age = 0 if not value else _A_YEAR_SECONDS if name == LANGUAGE_COOKIE else None
             response.set_cookie(name, value, max_age, secure=secure, httponly=True, samesite="lax")

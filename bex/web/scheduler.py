@@ -9,6 +9,7 @@ from threading import Event, Thread
 from time import monotonic
 
 from bex.conventions.errors import BexError
+from bex.services.access.login_record import journal_logins
 from bex.services.imports.inbox import process_inbox
 from bex.services.kernel.bank import Bank
 from bex.services.trading.day_cycle import run_due
@@ -28,7 +29,7 @@ def tick(bank: Bank, inbox: Path | None) -> None:
 @contextmanager
 def ticking(bank: Bank, inbox: Path | None, interval_seconds: float) -> Iterator[None]:
     """Each job has a thread, so that a long import never delays an opening."""
-    jobs: list[Callable[[], object]] = [partial(_keep_time, bank)]
+    jobs: list[Callable[[], object]] = [partial(_keep_time, bank), partial(journal_logins, bank)]
     if inbox:
         jobs.append(partial(process_inbox, bank, inbox))
     stopped = Event()

@@ -7,6 +7,8 @@ from fastapi import APIRouter
 
 from bex.conventions.clock import Clock
 from bex.conventions.errors import Message
+from bex.services.access.provider import Provider
+from bex.services.install.settings import SignOnSettings
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.web.order_intake import OrderIntake
@@ -48,6 +50,8 @@ class Site:
     wall_clock: Clock  # logins time out by it, whatever the bank's own clock says
     areas: Sequence[Area]
     order_intake: OrderIntake
+    sign_on: SignOnSettings
+    provider: Provider | None
     passed_tokens: dict[str, Actor] = field(default_factory=dict)  # by digest
 
     def links_for(self, role: Role | None) -> list[Link]:

@@ -19,5 +19,6 @@ def upgrade() -> None:
         sa.Column("address", sa.Text(), nullable=False),
         sa.Column("method", sa.Text(), nullable=False),
         sa.Column("failure", sa.Text(), nullable=True),
+        sa.Column("identity", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("id", name="pk_unjournalled_logins"),
     )

@@ -20,7 +20,7 @@ class Browsing:
         self._contexts = []
         self.faults = []
 
-    def __call__(self, web, actor=None, *, language="en", viewport=DESKTOP, scripts=True):
+    def __call__(self, web, actor=None, *, language="en", viewport=DESKTOP, scripts=True, also=()):
         context = self._chromium.new_context(
             base_url=web.url, locale=language, viewport=viewport, java_script_enabled=scripts
         )
@@ -28,7 +28,7 @@ class Browsing:
         tab = context.new_page()
         tab.on("pageerror", lambda error: self.faults.append(error.message))
         tab.on("console", self._note_policy_violation)
-        tab.on("request", lambda sent: self._note_other_host(sent.url, web.url))
+        tab.on("request", lambda sent: self._note_other_host(sent.url, web.url, *also))
         if actor:
             web.enrol(actor)
             tab.goto("/login")
@@ -46,8 +46,8 @@ class Browsing:
         if "Content Security Policy" in message.text:
             self.faults.append(message.text)
 
-    def _note_other_host(self, url, own_url):
-        if not url.startswith(f"{own_url}/"):
+    def _note_other_host(self, url, *own_urls):
+        if not url.startswith(tuple(f"{own}/" for own in own_urls)):
             self.faults.append(f"asked for {url}")
 
 

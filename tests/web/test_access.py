@@ -20,7 +20,7 @@ PUBLIC = None
 POLICY = {
     r"GET /(|bonds/.*|reports.*|state|rules|docs|openapi.json|healthz)": PUBLIC,
     r"GET /api/v1/public/.*": PUBLIC,
-    r"\w+ /login": PUBLIC,
+    r"\w+ /login.*": PUBLIC,
     r"\w+ /(logout|account.*)": set(Role),
     r"\w+ /branch.*": {BRANCH},
     r"GET /api/v1/(orders|clients).*": {BRANCH, TREASURY, AUDIT},

@@ -22,7 +22,7 @@ from bex.services.access.credentials import check_of, digest_of, hashed_password
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.text import CODE_LENGTH, checked_text
-from bex.store import sessions, users
+from bex.store import users
 from bex.store.journal import newest_first
 from bex.store.users import Token, User
 
@@ -83,7 +83,7 @@ def add_user(
             "A user name has up to {limit} letters, digits and . _ @ -", limit=CODE_LENGTH
         )
         raise InputError(Problem(malformed, column="name"))
-    user = User(checked_name, role.value, _checked_branch(role, branch))
+    user = User(checked_name, role.value, checked_branch(role, branch))
     password_hash = None if password is None else hashed_password(password)
     with bank.write(actor) as work:
         if users.find(work.connection, user.name):
@@ -96,7 +96,7 @@ def add_user(
 
 def set_role(bank: Bank, actor: Actor, name: str, role: Role, branch: str | None) -> User:
     actor.require(Role.ADMIN)
-    branch = _checked_branch(role, branch)
+    branch = checked_branch(role, branch)
     with bank.write(actor) as work:
         user = _another_user(work, name)._replace(role=role.value, branch=branch)
         users.save(work.connection, user)
@@ -114,7 +114,6 @@ def set_disabled(bank: Bank, actor: Actor, name: str, disabled: bool) -> User:
             users.save(work.connection, user)
             work.record((UserDisabled if disabled else UserEnabled)(*user))
         if disabled:
-            sessions.end_all_of(work.connection, user.name)
             for token in users.live_tokens(work.connection, user.name):
                 _revoke(work, token)
     return user
@@ -128,8 +127,6 @@ def set_password(bank: Bank, actor: Actor, name: str, password: str) -> None:
     with bank.write(actor) as work:
         user = _user_or_error(work, name)
         users.set_password_hash(work.connection, user.name, password_hash)
-        sessions.end_all_of(work.connection, user.name)
-        sessions.forget_attempts_of(work.connection, digest_of(user.name))
         work.record(PasswordSet(user.name, check_of(password_hash)))
 
 
@@ -199,7 +196,7 @@ def _revoke(work: Work, token: Token) -> None:
     work.record(TokenRevoked(*token._replace(revoked_at=work.now)))
 
 
-def _checked_branch(role: Role, branch: str | None) -> str | None:
+def checked_branch(role: Role, branch: str | None) -> str | None:
     branch = branch if branch and branch.strip() else None
     if role is Role.BRANCH and branch:
         return checked_text(branch, "branch", CODE_LENGTH)

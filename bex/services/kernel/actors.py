@@ -52,4 +52,6 @@ def is_person_name(name: str) -> bool:
 SCHEDULER = Actor("(scheduler)", None)
 COMMAND_LINE = Actor("(command line)", None)
 UPGRADE = Actor("(upgrade)", None)
+LOGIN = Actor("(login)", None)
+SIGN_ON = Actor("(sign-on)", None)
 SIMULATOR = Actor("(simulator)", None)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
+from threading import Lock
 from time import monotonic
 
 from sqlalchemy import Connection
@@ -20,6 +21,7 @@ from bex.services.kernel.snapshot import (
     load_snapshot,
     load_trading_state,
 )
+from bex.store import sessions
 from bex.store.bank import BankProfile
 from bex.store.blotter import Blotter, StoredBlotter
 from bex.store.engine.database import Database
@@ -114,6 +116,16 @@ class Bank:
         self.blotter: Blotter = StoredBlotter()
         self._snapshots: dict[int, DaySnapshot] = {}
         self._trading_at: dict[str, TradingState] = {}
+        self._logins: Database | None = None
+        self._opening_logins = Lock()
+
+    @property
+    def logins(self) -> Database:
+        """Where sessions are kept, so that a login or a page never waits for an order."""
+        with self._opening_logins:
+            if self._logins is None:
+                self._logins = self.database.side_door("logins", sessions.TABLES)
+            return self._logins
 
     @contextmanager
     def read(self) -> Iterator[View]:
@@ -143,4 +155,6 @@ class Bank:
             work._journal.flush(connection)
 
     def close(self) -> None:
+        if self._logins is not None:
+            self._logins.close()
         self.database.close()

@@ -1,9 +1,11 @@
 """Users, their roles and passwords, and their API tokens."""
 
-from bex.events.access import PasswordSet, TokenSaved, UserSaved
+from bex.conventions.errors import Message
+from bex.events.access import LoggedIn, LoginFailed, PasswordSet, TokenSaved, UserSaved
 from bex.events.governance import RecordSealed
 from bex.services.access.credentials import check_of
 from bex.services.verification.chain import JournalRow
+from bex.services.verification.differences import Check
 from bex.services.verification.replay import Replay, replays
 from bex.services.verification.tables import Fields
 
@@ -18,6 +20,12 @@ class AccessReplay(Replay):
     @replays
     def token_saved(self, event: TokenSaved, entry: JournalRow) -> None:
         self._tables.expect_at_the_end("api_tokens", _recorded(vars(event), "token_check"))
+
+    @replays
+    def login_tried(self, event: LoggedIn | LoginFailed, entry: JournalRow) -> None:
+        if isinstance(event, LoggedIn) and not self._tables.awaits("users", {"name": event.name}):
+            stranger = Message("{name} logged in, but no entry adds that user", name=event.name)
+            self._differences.add(Check.RECORDS, stranger)
 
     @replays
     def sealed(self, event: RecordSealed, entry: JournalRow) -> None:

@@ -27,8 +27,8 @@ UNPROTECTED = {
     "bank.clock_confirmed_at": "It passes a confirmation between processes. One that ends a doubt "
     "is journalled.",
     "unjournalled_logins": "A login waits here, for seconds at most, until it is journalled.",
-    "sessions": "Logins are not journalled. A session ends within hours, and what is done in it "
-    "is journalled under its user's name.",
+    "sessions": "A session ends within hours. Its login is journalled, and so is what is done in "
+    "it.",
     "login_attempts": "They only throttle guesses, and are deleted after a few minutes.",
     "restore_marks": "A backup carries one. All that it does is to make the bank's next change "
     "journal a restore, and skip some of the ledger's numbers.",

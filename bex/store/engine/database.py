@@ -1,16 +1,17 @@
 """Connections and transactions. Writers take one lock in the database, and so run in turn."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from threading import BoundedSemaphore, Lock
 from time import monotonic
 from typing import Self
 
-from sqlalchemy import URL
+from sqlalchemy import URL, Table
 from sqlalchemy import Connection as Connection  # for layers that pass one on without using it
 from sqlalchemy.exc import ArgumentError, DBAPIError, TimeoutError
+from sqlalchemy.schema import CreateTable
 
 from bex.conventions.errors import InputError, Message
 from bex.store.engine.backend import Backend, Patience, run_directly
@@ -100,6 +101,27 @@ class Database:
             connection.begin()
             run_directly(connection, self._backend.begin_reading)
             yield connection
+
+    def side_door(self, name: str, tables: Sequence[Table]) -> "Database":
+        """Reaches those tables under a lock of their own, which no writer of the record holds.
+
+        SQLite has one lock for a file, so there they are in a second file, beside the first.
+        """
+        if not isinstance(self._backend, Sqlite):
+            return Database(self.url, self.patience, scratch_lock=True)
+        url = self.url.set(database=f"{self.file}-{name}") if self.file else IN_MEMORY
+        side = Database(url, self.patience)
+        try:
+            side.prepare_for_new_bank()
+            with side.writing() as connection:
+                for table in tables:
+                    connection.execute(
+                        CreateTable(table, include_foreign_key_constraints=[], if_not_exists=True)
+                    )
+        except BaseException:
+            side.close()
+            raise
+        return side
 
     def try_the_lock(self, deadline: float) -> None:
         """Raises what a writer would meet at its start. It writes nothing."""

@@ -57,4 +57,5 @@ unjournalled_logins = Table(
     required("address", Text),
     required("method", Text),
     optional("failure", Text),
+    optional("identity", Text),
 )

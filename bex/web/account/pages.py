@@ -7,9 +7,9 @@ from fastapi import Response
 from bex.conventions.errors import InputError, Message, Problem
 from bex.services.access import logins, users
 from bex.services.access.credentials import SHORTEST_PASSWORD
-from bex.services.access.logins import Throttled
+from bex.services.access.logins import Login, Throttled
 from bex.services.access.users import Unauthenticated
-from bex.services.kernel.actors import Role
+from bex.services.kernel.actors import Forbidden, Role
 from bex.web.page import SESSION_COOKIE, Page, ThisPage
 from bex.web.routers import pages, public_pages
 
@@ -26,17 +26,21 @@ def login_form(page: ThisPage) -> Response:
 
 @entrance.post("/login")
 def log_in(page: ThisPage) -> Response:
+    _require_passwords(page)
     typed, now = page.typed, page.site.wall_clock.now()
     name, password = typed.text("name"), typed.verbatim("password")
     try:
-        login = logins.log_in(page.bank, name, password, _address(page), now)
+        login = logins.log_in(page.bank, name, password, page.address, now)
     except (Unauthenticated, Throttled) as error:
         return page.refused(error, "account/login.html")
+    return let_in(page, login, typed.text("next"))
+
+
+def let_in(page: Page, login: Login, wanted: str) -> Response:
     if page.user:
         logins.log_out(page.bank, page.request.cookies[SESSION_COOKIE])
     page.user = login.actor
     page.set_cookie(SESSION_COOKIE, login.secret)
-    wanted = typed.text("next")
     home = page.site.home_of(login.actor.role)
     return page.redirect(wanted if LOCAL_PATH.fullmatch(wanted) else home)
 
@@ -55,12 +59,13 @@ def password_form(page: ThisPage) -> Response:
 
 @own.post("/account")
 def change_password(page: ThisPage) -> Response:
+    _require_passwords(page)
     typed, now = page.typed, page.site.wall_clock.now()
     current, new = typed.verbatim("current_password"), typed.verbatim("password")
     try:
         if new != typed.verbatim("repeated"):
             raise InputError(Problem(Message("The two passwords differ"), column="repeated"))
-        login = logins.change_own_password(page.bank, page.actor, current, new, _address(page), now)
+        login = logins.change_own_password(page.bank, page.actor, current, new, page.address, now)
     except (InputError, Throttled) as error:
         return page.refused(error, "account/password.html", **_context(page))
     page.set_cookie(SESSION_COOKIE, login.secret)
@@ -75,8 +80,14 @@ def replace_token(page: ThisPage, token_id: int) -> Response:
 
 
 def _context(page: Page) -> dict[str, object]:
-    return {"shortest": SHORTEST_PASSWORD, "tokens": users.own_tokens(page.bank, page.actor)}
+    passwords = page.site.sign_on.password_login
+    return {
+        "shortest": SHORTEST_PASSWORD,
+        "tokens": users.own_tokens(page.bank, page.actor),
+        "has_password": passwords and logins.has_password(page.bank, page.actor),
+    }
 
 
-def _address(page: Page) -> str:
-    return page.request.client.host if page.request.client else ""
+def _require_passwords(page: Page) -> None:
+    if not page.site.sign_on.password_login:
+        raise Forbidden(Message("Passwords are turned off: use the bank's sign-on"))
