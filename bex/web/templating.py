@@ -8,7 +8,7 @@ from stdnum import iban
 
 from bex.resources import STATIC, TEMPLATES
 from bex.web.i18n import LANGUAGES, language
-from bex.web.labels import names, terms
+from bex.web.labels import journal, names, terms
 from bex.web.labels.codes import LABELS
 from bex.web.labels.names import indicator_name, series_name
 
@@ -35,6 +35,7 @@ def environment(language_code: str) -> Environment:
     made.globals |= {
         "names": names,
         "wording": terms,
+        "journal": journal,
         "codes": {kind.__name__: list(LABELS[kind]) for kind in LABELS},
     }
     made.filters |= {

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from bex.circuit.orders import Order, Side, Status
-from bex.conventions.errors import InputError, Message, Problem
+from bex.conventions.errors import InputError, Message, NotFound, Problem
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.kernel.paging import Cursor, Portion, portion_of_log
@@ -96,6 +96,13 @@ def journal_kinds(bank: Bank, actor: Actor) -> list[str]:
     actor.require(*JOURNAL.readers)
     with bank.read() as view:
         return logs.journal_kinds(view.connection)
+
+
+def journal_entry(bank: Bank, actor: Actor, seq: int) -> JournalEntry:
+    found = JOURNAL.portion(bank, actor, Search(), Cursor(before=seq + 1, limit=1)).rows
+    if not found or found[0].seq != seq:
+        raise NotFound(Message("The journal has no entry {number}", number=str(seq)))
+    return found[0]
 
 
 def require_in_order(first_day: date | None, last_day: date | None) -> None:

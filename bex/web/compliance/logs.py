@@ -70,6 +70,12 @@ def download_journal(page: ThisPage, form: Format = ExportFormat.CSV_IT) -> Resp
     return sheet_download(sheets.journal_sheet(page.bank, page.actor, search), form)
 
 
+@own.get("/journal/{seq}")
+def show_journal_entry(page: ThisPage, seq: int) -> Response:
+    entry = logs.journal_entry(page.bank, page.actor, seq)
+    return page.render("compliance/journal_entry.html", entry=entry)
+
+
 @shared.get("/trades/{trade_id}")
 def show_trade(page: ThisPage, trade_id: int) -> Response:
     story = trade_story(page.bank, page.actor, trade_id)
