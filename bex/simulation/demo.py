@@ -100,11 +100,12 @@ class Demo:
         self._advancing = Lock()
         self._shocks: list[Shock] = []
         listings = synthetic_listings(_BONDS, start, Decimal(CALM_CLOSE["irs.5y"]))
-        listings.append(stories.maturing_listing(start))
+        listings += [stories.maturing_listing(start), *stories.listings_with_options(start)]
         registers = Registers(Batch(listings), Batch([_PROFESSIONAL]), Batch([]))
         self._crowd = Crowd(_FLOW, registers, start, _SEED)
         quoted = TARGET.business_days(earliest_close_needed(start, listings), LATEST_DATE)
-        self._closes = closes_from(CALM_CLOSE, quoted, Random(_SEED), lambda _: 1)
+        levels = {**CALM_CLOSE, **stories.VOLATILITIES_BP}
+        self._closes = closes_from(levels, quoted, Random(_SEED), lambda _: 1)
 
         # The past is made in memory, where no commit waits for the disk.
         bank = create_bank(

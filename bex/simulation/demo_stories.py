@@ -27,11 +27,18 @@ from bex.services.treasury import controls
 from bex.simulation.flow import BRANCHES
 
 FEE_KEYS = "fee_eur = 2.50\nfee_pct = 0.15\nfee_min_eur = 5\nfee_max_eur = 150"
+VOLATILITIES_BP = {
+    "vol.normal.cap.1y.200bp": Decimal(62),
+    "vol.normal.cap.5y.200bp": Decimal(74),
+    "vol.normal.swaption.1y.5y": Decimal(70),
+    "vol.normal.swaption.5y.2y": Decimal(76),
+}
 
 _TELLER = Actor("sportello1", Role.BRANCH, BRANCHES[0])
 _TREASURER, _SECOND_TREASURER = (Actor(f"tesoreria{n}", Role.TREASURY) for n in (1, 2))
 _COMPLIANCE = Actor("compliance", Role.COMPLIANCE)
 _MATURING_ISIN, _NEW_ISIN = "IT000SYN9011", "IT000SYN9029"
+_FLOORED_ISIN, _CALLABLE_ISIN = "IT000SYN9037", "IT000SYN9045"
 _DOCUMENTS = {"Prospetto di base": "prospetto", "Condizioni definitive": "condizioni"}
 _LEFT_TO_REVIEW = timedelta(days=30)
 
@@ -43,9 +50,42 @@ def maturing_listing(start: date) -> Listing:
     return Listing(replace(bond, spread_pct=Decimal("0.40")), 2_000_000, inventory=40_000)
 
 
+def listings_with_options(start: date) -> list[Listing]:
+    """A floater with a floor, and a step-up that the bank can call each year from the third."""
+    issue_date = TARGET.following(add_months(start, -8))
+    years = [add_months(issue_date, 12 * count) for count in range(8)]
+    floored = Bond(
+        isin=_FLOORED_ISIN,
+        description=f"TV Euribor 6M + 0,40% con minimo 2,25% {issue_date.year}/{years[5].year}",
+        kind=Kind.FLOATING,
+        issue_date=issue_date,
+        maturity_date=years[5],
+        frequency_months=6,
+        index="euribor.6m",
+        margin_pct=Decimal("0.40"),
+        floor_pct=(Decimal("2.25"),),
+        spread_pct=Decimal("0.65"),
+    )
+    callable_step_up = Bond(
+        isin=_CALLABLE_ISIN,
+        description=f"Step-up callable {issue_date.year}/{years[7].year}",
+        kind=Kind.STEP,
+        issue_date=issue_date,
+        maturity_date=years[7],
+        frequency_months=12,
+        coupon_pct=tuple(Decimal(275 + 25 * year) / 100 for year in range(7)),
+        call_dates=tuple(years[3:7]),
+        spread_pct=Decimal("0.55"),
+    )
+    return [Listing(bond, 6_000_000, inventory=90_000) for bond in (floored, callable_step_up)]
+
+
 def play_day(bank: Bank, number: int) -> None:
     """Runs in the middle of the morning of each past business day, counted from the first."""
-    if number == 5:
+    if number == 1:
+        for isin in (_FLOORED_ISIN, _CALLABLE_ISIN):
+            place_order(bank, _TELLER, OrderRequest("C001", isin, Side.BUY, 10_000))
+    elif number == 5:
         set_tax_exemption(bank, _TELLER, "C003", True, "Società di capitali")
     elif number == 24:
         proposed = propose_reversal(bank, _TREASURER, _purchase(bank).id, "Cliente sbagliato")

@@ -49,6 +49,11 @@ def test_it_opens_on_a_sunday_with_something_on_every_page(demo):
     terms = [bond.terms for bond in books.bonds.values()]
     assert {each.kind for each in terms} == set(Kind)
     assert any(each.amortisation for each in terms)
+    traded = {books.bonds[trade.isin].terms for trade in books.trades}
+    assert {(each.kind, *each.features) for each in traded if each.features} == {
+        ("floating", "floor"),
+        ("step", "call"),
+    }
     assert all(line.bid and line.ask for line in public.board(demo.bank).lines)
     assert {order.status for order in books.orders} == {"filled", "open", "expired", "rejected"}
     assert len({order.branch for order in books.orders if order.status == "open"}) == 3
