@@ -73,6 +73,22 @@ def basket(
 
 @group.command()
 @reads_files
+def prices(
+    file: File,
+    options: ReadOptions,
+    dry_run: DryRun = False,
+    correct: Correct = False,
+    reason: Reason = None,
+    confirm: Confirm = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """A provider's clean prices: isin, date, price."""
+    decisions = Decisions(_correction_reason(correct, reason), confirm)
+    _run(FileKind.PRICES, file, options, decisions, dry_run, as_json)
+
+
+@group.command()
+@reads_files
 def bonds(
     file: Annotated[Path, typer.Argument(help="A table; or TOML, for structured products.")],
     options: ReadOptions,

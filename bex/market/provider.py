@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from bex.conventions.errors import Message, MissingMarketData
+from bex.conventions.money import HUNDRED, per_100
 from bex.market.data import MarketData
 from bex.market.lookups import within
 
@@ -32,3 +33,13 @@ def provider_price(market: MarketData, isin: str, day: date) -> Decimal:
         raise MissingMarketData(Message("no provider's price on {day}", day=day))
     within(price, _LOWEST_PRICE, _HIGHEST_PRICE, series, day)
     return price
+
+
+def after_repayment(price: Decimal, outstanding_then: Decimal, outstanding_now: Decimal) -> Decimal:
+    """What is repaid goes at par, and leaves the whole premium or discount to the rest."""
+    return per_100(HUNDRED + (price - HUNDRED) * outstanding_then / outstanding_now)
+
+
+def has_close(market: MarketData, day: date) -> bool:
+    """Whether any of that day's market data is in. Prices come in a file of their own."""
+    return not all(map(is_price, market.on(day)))

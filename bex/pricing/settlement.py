@@ -16,12 +16,12 @@ from bex.conventions.calendars import ONE_DAY
 from bex.conventions.day_arrays import date_of
 from bex.conventions.editions import Edition
 from bex.conventions.errors import BexError
-from bex.conventions.money import HUNDRED, per_100
 from bex.instruments.bond import Bond
 from bex.instruments.schedule import Schedule
 from bex.instruments.terms import NEXT_COUPON_METHODS, Method
 from bex.market.closes import HeldStill
 from bex.market.data import MarketData
+from bex.market.provider import after_repayment
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.valuations import Valuation
 
@@ -42,9 +42,8 @@ def value_at_settlement(
     value = Portfolio([bond], edition).value(HeldStill(market, price_date), settlement)[0]
     if bond.method != Method.PROVIDER:
         return value
-    # The provider priced the old nominal, of which a part has since been repaid at par.
     before, after = bond.outstanding_factor(price_date), bond.outstanding_factor(settlement)
-    return replace(value, clean=per_100(HUNDRED + (value.clean - HUNDRED) * before / after))
+    return replace(value, clean=after_repayment(value.clean, before, after))
 
 
 def clean_at_settlement(

@@ -7,6 +7,7 @@ from random import Random
 from bex.conventions.calendars import EARLIEST_DATE, ONE_DAY, TARGET
 from bex.instruments.listing import Listing
 from bex.market.data import Observation, Value
+from bex.market.provider import is_price
 from bex.simulation.scenario_file import ScenarioFile, SyntheticMarket
 from bex.simulation.shocks import Shocks
 from bex.simulation.synthetic_market import CALM_CLOSE, Close, closes_from
@@ -48,7 +49,8 @@ def scenario_closes(spec: ScenarioFile, history: Closes, earliest: date, seed: i
     """Every close up to the scenario's end, in date order, with the shocks applied."""
     closes = dict(history)
     if spec.synthetic_market:
-        closes |= _synthetic(spec, spec.synthetic_market, history, earliest, seed)
+        made_up = _synthetic(spec, spec.synthetic_market, _without_prices(history), earliest, seed)
+        closes |= {day: {**close, **history.get(day, {})} for day, close in made_up}
     for shock in spec.shocks:
         if shock.rating:
             closes.setdefault(shock.date, {})
@@ -75,8 +77,17 @@ def _synthetic(
 def starting_levels(spec: ScenarioFile, history: Closes) -> dict[str, Value]:
     """The last closes of the history; with no history, a calm market at the scenario's levels."""
     levels = spec.synthetic_market.levels if spec.synthetic_market else {}
-    if not history:
+    if not (history := _without_prices(history)):
         return {**CALM_CLOSE, **levels}
     since = max(history) - _STILL_QUOTED
     recent = (close for day, close in history.items() if day >= since)
     return {**levels, **{series: value for close in recent for series, value in close.items()}}
+
+
+def _without_prices(history: Closes) -> Closes:
+    """A provider's prices are never made up, and do not say where the market's history ends."""
+    closes = (
+        (day, {series: value for series, value in close.items() if not is_price(series)})
+        for day, close in history.items()
+    )
+    return {day: close for day, close in closes if close}

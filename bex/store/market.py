@@ -12,6 +12,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select
 
 from bex.conventions.calendars import TARGET
 from bex.market.data import MarketData, Observation, Value
+from bex.market.provider import PRICE_PREFIX
 from bex.market.series import Unit, unit_of
 from bex.store import calendar
 from bex.store.engine.prepared import Prepared
@@ -114,8 +115,12 @@ def latest_version(connection: Connection) -> int:
     return _LAST_VERSION.rows(connection)[0][0] or 0
 
 
-def latest_day(connection: Connection) -> date | None:
-    day: date | None = connection.scalar(select(func.max(_values.day)))
+def latest_day(connection: Connection, *, counting_prices: bool = False) -> date | None:
+    """The last day with market data. A provider's prices alone do not make a close."""
+    query = select(_values.day).order_by(_values.day.desc()).limit(1)
+    if not counting_prices:
+        query = query.where(~_values.series.startswith(PRICE_PREFIX))
+    day: date | None = connection.scalar(query)
     return day
 
 

@@ -18,6 +18,8 @@ from bex.files.market.observations import Observations
 from bex.files.market.series_names import Naming
 from bex.files.market.strands import Layout, Strand
 from bex.files.market.ticks import doubtful_values
+from bex.files.market.volatility_quotes import by_convention
+from bex.files.outside_prices import as_market_data, has_price_columns, read_outside_prices
 from bex.files.source import MAX_ROWS, Source, as_source
 from bex.files.tabular.body import check_shown
 from bex.files.tabular.cells import UNCALCULATED, Cell, check_computed, shown, text_of
@@ -202,7 +204,8 @@ def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observat
     source, naming = as_source(file), Naming(options)
     table = find_table(source, options, partial(locate_market, naming))
     layout = table.layout
-    strands = _with_sole_series(layout, naming)
+    named = _with_sole_series(layout, naming)
+    strands = list(by_convention(named, lambda strand: _written_in(strand, options)))
     if layout.unnamed_because:
         layout.problems.add(layout.unnamed_because, layout.header_row)
     by_series = _by_series(layout, strands)
@@ -271,13 +274,23 @@ def read_market_history(
     *,
     with_shocks: bool = False,
 ) -> MarketHistory:
-    """Several files as one history. They may overlap, but not disagree.
+    """Several files as one history, a provider's prices among them.
 
-    `report` is told what was left out of each file, and what is doubtful in it.
+    They may overlap, but not disagree. `report` is told what was left out of each file, and what
+    is doubtful in it.
     """
     with shared(options) as for_each:
         optioned = (file if isinstance(file, tuple) else (file, for_each) for file in files)
         return _history(optioned, report, with_shocks)
+
+
+def _market_or_prices(source: Source, options: ReadOptions) -> Parsed[Observation]:
+    try:
+        return read_market(source, options)
+    except InputError:
+        if not has_price_columns(source, options):
+            raise
+    return as_market_data(read_outside_prices(source, options))
 
 
 def _history(
@@ -289,7 +302,7 @@ def _history(
     seen: dict[tuple[date, str], tuple[Value, str, int]] = {}
     for file, options in files:
         try:
-            parsed = read_market(file, options)
+            parsed = _market_or_prices(as_source(file), options)
         except InputError as error:
             problems += error.problems
             continue

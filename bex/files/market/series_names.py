@@ -43,6 +43,10 @@ _USUAL_NAMES = {
     rf"btp bid ?ask ?{_TENOR}": "btp_bidask.{tenor}",
     r"eonia|estr|ester|estron|euro short term rate": "overnight",
     r"est b eu000a2x2a25 wt|eon d eonia to rate": "overnight",  # ECB
+    r"(?:tasso )?bce(?: mro)?|(?:ecb )?(?:mro|refi)(?: rate)?|ecb rate": "ecb.mro",
+    r"fm [bd] u2 eur 4f kr mrr (?:fr|rt) lev": "ecb.mro",  # ECB
+    r"(?:tasso )?bce depositi|(?:ecb )?(?:dfr|deposit facility)(?: rate)?": "ecb.deposit",
+    r"fm [bd] u2 eur 4f kr dfr lev": "ecb.deposit",  # ECB
     rf"{_ITRAXX}(?:xover|crossover){_GENERIC_5Y}|itrxexe": "itraxx.crossover",
     rf"(?:{_ITRAXX}(?:senior )?financials?|(?:{_ITRAXX})?snrfin){_GENERIC_5Y}|itrxese": (
         "itraxx.financials"

@@ -13,8 +13,10 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from bex.conventions.errors import Message, Problem
+from bex.files.market.volatility_quotes import implausible_volatilities
 from bex.files.tabular.records import Parsed, Problems
 from bex.market.data import Observation
+from bex.market.provider import is_price, isin_of
 from bex.market.series import Unit, unit_of
 
 COMPARABLE_SPAN = timedelta(days=366)  # a value further away says nothing about this one
@@ -25,6 +27,8 @@ _LOWEST_SPREAD_BP = 10  # of iTraxx and credit spreads: below it they were writt
 _LEAP_PCT = 1.0
 _OVERNIGHT_LEAP_PCT = 2.0  # it spikes at the end of reserve periods
 _LEAP_BP = 50.0
+_LEAP_OF_PRICE = 5.0  # per 100
+_USUAL_PRICES = 20, 200
 _LEAP_SHARE = 0.5  # spreads and levels move in proportion to their size
 _SLIPS = (10_000, 100, 0.01, 0.0001)
 
@@ -40,13 +44,22 @@ def _out_of_range(series: str, value: float) -> bool:
     family = series.partition(".")[0]
     if family in _RATE_FAMILIES:
         return abs(value) > _HIGHEST_RATE_PCT
+    if is_price(series):
+        return not _USUAL_PRICES[0] <= value <= _USUAL_PRICES[1]
     return family in ("itraxx", "credit") and value < _LOWEST_SPREAD_BP
+
+
+def _is_known_to_be_unusual(series: str, trusted: _Point) -> bool:
+    """A warrant is worth a few cents every day, and needs confirming only once."""
+    return is_price(series) and trusted.row is None and _out_of_range(series, trusted.value)
 
 
 def _leap(series: str, level: float) -> float:
     """The size of a one-day move in this series that is hardly ever real."""
     if series.partition(".")[0] in _RATE_FAMILIES:
         return _OVERNIGHT_LEAP_PCT if series == "overnight" else _LEAP_PCT
+    if is_price(series):
+        return _LEAP_OF_PRICE
     floor = {Unit.PERCENT: _LEAP_PCT, Unit.BASIS_POINTS: _LEAP_BP}.get(unit_of(series), 1e-9)
     return max(floor, abs(level) * _LEAP_SHARE)
 
@@ -88,7 +101,7 @@ def _doubts(
             trusted = point
         elif _is_odd(series, point, trusted, following, with_shocks):
             yield at, trusted
-        elif _out_of_range(series, point.value):
+        elif _out_of_range(series, point.value) and not _is_known_to_be_unusual(series, trusted):
             yield at, None
         elif (
             following
@@ -101,7 +114,14 @@ def _doubts(
 
 
 def _message(series: str, point: _Point, against: _Point | None, more: int) -> Message:
-    if against is None:
+    if against is None and is_price(series):
+        doubt = Message(
+            "{value} on {day} is not a likely price per 100 for {isin}",
+            value=point.shown,
+            day=point.day,
+            isin=isin_of(series),
+        )
+    elif against is None:
         doubt = Message(
             "{value} on {day} is not a likely value of {series}, whose unit is {unit}",
             value=point.shown,
@@ -115,7 +135,7 @@ def _message(series: str, point: _Point, against: _Point | None, more: int) -> M
             "{series} was {other} on {other_day}",
             value=point.shown,
             day=point.day,
-            series=series,
+            series=isin_of(series) if is_price(series) else series,
             other=against.shown,
             other_day=against.day,
         )
@@ -154,4 +174,7 @@ def doubtful_values(
                 more = next(n for n in range(len(points)) if at + n + 1 not in doubts)
                 message = _message(series, points[at], against, more)
                 problems.add(message, points[at].row, parsed.columns.get(series, series))
+    for at, message in implausible_volatilities(parsed.records, stored):
+        series = parsed.records[at].series
+        problems.add(message, parsed.rows[at], parsed.columns.get(series, series))
     return problems.listed()

@@ -21,6 +21,7 @@ from bex.services.compliance.corrections import corrected_values, priced_before_
 from bex.services.compliance.findings import Finding, FindingKind, Period, Review
 from bex.services.compliance.logs import require_in_order
 from bex.services.compliance.price_doubts import price_overrides, priced_on_doubted_spreads
+from bex.services.compliance.provider import far_from_provider
 from bex.services.install.editions import upgrades_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
@@ -74,6 +75,7 @@ def exceptions_of(view: View, period: Period) -> ExceptionsReport:
         priced_before_corrections(view, period, rules),
         priced_on_doubted_spreads(view, period),
         price_overrides(view, period),
+        far_from_provider(view, period, rules),
         _reversals(view, period),
         _upgrades(view, period),
     )

@@ -21,6 +21,8 @@ class FindingKind(StrEnum):
     REVERSAL = "reversal"
     UPGRADE = "upgrade"
     SPREAD_IN_DOUBT = "spread_in_doubt"
+    FAIR_VALUE_OFF_PROVIDER = "fair_value_off_provider"
+    TRADE_OFF_PROVIDER = "trade_off_provider"
 
 
 class Period(NamedTuple):

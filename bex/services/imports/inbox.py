@@ -9,11 +9,12 @@ from pathlib import Path
 
 from bex.conventions.errors import BexError, InputError, Message, NotFound, Problem, Refusal
 from bex.events.files import InboxArrival, InboxImported, InboxRefused
-from bex.files.inbox import IMPORTED, REFUSED, Claimed, InboxFolder
+from bex.files.inbox import IMPORTED, REFUSED, Claimed, InboxFolder, Rule
+from bex.files.outside_prices import has_price_columns
 from bex.files.source import Source
 from bex.files.tabular.options import ReadOptions
 from bex.services.imports.plans import FileKind, ImportReport
-from bex.services.imports.run import read_file, store_file
+from bex.services.imports.run import ReadFile, read_file, store_file
 from bex.services.kernel.actors import SCHEDULER, Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Stored
@@ -92,7 +93,26 @@ def refused_file(
     if arrival is None or folder is None:
         raise NotFound(Message("That file is no longer in the inbox"))
     rule = InboxFolder(folder).rule_for(arrival.name)
-    return FileKind(rule.kind), Source.from_path(folder / kept_as, arrival.name), rule.options
+    source = Source.from_path(folder / kept_as, arrival.name)
+    return (
+        FileKind.PRICES if _has_prices(rule, source) else FileKind(rule.kind),
+        source,
+        rule.options,
+    )
+
+
+def _has_prices(rule: Rule, source: Source) -> bool:
+    return "kind" not in rule.model_fields_set and has_price_columns(source, rule.options)
+
+
+def _read(rule: Rule, source: Source) -> ReadFile:
+    """A file of no stated kind is market data, or failing that, a provider's prices."""
+    try:
+        return read_file(FileKind(rule.kind), source, rule.options)
+    except InputError:
+        if not _has_prices(rule, source):
+            raise
+    return read_file(FileKind.PRICES, source, rule.options)
 
 
 def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
@@ -101,8 +121,7 @@ def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
     try:
         source = Source.from_path(file.path, file.name)
         sha256 = source.sha256
-        rule = inbox.rule_for(file.name)
-        read = read_file(FileKind(rule.kind), source, rule.options)
+        read = _read(inbox.rule_for(file.name), source)
         with change(bank, SCHEDULER, despite_clock=True) as work:
             if subfolder := _recorded(work, file):
                 return subfolder

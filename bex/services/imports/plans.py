@@ -18,6 +18,7 @@ Progress = Callable[[Message], None]
 class FileKind(StrEnum):
     MARKET = "market"
     BASKET = "basket"
+    PRICES = "prices"
     BONDS = "bonds"
     CLIENTS = "clients"
     HOLDINGS = "holdings"

@@ -12,6 +12,7 @@ from bex.files.bonds import read_bonds
 from bex.files.clients import read_clients, read_holdings
 from bex.files.market.reader import read_market
 from bex.files.orders import read_orders
+from bex.files.outside_prices import read_outside_prices
 from bex.files.source import Source
 from bex.files.tabular.options import AUTOMATIC, ReadOptions
 from bex.files.tabular.records import Parsed
@@ -26,6 +27,7 @@ from bex.services.imports.plans import (
     Progress,
     Table,
 )
+from bex.services.imports.prices import plan_prices
 from bex.services.imports.registers import plan_bonds, plan_clients, plan_holdings
 from bex.services.imports.structured import plan_structured, read_structured
 from bex.services.kernel.actors import Actor, Role
@@ -47,6 +49,7 @@ class _Importer(NamedTuple):
 _IMPORTERS = {
     FileKind.MARKET: _Importer(read_market, plan_market),
     FileKind.BASKET: _Importer(read_basket, plan_basket),
+    FileKind.PRICES: _Importer(read_outside_prices, plan_prices),
     FileKind.BONDS: _Importer(read_bonds, plan_bonds),
     FileKind.CLIENTS: _Importer(read_clients, plan_clients),
     FileKind.HOLDINGS: _Importer(read_holdings, plan_holdings),

@@ -10,6 +10,7 @@ from bex.files.basket import BASKET_FIELDS
 from bex.files.bonds import BOND_FIELDS
 from bex.files.clients import CLIENT_FIELDS, HOLDING_FIELDS
 from bex.files.columns import Column, market_columns, table_columns
+from bex.files.outside_prices import PRICE_FIELDS
 from bex.files.source import Source
 from bex.files.tabular.fields import Field
 from bex.files.tabular.options import ReadOptions
@@ -23,6 +24,7 @@ from bex.store import uploads
 FIELDS_OF_KIND: dict[FileKind, Sequence[Field]] = {
     FileKind.MARKET: (),
     FileKind.BASKET: BASKET_FIELDS,
+    FileKind.PRICES: PRICE_FIELDS,
     FileKind.BONDS: BOND_FIELDS,
     FileKind.CLIENTS: CLIENT_FIELDS,
     FileKind.HOLDINGS: HOLDING_FIELDS,

@@ -7,6 +7,7 @@ from datetime import date
 from bex.circuit.sections.values import ANY_TENOR
 from bex.conventions.errors import Message
 from bex.market.gaps import NOT_DAILY, WATCHED_BUSINESS_DAYS, Gap
+from bex.market.provider import has_close, is_price
 from bex.services.kernel.bank import View
 from bex.services.valuation.partial_closes import retired_gaps
 from bex.store import fair_values, swaps
@@ -38,7 +39,7 @@ def data_gaps(view: View) -> DataGaps:
     """What is missing up to the previous close. Today's is not due until tomorrow."""
     expected = view.day.rules.last_close_before(view.calendar_date)
     failures = [*_failures(view, view.calendar_date), *_failures(view, expected)]
-    return DataGaps(expected, bool(view.market.on(expected)), _stale(view, expected), failures)
+    return DataGaps(expected, has_close(view.market, expected), _stale(view, expected), failures)
 
 
 def _stale(view: View, expected: date) -> list[StaleSeries]:
@@ -62,6 +63,7 @@ def _stale(view: View, expected: date) -> list[StaleSeries]:
         if last is None or (
             (expected - last).days > stands_days
             and not series.startswith(NOT_DAILY)
+            and not is_price(series)  # a bond that needs its price is among the failures
             and Gap(series, last) not in retired
         ):
             by_date[last].append(series)

@@ -11,6 +11,7 @@ from bex.conventions.errors import BexError, Message
 from bex.events.prices import SeriesRetired
 from bex.market.data import MarketData
 from bex.market.gaps import Gap, PartialClose, partial_close
+from bex.market.provider import has_close
 from bex.pricing.partial_closes import unsafe_values
 from bex.pricing.settlement import clean_at_settlement, last_jump
 from bex.pricing.structured.valuation import SecurityValuation
@@ -33,7 +34,7 @@ class CloseWatch:
 
     def close(self, market: MarketData, day: date) -> PartialClose:
         """That day's close with its gaps, apart from the series that treasury has retired."""
-        if not (self.day.edition.screens_partial_closes and market.on(day)):
+        if not (self.day.edition.screens_partial_closes and has_close(market, day)):
             return PartialClose(market, day, ())
         close = partial_close(market, day, self.day.rules.market_calendar)
         retired = self.retired() if close.gaps else ()

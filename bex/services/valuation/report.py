@@ -41,7 +41,7 @@ def valuation_report(bank: Bank, actor: Actor, day: date | None = None) -> Valua
     with bank.read() as view:
         connection = view.connection
         ended = {name for name, on in swaps.unwound(connection).items() if on <= (day or on)}
-        day = day or market.latest_day(connection) or view.calendar_date
+        day = day or market.latest_day(connection, counting_prices=True) or view.calendar_date
         values = fair_values.standing_on(connection, day)
         failures = fair_values.failures_on(connection, day)
         bond_lines = [

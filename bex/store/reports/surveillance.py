@@ -81,6 +81,17 @@ def deals(connection: Connection, first: date, last: date) -> Iterator[Deal]:
     return map(Deal._make, stream(connection, query))
 
 
+def standing_contracts(connection: Connection, first: date, last: date) -> Iterator[Trade]:
+    """One trade of each contract that stands. Of a cross, it is the incoming order's."""
+    query = (
+        select(trades)
+        .where(trades.c.trade_date.between(first, last), ~IS_REVERSED)
+        .where(trades.c.id == trades.c.contract_id)
+        .order_by(trades.c.id)
+    )
+    return (Trade(*row) for row in stream(connection, query))
+
+
 def suspension_steps(connection: Connection) -> list[SuspensionStep]:
     query = select(*suspensions.c[SuspensionStep._fields]).order_by(suspensions.c.id)
     return list(map(SuspensionStep._make, connection.execute(query)))

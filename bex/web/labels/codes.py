@@ -190,6 +190,8 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
         FindingKind.DATA_CORRECTION: Message("Data corrections"),
         FindingKind.PRICED_BEFORE_CORRECTION: Message("Priced before a correction"),
         FindingKind.SPREAD_IN_DOUBT: Message("Priced on a spread in doubt"),
+        FindingKind.FAIR_VALUE_OFF_PROVIDER: Message("Fair values far from the provider's"),
+        FindingKind.TRADE_OFF_PROVIDER: Message("Trades far from the provider's price"),
         FindingKind.REVERSAL: Message("Reversals"),
         FindingKind.UPGRADE: Message("Values moved by an upgrade"),
     },
@@ -202,6 +204,7 @@ LABELS: dict[type[Enum], dict[Any, Message]] = {
     FileKind: {
         FileKind.MARKET: Message("Market data"),
         FileKind.BASKET: Message("Basket of subordinated bonds"),
+        FileKind.PRICES: Message("A provider's prices"),
         FileKind.BONDS: Message("Bonds"),
         FileKind.CLIENTS: Message("Clients"),
         FileKind.HOLDINGS: Message("Opening holdings"),

@@ -29,6 +29,7 @@ FIELDS = {
     "nominal": Message("Nominal"),
     "series": Message("Series"),
     "column": Message("Column"),
+    "listed": Message("Listed"),
     "values": Message("Values"),
     "first_date": Message("First date"),
     "last_date": Message("Last date"),
@@ -78,6 +79,14 @@ FINDING_MEANINGS = {
     FindingKind.SPREAD_IN_DOUBT: Message(
         "Trades on a frozen spread whose close was corrected later. The gain is what the client "
         "would not have had on the spread that the close gives now."
+    ),
+    FindingKind.FAIR_VALUE_OFF_PROVIDER: Message(
+        "The bank's own fair values that are further from the provider's price of the same day "
+        "than the rulebook allows."
+    ),
+    FindingKind.TRADE_OFF_PROVIDER: Message(
+        "Trades far from the provider's price, once the bank's spread is allowed for. The gain is "
+        "what the client would not have had on that price."
     ),
     FindingKind.REVERSAL: Message("Trades undone with a second person's approval."),
     FindingKind.UPGRADE: Message(

@@ -23,7 +23,7 @@ reading = api(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury", tag="Treasury"
 
 
 class ImportOptions(WrittenOptions):
-    kind: Literal["market", "basket", "bonds", "clients", "holdings"]
+    kind: Literal["market", "basket", "prices", "bonds", "clients", "holdings"]
     dry_run: bool = False
     correction_reason: str | None = None
     confirm: bool = False
