@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from bex.circuit.inventory import Inventory
 from bex.circuit.orders import Order, Reason, Side
+from bex.circuit.permissions import PermittedRoom
 from bex.circuit.quotes import Quote, make_quote, sovereign_correction
-from bex.circuit.rulebook import Rulebook
+from bex.circuit.rulebook import Buyback, Rulebook
 from bex.circuit.trading_day import FairValue, ListedBond, Prices, TradingDay
 from bex.conventions.money import CENT, HUNDRED
 from bex.instruments.bond import Bond
+from bex.instruments.terms import Seniority
 from bex.pricing.settlement import last_jump
 
 
@@ -60,10 +62,39 @@ class Dealer(NamedTuple):
             return Reason.NO_MATCH
         if rules.order_size.refuses(order.remaining_quantity):
             return Reason.SIZE_LIMIT
-        capacity = self.inventory.capacity(bond, order.side, rules.buyback)
+        capacity = self.capacity(bond, order.side, rules.buyback)
         if capacity == 0:
             return Reason.NO_INVENTORY if order.side is Side.BUY else Reason.BUYBACK_LIMIT
         return Offer(quote, min(capacity, order.remaining_quantity))
+
+    def capacity(self, bond: ListedBond, side: Side, caps: Buyback, on: date | None = None) -> int:
+        """The most that the bank can trade with a client on that side, in whole lots.
+
+        A permission is judged `on` that day, by default the business date.
+        """
+        day, nominal = self.day, self.inventory.capacity(bond, side, caps)
+        if side is Side.BUY or not nominal or not day.needs_permission(bond):
+            return nominal
+        issue_cap_pct = day.rules.buyback.permission.one_issue_cap_pct
+        in_issue = self.inventory.exposure(bond).one_issue.room_under(issue_cap_pct)
+        in_tier = self.permitted_room(bond.seniority, on or day.business_date).left
+        room = min(in_issue, in_tier // bond.outstanding_factor(day.business_date))
+        return min(nominal, int(room)) // bond.min_lot * bond.min_lot
+
+    def permitted_room(self, seniority: Seniority, on: date) -> PermittedRoom:
+        day, tier = self.day, self.inventory.of_seniority(seniority)
+        cap = day.rules.buyback.permission.tier_cap_pct * tier.outstanding / HUNDRED
+        permission = day.permissions.in_force(seniority, on)
+        if permission is None:
+            return PermittedRoom(0, cap, tier.held, 0)
+        cancelled = sum(
+            nominal * bond.outstanding_factor(cancelled_on)
+            for isin, cancelled_on, nominal in day.permissions.cancellations
+            if cancelled_on >= permission.first_day
+            and (bond := day.bonds.get(isin))
+            and bond.seniority is seniority
+        )
+        return PermittedRoom(permission.amount, cap, tier.held, cancelled)
 
     def limit_band(self, bond: ListedBond) -> LimitBand | None:
         """How far from the fair value a limit may be today, or None if the rulebook takes any.

@@ -10,6 +10,7 @@ from bex.circuit.orders import Side
 from bex.circuit.rulebook import Buyback
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.money import HUNDRED, ZERO
+from bex.instruments.terms import Seniority
 
 
 class Share(NamedTuple):
@@ -63,18 +64,33 @@ class Inventory:
         self.positions = positions
         self._factors = {bond.isin: bond.outstanding_factor(day) for bond in live}
         self._largest_lot = max((bond.min_lot for bond in live), default=0)
-        debt = [bond for bond in live if not (bond.is_warrant or bond.placement_end)]
-        self.all_issues = Share(
-            sum(positions[bond.isin].held_nominal * self._factors[bond.isin] for bond in debt),
-            sum(bond.amount_issued * self._factors[bond.isin] for bond in debt),
+        self._debt = [
+            bond
+            for bond in live
+            if bond.is_own_issue and not (bond.is_warrant or bond.placement_end)
+        ]
+        self._by_seniority: dict[Seniority, Share] = {}
+        self.all_issues = self._share_of(self._debt)
+
+    def _share_of(self, bonds: list[ListedBond]) -> Share:
+        factors = self._factors
+        return Share(
+            sum(self.positions[bond.isin].held_nominal * factors[bond.isin] for bond in bonds),
+            sum(bond.amount_issued * factors[bond.isin] for bond in bonds),
         )
+
+    def of_seniority(self, seniority: Seniority) -> Share:
+        if seniority not in self._by_seniority:
+            tier = [bond for bond in self._debt if bond.seniority is seniority]
+            self._by_seniority[seniority] = self._share_of(tier)
+        return self._by_seniority[seniority]
 
     def exposure(self, bond: ListedBond) -> Exposure:
         one_issue = Share(self.positions[bond.isin].held_nominal, bond.amount_issued)
         return Exposure(one_issue, self.all_issues)
 
     def capacity(self, bond: ListedBond, side: Side, limits: Buyback) -> int:
-        """The most that the bank can trade with a client on that side, in whole lots."""
+        """The most that its holding and those caps let the bank trade, in whole lots."""
         position = self.positions[bond.isin]
         nominal: Decimal | int
         if side is Side.BUY:
@@ -99,5 +115,7 @@ class Inventory:
         """Moves the bank's position for a fill on the client's `side`."""
         change = quantity if side is Side.SELL else -quantity
         self.positions[bond.isin].held_nominal += change
-        held, outstanding = self.all_issues
-        self.all_issues = Share(held + change * self._factors[bond.isin], outstanding)
+        change_eur = change * self._factors[bond.isin]
+        self.all_issues = Share(self.all_issues.held + change_eur, self.all_issues.outstanding)
+        if tier := self._by_seniority.get(bond.seniority):
+            self._by_seniority[bond.seniority] = Share(tier.held + change_eur, tier.outstanding)

@@ -130,10 +130,10 @@ class Matcher:
 
     def _first_fillable(self, lane: Lane) -> tuple[Order, Offer] | None:
         isin, side = lane
-        bond, inventory = self._day.bonds[isin], self._trading.inventory
+        bond, dealer = self._day.bonds[isin], self.dealer
         if not bond.is_live(self._day.business_date) or self._day.is_suspended(isin):
             return None
-        if not any(inventory.capacity(bond, side, r.buyback) for r in self._day.rulebooks.values()):
+        if not any(dealer.capacity(bond, side, r.buyback) for r in self._day.rulebooks.values()):
             return None
         for order in self._book.lane(lane):
             if isinstance(offer := self._bank_offer(order), Offer):
@@ -148,14 +148,15 @@ class Matcher:
 
     def _fill_from_bank(self, order: Order, offer: Offer) -> list[Lane]:
         """Makes the fill, and returns the lanes that it may have unblocked."""
-        inventory = self._trading.inventory
+        day, inventory = self._day, self._trading.inventory
+        bond = day.bonds[order.isin]
         unblocked = [(order.isin, order.side.opposite)]
-        if order.side is Side.BUY and any(
-            inventory.total_may_hold_up_sales(rules.buyback)
-            for rules in self._day.rulebooks.values()
+        if order.side is Side.BUY and (
+            day.needs_permission(bond)
+            or any(inventory.total_may_hold_up_sales(r.buyback) for r in day.rulebooks.values())
         ):
             unblocked = [lane for lane in self._book.lanes if lane[1] is Side.SELL]
-        inventory.trade(self._day.bonds[order.isin], order.side, offer.quantity)
+        inventory.trade(bond, order.side, offer.quantity)
         self._trade([order], offer.quantity, offer.quote.price, offer.quote)
         return unblocked
 
@@ -217,7 +218,7 @@ class Matcher:
         return (
             order.side is Side.SELL
             and bond.is_live(self._day.business_date)
-            and not self._trading.inventory.capacity(bond, order.side, buyback)
+            and not self.dealer.capacity(bond, order.side, buyback)
         )
 
     def _is_due(self, order: Order) -> bool:

@@ -11,6 +11,8 @@ from pydantic import (
     model_validator,
 )
 
+from bex.circuit.sections.bonds import Bonds, Methods, PermissionRules
+from bex.circuit.sections.governance import Governance
 from bex.circuit.sections.hours import Hours
 from bex.circuit.sections.state import SovereignCorrection, StateRules
 from bex.circuit.sections.tax import Tax
@@ -25,9 +27,10 @@ from bex.circuit.sections.values import (
     ThresholdBp,
 )
 from bex.conventions.calendars import Calendar, CalendarChange, trading_calendar
+from bex.conventions.errors import Message
 from bex.conventions.holiday_tables import Authority
 from bex.conventions.money import to_cents
-from bex.instruments.terms import Feature, Kind
+from bex.instruments.terms import Feature, Kind, Seniority
 from bex.pricing.partial_closes import DEFAULT_TOLERANCE
 
 FeeEur = Annotated[Decimal, Field(ge=0, le=10_000, decimal_places=2)]
@@ -159,6 +162,7 @@ class Buyback(Section):
     queue_outlasts_suspensions: Flag = False  # also those that cover a held-up sale's deadline
     one_issue: HoldingLimits = HoldingLimits()
     all_issues: HoldingLimits = HoldingLimits()
+    permission: PermissionRules = PermissionRules()
 
 
 class NewIssues(Section):
@@ -166,6 +170,7 @@ class NewIssues(Section):
     retail_spread_within_bp: ThresholdBp | None = None
     commercial_spread_at_most_pct: Decimal | None = Field(default=None, ge=0, le=10_000)
     floater_margin_at_least_bp: ThresholdBp | None = None
+    structured_too: Flag = False  # also the bonds of a TOML file, which do not trade
 
 
 class Rulebook(Section):
@@ -182,6 +187,9 @@ class Rulebook(Section):
     sovereign_correction: SovereignCorrection | None = None
     new_issues: NewIssues = NewIssues()
     tax: Tax = Tax()
+    bonds: Bonds = Bonds()
+    methods: Methods = Methods()
+    governance: Governance = Governance()
 
     # No setting: the bank's own data, which every rulebook that is read from a bank carries.
     _calendar_changes: tuple[CalendarChange, ...] = PrivateAttr(default=())
@@ -234,6 +242,29 @@ class Rulebook(Section):
     @property
     def is_order_book(self) -> bool:
         return self.trading.matching == "order_book"
+
+    @property
+    def warnings(self) -> list[Message]:
+        """What whoever adopts these rules must know first."""
+        found = []
+        if self.is_order_book:
+            found.append(
+                Message(
+                    "This rulebook's order book stands in for an outside venue. Matching clients' "
+                    "orders with one another inside the bank needs authorisation as a trading "
+                    "venue (MiFID II, article 1(7))."
+                )
+            )
+        traded = set(self.bonds.traded_seniorities) - {Seniority.SENIOR}
+        if not traded.issubset(self.buyback.permission.needed_for):
+            found.append(
+                Message(
+                    "This rulebook would let the bank buy back subordinated bonds without the "
+                    "supervisor's permission, which the law requires. See [buyback.permission] in "
+                    "the presets."
+                )
+            )
+        return found
 
     @property
     def price_reach_days(self) -> int:

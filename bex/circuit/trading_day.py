@@ -9,13 +9,14 @@ from typing import Protocol
 
 from bex.circuit.conditions import Conditions, State
 from bex.circuit.orders import Order
+from bex.circuit.permissions import PermissionRecord
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import Calendar
 from bex.conventions.clock import rome_instant
 from bex.conventions.editions import Edition
 from bex.conventions.money import HUNDRED
 from bex.instruments.bond import Bond
-from bex.instruments.terms import Repayment
+from bex.instruments.terms import Repayment, Seniority
 
 _WHOLE = Decimal(1)
 _outstanding_factor = lru_cache(maxsize=1024)(Bond.outstanding_factor)
@@ -35,17 +36,30 @@ class ListedBond:
     terms: Bond | None  # None for a product that is valued and held, but never traded
     is_warrant: bool  # its notional is no debt, and stays out of the buyback ratios
     early_repayments: tuple[Repayment, ...] = ()  # of a product that has no `terms` to give them
+    untraded_seniority: Seniority = Seniority.SENIOR  # likewise
     placement_end: date | None = None  # while this is set, the bond is still being placed
     last_trading_day: date | None = None  # only a called bond has this and the next
     call_price: Decimal | None = None
+
+    @property
+    def seniority(self) -> Seniority:
+        return self.terms.seniority if self.terms else self.untraded_seniority
+
+    @property
+    def is_own_issue(self) -> bool:
+        return self.terms is None or self.terms.issuer is None
 
     def is_live(self, day: date) -> bool:
         return self.issue_date <= day < self.maturity_date
 
     def is_admitted(self, rules: Rulebook) -> bool:
         """Whether bonds of its sort trade under those rules."""
-        return self.terms is not None and self.terms.features.issubset(
-            rules.trading.admitted_features
+        terms = self.terms
+        return (
+            terms is not None
+            and terms.issuer is None
+            and terms.seniority in rules.bonds.traded_seniorities
+            and terms.features.issubset(rules.trading.admitted_features)
         )
 
     def outstanding_factor(self, day: date) -> Decimal:
@@ -97,6 +111,7 @@ class TradingDay:
     bonds: Mapping[str, ListedBond]
     suspensions: Mapping[str | None, str]  # treasury's reasons by ISIN; None is the whole circuit
     edition: Edition  # of the arithmetic, for every figure made from now on
+    permissions: PermissionRecord
 
     @cached_property
     def business_date(self) -> date:
@@ -151,6 +166,13 @@ class TradingDay:
     def settlement_date(self, rules: Rulebook) -> date:
         """When a trade made today settles, for an order placed under those rules."""
         return self.calendar.add(self.business_date, rules.trading.settlement_days)
+
+    def is_on_board(self, bond: ListedBond) -> bool:
+        return bond.terms is not None and bond.is_own_issue and bond.is_live(self.business_date)
+
+    def needs_permission(self, bond: ListedBond) -> bool:
+        """The law is that of the day, so this holds for orders under earlier rulebooks too."""
+        return bond.seniority in self.rules.buyback.permission.needed_for
 
     def is_tradable(self, bond: ListedBond) -> bool:
         return (

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
@@ -31,7 +31,7 @@ def bank_level(dealer: Dealer, bond: ListedBond, side: Side) -> Level | Reason:
     if isinstance(quote, Reason):
         return quote
     rules = dealer.day.rules
-    quantity = dealer.inventory.capacity(bond, side, rules.buyback)
+    quantity = dealer.capacity(bond, side, rules.buyback)
     for size in (rules.order_size.wide_above_nominal, rules.order_size.refused_above_nominal):
         if size is not None:
             quantity = min(quantity, size // bond.min_lot * bond.min_lot)
@@ -48,6 +48,31 @@ def book_level(day: TradingDay, book: Book, isin: str, side: Side) -> Level | No
         return None
     best = min(depth) if side is Side.BUY else max(depth)
     return Level(best, depth[best])
+
+
+class Shown(NamedTuple):
+    """One bond's quotes on the board. A quantity of zero still has its price."""
+
+    bid: Level | None = None  # the bank's; in an order book, the clients' best
+    ask: Level | None = None
+    bank_bid: Level | None = None  # in an order book, the last resort at an order's deadline
+    bank_ask: Level | None = None
+    unquoted: Reason | None = None  # why the bank has no quote
+
+
+def shown_on_board(dealer: Dealer, book: Book, bond: ListedBond, now: datetime) -> Shown:
+    day, sides = dealer.day, (Side.SELL, Side.BUY)
+    if not day.is_open(now):
+        return Shown(unquoted=Reason.MARKET_CLOSED)
+    if not day.is_tradable(bond):
+        return Shown(unquoted=Reason.BOND_NOT_TRADABLE)
+    levels = [bank_level(dealer, bond, side) for side in sides]
+    bank_bid, bank_ask = (level if isinstance(level, Level) else None for level in levels)
+    unquoted = next((level for level in levels if isinstance(level, Reason)), None)
+    bid, ask = bank_bid, bank_ask
+    if day.rules.is_order_book:
+        bid, ask = (book_level(day, book, bond.isin, side) for side in sides)
+    return Shown(bid, ask, bank_bid, bank_ask, unquoted)
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,7 +160,11 @@ def notices(day: TradingDay, inventory: Inventory) -> list[Notice]:
     buyback = day.rules.buyback
     shares = [
         (None, inventory.all_issues, buyback.all_issues),
-        *((bond.isin, inventory.exposure(bond).one_issue, buyback.one_issue) for bond in live),
+        *(
+            (bond.isin, inventory.exposure(bond).one_issue, buyback.one_issue)
+            for bond in live
+            if bond.is_own_issue
+        ),
     ]
     return found + [
         Notice(NoticeKind.HOLDING, isin, held_pct=to_cents(share.pct), cap_pct=limits.cap_pct)

@@ -23,6 +23,8 @@ from bex.services.branch.statement_sheet import statements_sheet
 from bex.services.compliance import sheets
 from bex.services.compliance.exceptions import exceptions_report
 from bex.services.compliance.logs import JournalSearch, OrderSearch, TradeSearch
+from bex.services.compliance.past_board import board_at, board_changes, instant_asked
+from bex.services.compliance.policy_duties import keep_check
 from bex.services.compliance.price_check import Verdict, check_prices
 from bex.services.install.setup import configured_bank
 from bex.services.kernel.actors import COMMAND_LINE
@@ -168,6 +170,27 @@ def exceptions(
     _write(sheets.exceptions_sheet(report), output, form)
 
 
+@group.command()
+def quotes(
+    day: Annotated[str, typer.Option("--date", metavar=_DAY, help="Today, or any past day.")],
+    at: Annotated[
+        str | None,
+        typer.Option("--time", metavar="HH:MM[:SS]", help="In Rome: the whole board at that time."),
+    ] = None,
+    isin: Isin = None,
+    output: Output = None,
+    form: Format = None,
+) -> None:
+    """Each change to the board of quotes in a day, with quantities; or the board at one time."""
+    with configured_bank() as bank:
+        if at is None:
+            lines = board_changes(bank, COMMAND_LINE, checked_day(day), isin)
+        else:
+            instant = instant_asked(checked_day(day), at)
+            lines = board_at(bank, COMMAND_LINE, instant, isin).quotes
+    _write(sheets.quotes_sheet(checked_day(day), lines), output, form)
+
+
 @group.command("price-check")
 @reads_files
 def price_check(
@@ -187,12 +210,14 @@ def price_check(
     parsed = read_outside_prices(file, options, day=_day(day))
     with configured_bank() as bank:
         check = check_prices(bank, COMMAND_LINE, parsed.records, _tolerance(tolerance_bp))
+        number = keep_check(bank, COMMAND_LINE, check, file.name)
     _write(sheets.price_check_sheet(check), output, form)
     report_unread(parsed)
     counts = ", ".join(f"{verdict}: {check.count(verdict)}" for verdict in Verdict)
     print(
         f"{counts}; bonds without an outside price: {len(check.unchecked_isins)}", file=sys.stderr
     )
+    print(f"Kept on record as price check {number}.", file=sys.stderr)
 
 
 def _day(text: str | None) -> date | None:

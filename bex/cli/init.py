@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from bex.circuit.rulebook import Rulebook
+from bex.cli.output import print_warnings
 from bex.conventions.clock import SystemClock
 from bex.files.rulebooks import rulebook_document
 from bex.services.install.settings import Settings
@@ -33,4 +34,5 @@ def init(
         create_bank(url, SystemClock(), name, rules, rulebook_source=document.text)
     ) as bank:
         print(f"Created {bank.profile.name} in {bank.database.name}, under rulebook {rules.name}.")
+    print_warnings(rules.warnings)
     print(_NEXT_STEPS)

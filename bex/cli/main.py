@@ -19,6 +19,7 @@ _COMMANDS = {
     "import": ("imports", "Load a file into the database, all or nothing."),
     "export": ("exports", "Write the records as CSV or xlsx."),
     "rulebook": ("rulebook", "Show a rulebook, or check one of your own."),
+    "permission": ("permission", "The supervisor's permission to buy back."),
     "calendar": ("calendar", "Show or change the bank's business days."),
     "catch-up": ("calendar", "Confirm the clock, and open and close the days that were missed."),
     "verify": ("verify", "Check the whole record, and recompute every trade."),

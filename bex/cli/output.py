@@ -1,6 +1,7 @@
 """What commands print: JSON for programs, tables for people."""
 
 import json
+import sys
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
@@ -28,6 +29,11 @@ def _plain(value: object) -> str:
 def print_json(document: object) -> None:
     """Prints decimals as strings, and dates in ISO form."""
     print(json.dumps(document, indent=2, default=_plain, allow_nan=False))
+
+
+def print_warnings(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 def print_table(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from bex.circuit.rulebook import Rulebook
-from bex.cli.output import JsonFlag, print_json
+from bex.cli.output import JsonFlag, print_json, print_warnings
 from bex.files.rulebooks import PRESETS, read_rulebook, rulebook_document
 
 app = typer.Typer()
@@ -27,10 +27,13 @@ def show(
     if rulebook is None:
         # Imported here, so that a preset shows without loading the database.
         from bex.services.install.setup import configured_bank
+        from bex.services.kernel.actors import COMMAND_LINE
+        from bex.services.treasury.cautions import bank_cautions
         from bex.services.treasury.rulebooks import rulebook_history
 
         with configured_bank() as bank:
             in_force = rulebook_history(bank).in_force
+            print_warnings(each.message for each in bank_cautions(bank, COMMAND_LINE))
         rules, source = in_force.rules, in_force.source
     else:
         document = rulebook_document(rulebook)

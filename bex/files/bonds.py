@@ -225,6 +225,7 @@ OTHER_HEADERS = {
     "parent_rating": "rating capogruppo",
     "seniority": "subordinazione",
     "first_call_date": "data prima call",
+    "issuer": "emittente",
 }
 # Taken for a term only if no column has one of the headers above.
 _SECOND_CHOICES = {
@@ -264,7 +265,9 @@ def _priced_bond(
     amounts = {f.name: terms.pop(f.name) for f in _LISTING_FIELDS if f.name in terms}
     bond = Bond(**terms)
     check_steps(bond)
-    return PricedBond(Listing(bond, **amounts), settlement_date, price)
+    return PricedBond(
+        Listing(bond, **amounts, states_method="method" in terms), settlement_date, price
+    )
 
 
 def _with_doubts(

@@ -62,8 +62,9 @@ def _names(bond: BondTerms) -> Faults:
                 yield column, Message("write {text!r} as {right}", text=text, right=right)
         except InputError as error:
             yield column, error.message
-    if len(bond.description) > _MAX_DESCRIPTION:
-        yield "description", Message("is longer than {limit} characters", limit=_MAX_DESCRIPTION)
+    for column, text in ("description", bond.description), ("issuer", bond.issuer):
+        if text and len(text) > _MAX_DESCRIPTION:
+            yield column, Message("is longer than {limit} characters", limit=_MAX_DESCRIPTION)
 
 
 def _dates(bond: BondTerms) -> Faults:

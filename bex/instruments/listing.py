@@ -1,6 +1,6 @@
 """A bond as the bank lists it on its circuit."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.money import MAX_NOMINAL
@@ -18,12 +18,13 @@ class Listing:
     amount_issued: int | None = None
     inventory: int = 0
     min_lot: int = 1000
+    states_method: bool = True  # if not, the rulebook chooses one when the bond is listed
 
     def __post_init__(self) -> None:
         InputError.raise_any(amount_problems(self.amount_issued, self.inventory, self.min_lot))
 
 
-AMOUNTS = tuple(field.name for field in fields(Listing) if field.name != "bond")
+AMOUNTS = ("amount_issued", "inventory", "min_lot")
 
 
 def amount_problems(amount_issued: int | None, inventory: int, min_lot: int) -> list[Problem]:

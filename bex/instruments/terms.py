@@ -152,6 +152,7 @@ class BondTerms:
     unrated_class: int | None = None  # the senior credit class when neither rating exists
     seniority: Seniority = Seniority.SENIOR
     first_call_date: date | None = None  # Additional Tier 1 only
+    issuer: str | None = None  # on the bank's list, only if it is not the bank itself
 
     @property
     def margins_pct(self) -> tuple[Decimal, ...]:

@@ -13,7 +13,7 @@ from bex.circuit.contracts import Trade
 from bex.circuit.orders import Reason, Side
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond
-from bex.circuit.transparency import Level, Notice, ReportLine, bank_level, book_level, notices
+from bex.circuit.transparency import Level, Notice, ReportLine, notices, shown_on_board
 from bex.conventions.errors import Message, NotFound
 from bex.pricing.yields import BondYield
 from bex.services.kernel.bank import Bank, View
@@ -161,6 +161,13 @@ def status_of(view: View) -> MarketStatus:
     )
 
 
+def branch_notice(bank: Bank) -> tuple[MarketStatus, dict[str, str]]:
+    """The market's status, with the description of each bond that a notice is about."""
+    with bank.read() as view:
+        status, bonds = status_of(view), view.day.bonds
+        return status, {n.isin: bonds[n.isin].description for n in status.notices if n.isin}
+
+
 def state_history(bank: Bank, calendar_days: int) -> list[Conditions]:
     """Oldest first."""
     with bank.read() as view:
@@ -182,9 +189,7 @@ def board(
     """The bonds that `search` describes. Without a cursor, all of them."""
     with bank.read() as view:
         day = view.day
-        listed = (
-            bond for bond in day.bonds.values() if bond.terms and bond.is_live(day.business_date)
-        )
+        listed = filter(day.is_on_board, day.bonds.values())
         found = sorted(_described(search, listed), key=attrgetter("maturity_date", "isin"))
         found = _sorted(view, found, sort, descending)
         shown = portion_of_list(found, cursor) if cursor else Portion(found)
@@ -277,18 +282,5 @@ def _described(search: str, bonds: Iterable[ListedBond]) -> list[ListedBond]:
 
 
 def _line(view: View, bond: ListedBond, last_trades: dict[str, Trade]) -> BoardLine:
-    day = view.day
     last = PublicContract.of(last_trades[bond.isin]) if bond.isin in last_trades else None
-    if not day.is_open(view.now):
-        return BoardLine(bond, last, unquoted=Reason.MARKET_CLOSED)
-    if not day.is_tradable(bond):
-        return BoardLine(bond, last, unquoted=Reason.BOND_NOT_TRADABLE)
-    levels = [bank_level(view.dealer, bond, side) for side in (Side.SELL, Side.BUY)]
-    bank_bid, bank_ask = (level if isinstance(level, Level) else None for level in levels)
-    unquoted = next((level for level in levels if isinstance(level, Reason)), None)
-    bid, ask = bank_bid, bank_ask
-    if day.rules.is_order_book:
-        bid, ask = (
-            book_level(day, view.trading.book, bond.isin, side) for side in (Side.SELL, Side.BUY)
-        )
-    return BoardLine(bond, last, bid, ask, bank_bid, bank_ask, unquoted)
+    return BoardLine(bond, last, *shown_on_board(view.dealer, view.trading.book, bond, view.now))

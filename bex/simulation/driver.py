@@ -10,6 +10,7 @@ from bex.circuit.orders import Order
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import SimulatedClock, rome_instant
 from bex.conventions.errors import BexError, Message
+from bex.services.approvals.proposing import submit
 from bex.services.kernel.actors import SIMULATOR
 from bex.services.kernel.bank import Bank, Work
 from bex.services.registers.clients import store_clients, store_holdings
@@ -17,12 +18,13 @@ from bex.services.registers.listing import store_listings
 from bex.services.trading.day_cycle import change, run_due
 from bex.services.trading.orders import OrderRequest, place_order_in
 from bex.services.treasury import controls
+from bex.services.treasury.permissions import RecordPermission
 from bex.services.valuation.market_data import compare_with_stored, store_market
 from bex.simulation.entry import calling_hours, order_for
 from bex.simulation.flow import Intention, NoOrder
 from bex.simulation.markets import observations_of
 from bex.simulation.registers import Registers
-from bex.simulation.scenario_file import Action, Correction, Offer, Resume, Suspend
+from bex.simulation.scenario_file import Action, Correction, Offer, Permit, Resume, Suspend
 from bex.simulation.synthetic_market import Close
 
 _SOURCE = "scenario"
@@ -148,6 +150,9 @@ class Driver:
                     with bank.read() as view:
                         held = view.trading.inventory.positions[action.isin].held_nominal
                     controls.set_for_sale(bank, SIMULATOR, action.isin, min(action.nominal, held))
+                case Permit():
+                    terms = (action.seniority, action.reference, action.amount, action.expiry)
+                    submit(bank, SIMULATOR, RecordPermission(*terms), action.reason)
                 case _:
                     assert_never(action)
         except BexError as error:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from decimal import Decimal
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -12,6 +12,7 @@ from bex.conventions.errors import InputError, Message, Problem
 from bex.conventions.identifiers import checked_isin
 from bex.conventions.ratings import checked_rating
 from bex.files.tabular.written_options import WrittenOptions
+from bex.instruments.terms import Seniority
 from bex.market.series import Unit, checked_series, unit_of
 from bex.services.kernel.text import NAME_LENGTH, REASON_LENGTH, checked_text
 
@@ -194,7 +195,24 @@ class Correction(_Explained):
     share_pct: Annotated[SharePct, Field(decimal_places=2)]
 
 
-Action = Suspend | Resume | Offer | Correction
+class Permit(_Explained):
+    """Records the supervisor's permission to buy back, which starts on the action's date."""
+
+    action: Literal["permission"]
+    isin: ClassVar[None] = None  # it is for all the bonds of a seniority
+    reference: Annotated[str, _one_line(NAME_LENGTH)] = "Scenario"
+    amount: Annotated[Nominal, Field(gt=-1)]
+    expiry: Day
+    seniority: Seniority = Seniority.TIER2
+
+    @model_validator(mode="after")
+    def _forwards(self) -> Self:
+        if self.expiry < self.date:
+            raise _fault("expiry", Message("The expiry is before {day}", day=self.date))
+        return self
+
+
+Action = Suspend | Resume | Offer | Correction | Permit
 
 
 class Run(_Table):

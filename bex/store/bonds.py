@@ -21,8 +21,14 @@ from bex.circuit.inventory import Position
 from bex.circuit.listing_state import ListingState
 from bex.circuit.trading_day import ListedBond
 from bex.instruments.bond import Bond
-from bex.instruments.structured.products import Security, Warrant, early_repayments, security_from
-from bex.instruments.terms import Repayment
+from bex.instruments.structured.products import (
+    Security,
+    Warrant,
+    early_repayments,
+    security_from,
+    seniority_of,
+)
+from bex.instruments.terms import Repayment, Seniority
 from bex.store.engine.documents import fields_of, to_json
 from bex.store.engine.prepared import Prepared
 from bex.store.tables.registers import listing_changes
@@ -99,10 +105,10 @@ def _security(terms: str) -> Security:
 
 
 @lru_cache(maxsize=10_000)
-def _untraded(terms: str) -> tuple[None, bool, tuple[Repayment, ...]]:
+def _untraded(terms: str) -> tuple[None, bool, tuple[Repayment, ...], Seniority]:
     """The last fields of a `ListedBond`, for a product that is only valued."""
     security = _security(terms)
-    return None, isinstance(security, Warrant), early_repayments(security)
+    return None, isinstance(security, Warrant), early_repayments(security), seniority_of(security)
 
 
 def listed(

@@ -37,7 +37,7 @@ def passes(preset, rule, terms, market=None, *, for_retail=True):
             *flat_curves(senior4=4),
         ]
     )
-    checks = check_issue(rulebook(preset).new_issues, terms, market, for_retail=for_retail)
+    checks = check_issue(rulebook(preset), terms, market, for_retail=for_retail)
     return {check.rule: check.passed for check in checks}.get(rule)
 
 

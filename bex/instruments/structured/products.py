@@ -208,3 +208,9 @@ def _check_legs(life: Life, option_value: OptionValue, **legs: Leg | CapStrip) -
         for name, leg in legs.items()
         for key, message in leg.faults(life)
     )
+
+
+def seniority_of(security: Security) -> Seniority:
+    if isinstance(security, CallableBond):
+        return security.bond.seniority
+    return security.seniority if isinstance(security, StructuredBond) else Seniority.SENIOR

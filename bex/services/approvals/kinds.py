@@ -10,6 +10,7 @@ from bex.services.registers.calls import CallBond, RevokeCall
 from bex.services.registers.movements import MoveHoldings
 from bex.services.registers.swaps import UnwindSwap
 from bex.services.trading.reversals import ReverseTrade
+from bex.services.treasury.permissions import RecordPermission
 from bex.services.treasury.price_doubts import SolveSpreadAgain
 from bex.services.treasury.rulebooks import AdoptRulebook
 
@@ -30,5 +31,6 @@ _OPERATIONS: tuple[type[Operation], ...] = (
     WithdrawBond,
     UnwindSwap,
     SolveSpreadAgain,
+    RecordPermission,
 )
 KINDS = {operation.KIND: operation for operation in _OPERATIONS}

@@ -11,6 +11,7 @@ from bex.services.compliance import logs
 from bex.services.compliance.cash import final_postings
 from bex.services.compliance.exceptions import ExceptionsReport
 from bex.services.compliance.findings import Finding
+from bex.services.compliance.past_board import PastQuote
 from bex.services.compliance.price_check import PriceCheck, PriceComparison
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
@@ -98,3 +99,7 @@ def exceptions_sheet(report: ExceptionsReport, worded: Callable[[Message], str] 
 
 def price_check_sheet(check: PriceCheck) -> Sheet:
     return Sheet("price-check", PriceComparison._fields, check.comparisons)
+
+
+def quotes_sheet(day: date, lines: Iterable[PastQuote]) -> Sheet:
+    return Sheet(f"quotes-{day}", PastQuote._fields, lines)

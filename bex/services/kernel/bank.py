@@ -56,6 +56,7 @@ class View:
     def snapshot(self) -> DaySnapshot:
         seq = self._journal.head.reference_seq
         if seq not in self._snapshots:
+            self._journal.flush(self.connection)  # some reference data is read from the journal
             earlier = next(iter(self._snapshots.values()), None)
             fresh = load_snapshot(self.connection, self.profile.first_day, earlier)
             self._snapshots = {seq: fresh}

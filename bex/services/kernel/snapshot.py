@@ -23,6 +23,7 @@ from bex.store import (
     fair_values,
     market,
     orders,
+    permissions,
     restores,
     rulebooks,
     suspensions,
@@ -84,6 +85,7 @@ def load_snapshot(
         bonds=earlier.day.bonds if earlier and same_bonds else bonds.listed(connection),
         suspensions=suspensions.in_force(connection),
         edition=editions.in_force(connection),
+        permissions=permissions.record_of(connection),
     )
     last_id = fair_values.last_id(connection)
     known = (

@@ -31,6 +31,7 @@ from bex.services.registers.listing import (
     last_day_of,
     listed_otherwise,
     require_issue_checks,
+    ruled,
     with_spread,
 )
 from bex.services.registers.stated_terms import (
@@ -116,6 +117,9 @@ def amendment_to(
     listed = bond_or_error(view, listing.bond.isin)
     if listed.terms is None:
         raise listed_otherwise(listed.isin)
+    listing = ruled(view, listing)
+    if named is not None and "seniority" in named and not listing.states_method:
+        named = {*named, "method"}  # which follows the seniority
     if not (changes := changes_to(view, listing, named)):
         return None
     require_uncalled(listed)
@@ -125,6 +129,8 @@ def amendment_to(
         left_empty = named is None or "spread_pct" in named
         if left_empty or has_solved_spread(view, listed.terms):
             bond = replace(bond, spread_pct=None)
+    if "method" in changes and bond.method not in SPREAD_METHODS:
+        bond = replace(bond, spread_pct=listing.bond.spread_pct)
     bond = with_spread(view, bond)
     if bond.spread_pct != listed.terms.spread_pct:
         changes["spread_pct"] = (spelt(listed.terms.spread_pct), spelt(bond.spread_pct))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
 
+from bex.circuit.admission import as_ruled
 from bex.circuit.ledger import EntryKind, issuer_postings
 from bex.circuit.listing_state import ListingState
 from bex.circuit.new_issues import IssueCheck, check_issue
@@ -68,13 +69,19 @@ def bond_or_error(view: View, isin: str) -> ListedBond:
     raise NotFound(Problem(Message("{isin} is not listed", isin=isin), column="isin"))
 
 
+def ruled(view: View, listing: Listing) -> Listing:
+    """The listing as the rulebook of the day completes it."""
+    listed = view.day.bonds.get(listing.bond.isin)
+    return as_ruled(listing, view.day.rules, view.profile.name, listed.terms if listed else None)
+
+
 def preview_listing(
     bank: Bank, actor: Actor, listing: Listing, *, for_retail: bool = True
 ) -> ListingPreview:
     actor.require(Role.TREASURY)
     with bank.read() as view:
         _new_listing(listing)
-        bond = with_spread(view, listing.bond)
+        bond = with_spread(view, ruled(view, listing).bond)
         market = last_close_carried(view)
         is_new = is_new_issue(view, bond)
         solved = (
@@ -83,7 +90,7 @@ def preview_listing(
             else bond
         )
         valuation = Portfolio([solved]).value(market, bond.issue_date if is_new else market.day)[0]
-        rules = view.day.rules.new_issues
+        rules = view.day.rules
         checks = check_issue(rules, bond, market, for_retail=for_retail) if is_new else []
         doubts = Appraisal(solved, valuation.day, valuation.clean).doubts
         return ListingPreview(valuation, is_new, bond.needs_spread, checks, doubts)
@@ -112,7 +119,7 @@ def store_listings(
     def if_new(listing: Listing) -> Accepted | None:
         if (listed := work.day.bonds.get(listing.bond.isin)) is None:
             return accepted_listing(work, listing, issue_checks=issue_checks, for_retail=for_retail)
-        if listed.terms is None or changes_to(work, listing):
+        if listed.terms is None or changes_to(work, ruled(work, listing)):
             raise listed_otherwise(listed.isin)
         return None
 
@@ -129,7 +136,7 @@ def accepted_listing(
     view: View, listing: Listing, *, issue_checks: bool = True, for_retail: bool = True
 ) -> Accepted:
     """Checks a bond that is not on the list, and solves its spread if that can be done yet."""
-    new, bond = _new_listing(listing), with_spread(view, listing.bond)
+    new, bond = _new_listing(listing), with_spread(view, ruled(view, listing).bond)
     if issue_checks:
         require_issue_checks(view, bond, for_retail=for_retail)
     return Accepted(new, bond)
@@ -137,7 +144,7 @@ def accepted_listing(
 
 def require_issue_checks(view: View, bond: Bond, *, for_retail: bool) -> None:
     if is_new_issue(view, bond):
-        rules, market = view.day.rules.new_issues, last_close_carried(view)
+        rules, market = view.day.rules, last_close_carried(view)
         checks = check_issue(rules, bond, market, for_retail=for_retail)
         InputError.raise_any(check.finding for check in checks if not check.passed)
 
@@ -186,6 +193,9 @@ def move_to_frozen_spread(bank: Bank, actor: Actor, isin: str, reason: str) -> B
         bond = bond_or_error(work, isin).terms
         if bond is None or bond.method is Method.FROZEN_SPREAD:
             raise Refusal("cannot_move", Message("{isin} cannot move to frozen spread", isin=isin))
+        if Method.FROZEN_SPREAD not in work.day.rules.methods.of(bond.seniority).new_issues:
+            barred = Message("The rulebook gives no frozen spread to a bond of this seniority")
+            raise Refusal("cannot_move", barred)
         last = fair_values.latest(work.connection, isin)
         if last is None:
             raise Refusal("no_price", Message("{isin} has no fair value to keep yet", isin=isin))

@@ -1,5 +1,6 @@
 """Taking on products that the bank values from each close, and that the circuit does not trade."""
 
+from bex.circuit.new_issues import check_structured_issue
 from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal
 from bex.events.registers import SwapBooked
 from bex.files.terms import TermsFile
@@ -16,6 +17,7 @@ from bex.pricing.structured.sampling import Sampling
 from bex.services.kernel.actors import Role
 from bex.services.kernel.bank import View, Work
 from bex.services.kernel.batches import Stored
+from bex.services.registers.appraisal import is_new_issue, last_close_carried
 from bex.services.registers.listing import add_to_list, issued_amount
 from bex.services.trading.fills import retry_waiting_orders
 from bex.services.valuation.revaluation import revalue_from
@@ -25,7 +27,7 @@ from bex.store.bonds import NewListing
 _Bonds = StructuredBond | CallableBond
 
 
-def store_structured(work: Work, terms_file: TermsFile) -> Stored:
+def store_structured(work: Work, terms_file: TermsFile, *, for_retail: bool = True) -> Stored:
     """All or nothing. A product that the bank has already, on the same terms, is left as it is."""
     work.actor.require(Role.TREASURY)
     accepted: list[Product] = []
@@ -33,7 +35,7 @@ def store_structured(work: Work, terms_file: TermsFile) -> Stored:
     for position, product in enumerate(terms_file.products):
         try:
             if not _is_stored_alike(work, product):
-                accepted.append(_ready(work, product))
+                accepted.append(_ready(work, product, for_retail))
         except BexError as error:
             problems += [terms_file.problem(position, each.message) for each in error.problems]
     InputError.raise_any(problems)
@@ -50,11 +52,15 @@ def store_structured(work: Work, terms_file: TermsFile) -> Stored:
     return Stored(len(accepted), 0, len(terms_file.products) - len(accepted))
 
 
-def _ready(view: View, product: Product) -> Product:
+def _ready(view: View, product: Product, for_retail: bool) -> Product:
     if product.last_payment_date <= view.calendar_date:
         raise InputError(Message("it matured on {day}", day=product.last_payment_date))
     if not isinstance(product, Swap):
         issued_amount(product.amount_issued)
+    if isinstance(product, _Bonds) and is_new_issue(view, product):
+        market = last_close_carried(view)
+        checks = check_structured_issue(view.day.rules, product, market, for_retail=for_retail)
+        InputError.raise_any(check.finding for check in checks if not check.passed)
     if isinstance(product, _Bonds) and product.needs_spread:
         return product.with_spread(spread_pct_of(product, view.market, Sampling()))
     return product

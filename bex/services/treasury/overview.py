@@ -13,6 +13,7 @@ from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.public import MarketStatus, status_of
 from bex.services.treasury.calendar import library_differences
+from bex.services.treasury.cautions import Caution, cautions_of
 from bex.services.treasury.data_gaps import DataGaps, data_gaps
 from bex.services.treasury.positions import BondPosition, Ratio, positions_of, total_ratio
 from bex.services.valuation.frozen_spreads import open_doubts
@@ -44,6 +45,7 @@ class Overview:
     recent_upgrades: list[Upgrade]
     calendar_differences: list[CalendarChange]  # between the bank and the installed library
     spreads_in_doubt: list[str]  # ISINs
+    cautions: list[Caution]
 
     @property
     def may_end_crisis(self) -> bool:
@@ -69,6 +71,7 @@ def overview(bank: Bank, actor: Actor) -> Overview:
             ],
             calendar_differences=library_differences(view),
             spreads_in_doubt=sorted(open_doubts(view)),
+            cautions=cautions_of(view),
         )
 
 

@@ -41,13 +41,15 @@ class BondPosition:
     held_nominal: int
     for_sale_nominal: int
     ratio: Ratio
-    buyback_room_nominal: int  # under both caps
+    buyback_room_nominal: int  # under the caps and any permission
     waiting_buy_nominal: int
     waiting_sell_nominal: int
     fair_value: FairValue | None  # the newest that is recent enough to price an order
     correction: Decimal  # by which both quotes are lowered, per 100
     suspension: str | None  # treasury's reason
     is_admitted: bool  # the rulebook lets bonds of its sort trade
+    is_traded_seniority: bool
+    needs_permission: bool
 
 
 def bond_positions(bank: Bank, actor: Actor) -> list[BondPosition]:
@@ -110,13 +112,15 @@ def _positions(view: View, bonds: list[ListedBond]) -> list[BondPosition]:
             held.held_nominal,
             held.for_sale_nominal,
             _ratio(inventory.exposure(bond).one_issue, rules.buyback.one_issue, bond.min_lot),
-            inventory.capacity(bond, Side.SELL, rules.buyback) if is_traded else 0,
+            view.dealer.capacity(bond, Side.SELL, rules.buyback) if is_traded else 0,
             waiting[bond.isin, Side.BUY],
             waiting[bond.isin, Side.SELL],
             next(filter(None, values), None),
             per_100(correction),
             day.suspensions.get(bond.isin),
             bond.is_admitted(rules),
+            bond.seniority in rules.bonds.traded_seniorities,
+            day.needs_permission(bond),
         )
 
     return list(map(position, bonds))

@@ -51,6 +51,7 @@ class AdoptRulebook(Operation, kind="rulebook"):
         )
 
     def details(self, view: View) -> Iterator[Message]:
+        yield from self.rules.warnings
         versions, unset = rulebooks.versions(view.connection), Message("not set")
         for setting, before, after in changes_of(self.rules, self.effective_date, versions):
             yield Message(

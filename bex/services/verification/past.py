@@ -14,6 +14,7 @@ from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Position
 from bex.circuit.listing_state import ListingState
 from bex.circuit.orders import Order
+from bex.circuit.permissions import Cancellation, Permission, PermissionRecord
 from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
 from bex.conventions.calendars import CalendarChange
 from bex.conventions.editions import FIRST_EDITION, Edition
@@ -43,6 +44,8 @@ class Past:
     misstored_trades: dict[int, Trade] = field(default_factory=dict)  # as the journal has them
     approved: dict[int, dict[str, Any]] = field(default_factory=dict)  # by a second person
     suspensions: dict[str | None, str] = field(default_factory=dict)
+    permissions: tuple[Permission, ...] = ()
+    cancellations: tuple[Cancellation, ...] = ()
     assessment: Assessment | None = None
     in_session: bool = False
     market_version: int = 0
@@ -121,6 +124,7 @@ class Past:
             },
             suspensions=self.suspensions,
             edition=self.edition,
+            permissions=PermissionRecord(self.permissions, self.cancellations),
         )
 
     def _before_the_first_opening(self) -> Assessment:

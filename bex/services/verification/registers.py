@@ -23,7 +23,12 @@ from bex.events.registers import (
 )
 from bex.events.trading import TradeReversed
 from bex.instruments.bond import Bond
-from bex.instruments.structured.products import Warrant, early_repayments, security_from
+from bex.instruments.structured.products import (
+    Warrant,
+    early_repayments,
+    security_from,
+    seniority_of,
+)
 from bex.services.verification.chain import JournalRow
 from bex.services.verification.differences import Check, Differences
 from bex.services.verification.ledger import LedgerReplay
@@ -156,5 +161,10 @@ def _from_terms(terms: dict[str, Any], *, plain_vanilla: bool) -> dict[str, Any]
     """The fields of a listed bond that its stored terms give."""
     if plain_vanilla:
         return {"terms": Bond.from_record(terms), "is_warrant": False}
-    repaid = early_repayments(security_from(terms))
-    return {"terms": None, "is_warrant": Warrant.kind in terms, "early_repayments": repaid}
+    security = security_from(terms)
+    return {
+        "terms": None,
+        "is_warrant": Warrant.kind in terms,
+        "early_repayments": early_repayments(security),
+        "untraded_seniority": seniority_of(security),
+    }

@@ -12,6 +12,7 @@ from bex.events.files import FileImported, InboxImported, InboxRefused
 from bex.events.governance import EditionRevalued
 from bex.events.prices import SpreadDoubted
 from bex.events.publishing import DocumentLinked, DocumentUnlinked
+from bex.events.supervision import PricesChecked
 from bex.services.verification.differences import Differences
 from bex.services.verification.past import Past
 from bex.services.verification.tables import Tables
@@ -26,6 +27,7 @@ NOT_REPLAYED: dict[type[Event], str] = {
     InboxImported: _FILE_NOT_KEPT,
     ExceptionReviewed: _ONLY_RECORD,
     ExceptionReopened: _ONLY_RECORD,
+    PricesChecked: _ONLY_RECORD,
     ClockConfirmed: "The days that it let through have entries of their own.",
     DocumentLinked: _ONLY_RECORD,
     DocumentUnlinked: _ONLY_RECORD,

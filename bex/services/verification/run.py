@@ -26,6 +26,7 @@ from bex.services.verification.holdings import HoldingsReplay
 from bex.services.verification.ledger import LedgerReplay
 from bex.services.verification.market import MarketReplay
 from bex.services.verification.past import Past
+from bex.services.verification.permissions import PermissionReplay
 from bex.services.verification.registers import RegisterReplay
 from bex.services.verification.replay import Replay
 from bex.services.verification.second_person import SecondPersonReplay
@@ -146,6 +147,7 @@ class Verifier:
             RegisterReplay(*shared, self._ledger),
             BondLifeReplay(*shared, self._ledger),
             HoldingsReplay(*shared, self._ledger),
+            PermissionReplay(*shared),
             self.days,
             self._ledger,
         ]

@@ -1,7 +1,10 @@
 """What a user did alone must not have needed two people, and what two did must be what they saw."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
 
+from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message
 from bex.events.base import Event
 from bex.events.bond_life import (
@@ -17,6 +20,7 @@ from bex.events.bond_life import (
 from bex.events.governance import ProposalMade
 from bex.events.holdings import BlockSet, ClientBlocked, HoldingMoved, SecondPersonSet
 from bex.events.registers import ClientUpdated, HoldingsLoaded
+from bex.events.supervision import PermissionRecorded
 from bex.services.approvals.kinds import KINDS
 from bex.services.approvals.operations import Operation
 from bex.services.approvals.setting import SetSecondPerson
@@ -28,6 +32,7 @@ from bex.services.registers.bond_life import CancelBonds, SetPlacement, Withdraw
 from bex.services.registers.calls import CallBond, RevokeCall
 from bex.services.registers.movements import MoveHoldings
 from bex.services.registers.swaps import UnwindSwap
+from bex.services.treasury.permissions import RecordPermission
 from bex.services.verification.chain import JournalRow
 from bex.services.verification.differences import Check, Differences
 from bex.services.verification.past import Past
@@ -43,6 +48,7 @@ _TwoPersonEvent = (
     | SecondPersonSet
     | ClientUpdated
     | HoldingsLoaded
+    | PermissionRecorded
 )
 
 
@@ -66,7 +72,7 @@ class SecondPersonReplay(Replay):
             self._covers_registers = event.required
         if not claimed:
             return
-        allowed = self._allowed_by(event.proposal_id)
+        allowed = self._allowed_by(event.proposal_id, rome_date(entry.at))
         if not claimed <= allowed:
             alone = Message(
                 "Journal entry {seq} ({kind}) lacks a second person's approval",
@@ -76,12 +82,12 @@ class SecondPersonReplay(Replay):
             self._differences.add(Check.RECORDS, alone)
         allowed -= claimed
 
-    def _allowed_by(self, number: int | None) -> set[object]:
+    def _allowed_by(self, number: int | None, today: date) -> set[object]:
         if number is None or number not in self._past.approved:
             return set()
         if number not in self._unused:
             operation = KINDS[self._kinds[number]].from_payload(self._past.approved[number])
-            self._unused[number] = set(_grants(operation))
+            self._unused[number] = set(_grants(operation, today))
         return self._unused[number]
 
     def _claims(self, event: Event) -> Iterable[object]:
@@ -108,6 +114,16 @@ class SecondPersonReplay(Replay):
                 return [RevokeCall(event.isin)]
             case SwapUnwound():
                 return [(UnwindSwap, event.id, event.amount_eur)]
+            case PermissionRecorded():
+                return [
+                    RecordPermission(
+                        event.seniority,
+                        event.reference,
+                        event.amount,
+                        event.expiry,
+                        event.first_day,
+                    )
+                ]
             case ClientUpdated():
                 changed = event.iban != self._past.clients[event.code].iban
                 return [(event.code, event.iban)] * (changed and self._covers_registers)
@@ -117,7 +133,7 @@ class SecondPersonReplay(Replay):
         return [None]  # which no proposal grants
 
 
-def _grants(operation: Operation) -> Iterable[object]:
+def _grants(operation: Operation, today: date) -> Iterable[object]:
     match operation:
         case MoveHoldings():
             return operation.movements
@@ -131,4 +147,6 @@ def _grants(operation: Operation) -> Iterable[object]:
             return [(each.client, each.after) for each in operation.changes]
         case OpenHoldings():
             return operation.holdings
+        case RecordPermission():
+            return [replace(operation, first_day=operation.first_day or today)]
     return [operation]

@@ -39,6 +39,11 @@ def key_columns(table_name: str) -> list[str]:
     return _TABLES[table_name].primary_key.columns.keys()
 
 
+def no_rows(table_name: str) -> TableScan:
+    nothing: tuple[Row, ...] = ()
+    return TableScan(_TABLES[table_name].c.keys(), key_columns(table_name), (r for r in nothing))
+
+
 def scan(connection: Connection, table_name: str) -> TableScan:
     table = _TABLES[table_name]
     query = select(table).order_by(*_WRITTEN_BY.get(table_name, table.primary_key))

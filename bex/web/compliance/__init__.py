@@ -2,7 +2,7 @@
 
 from bex.conventions.errors import Message
 from bex.services.kernel.actors import Role
-from bex.web.compliance import api, checks, logs, reports, reversals
+from bex.web.compliance import api, checks, logs, past_board, reports, reversals
 from bex.web.site import Area, Link
 
 AREA = Area(
@@ -11,6 +11,7 @@ AREA = Area(
         logs.shared,
         reports.own,
         reports.shared,
+        past_board.router,
         checks.verifying,
         checks.uploading,
         reversals.reading,
@@ -21,6 +22,7 @@ AREA = Area(
     [
         Link(Message("Trades"), "/compliance/trades", Role.COMPLIANCE),
         Link(Message("Orders"), "/compliance/orders", Role.COMPLIANCE),
+        Link(Message("Past quotes"), past_board.PATH, Role.COMPLIANCE),
         Link(Message("Journal"), "/compliance/journal", Role.COMPLIANCE),
         Link(Message("Exceptions"), "/compliance/exceptions", Role.COMPLIANCE),
         Link(Message("Board report"), "/compliance/board-report", Role.COMPLIANCE),

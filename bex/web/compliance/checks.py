@@ -1,4 +1,4 @@
-"""Verification, and the yearly check of fair values. They are posted, but store nothing."""
+"""Verification, and the yearly check of fair values with its record."""
 
 from threading import Lock
 
@@ -8,14 +8,16 @@ from bex.conventions.errors import InputError, Message, Refusal
 from bex.files.export import ExportFormat
 from bex.files.outside_prices import read_outside_prices
 from bex.files.source import MEGABYTE
-from bex.services.compliance.price_check import check_prices
+from bex.files.tabular.records import Reading
+from bex.services.compliance.policy_duties import KeptCheck, keep_check, kept_check, policy_record
+from bex.services.compliance.price_check import PriceCheck, check_prices
 from bex.services.compliance.sheets import price_check_sheet
 from bex.services.kernel.actors import Role
 from bex.services.verification.run import Verification, verify
 from bex.web.call import Call
-from bex.web.compliance.downloads import sheet_download
+from bex.web.compliance.downloads import Format, sheet_download
 from bex.web.compliance.typed import optional_day
-from bex.web.page import ThisPage
+from bex.web.page import Page, ThisPage
 from bex.web.reading import typed_options
 from bex.web.routers import pages
 
@@ -56,7 +58,7 @@ def run_verification(page: ThisPage) -> Response:
 
 @uploading.get("")
 def price_check_form(page: ThisPage) -> Response:
-    return page.render(_PRICE_CHECK, check=None)
+    return page.render(_PRICE_CHECK, check=None, record=policy_record(page.bank, page.actor))
 
 
 @uploading.post("")
@@ -68,8 +70,32 @@ def run_price_check(page: ThisPage) -> Response:
         )
         tolerance_bp = typed.decimal("tolerance_bp") if typed.has("tolerance_bp") else None
         check = check_prices(page.bank, page.actor, parsed.records, tolerance_bp)
-        if typed.has("format"):
-            return sheet_download(price_check_sheet(check), typed.choice("format", ExportFormat))
-    except InputError as error:
-        return page.refused(error, _PRICE_CHECK, check=None)
-    return page.render(_PRICE_CHECK, check=check, reading=parsed.reading)
+        form = typed.choice("format", ExportFormat) if typed.has("format") else None
+        number = keep_check(page.bank, page.actor, check, parsed.file)
+    except (InputError, Refusal) as error:
+        record = policy_record(page.bank, page.actor)
+        return page.refused(error, _PRICE_CHECK, check=None, record=record)
+    if form:
+        return sheet_download(price_check_sheet(check), form)
+    kept, _ = kept_check(page.bank, page.actor, number)
+    return _check_page(page, kept, check, parsed.reading)
+
+
+@uploading.get("/{number}")
+def show_kept_check(page: ThisPage, number: int) -> Response:
+    return _check_page(page, *kept_check(page.bank, page.actor, number), None)
+
+
+@uploading.get("/{number}/download")
+def download_kept_check(
+    page: ThisPage, number: int, form: Format = ExportFormat.CSV_IT
+) -> Response:
+    _, check = kept_check(page.bank, page.actor, number)
+    return sheet_download(price_check_sheet(check), form)
+
+
+def _check_page(
+    page: Page, kept: KeptCheck, check: PriceCheck, reading: Reading | None
+) -> Response:
+    record = policy_record(page.bank, page.actor)
+    return page.render(_PRICE_CHECK, kept=kept, check=check, reading=reading, record=record)

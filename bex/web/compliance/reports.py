@@ -10,6 +10,7 @@ from bex.services.compliance.cash import cash_day
 from bex.services.compliance.exceptions import MAX_DAYS, ExceptionsReport, exceptions_report
 from bex.services.compliance.reviews import review_exceptions
 from bex.services.kernel.actors import Role
+from bex.services.treasury.cautions import bank_cautions
 from bex.web.compliance.downloads import Format, sheet_download
 from bex.web.compliance.typed import optional_day, period
 from bex.web.page import Page, ThisPage
@@ -24,7 +25,9 @@ _EXCEPTIONS = "compliance/exceptions.html"
 @own.get("/exceptions")
 def show_exceptions(page: ThisPage) -> Response:
     try:
-        return page.render(_EXCEPTIONS, report=_report(page))
+        return page.render(
+            _EXCEPTIONS, report=_report(page), cautions=bank_cautions(page.bank, page.actor)
+        )
     except InputError as error:
         return page.refused(error, _EXCEPTIONS, report=None)
 

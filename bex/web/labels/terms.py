@@ -49,6 +49,7 @@ TERM_LABELS = {
     "rating": Message("Rating"),
     "parent_rating": Message("Parent's rating"),
     "unrated_class": Message("Class if unrated, 1 to 5"),
+    "issuer": Message("Issuer"),
     "seniority": Message("Seniority"),
     "first_call_date": Message("First call"),
 }

@@ -96,6 +96,7 @@ class TradeTotals(Document):
     lowest_price: Exact
     highest_price: Exact
     reversed_contracts: int = Field(0, description="Of these, how many were undone later")
+    currency: str = CURRENCY
 
 
 class TradeReport(Document):

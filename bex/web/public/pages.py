@@ -46,3 +46,10 @@ def rules_in_force(page: ThisPage) -> Response:
     version = history.in_force
     coming = [each for each in history.versions if each.effective_date > version.effective_date]
     return page.render("public/rules.html", version=version, coming=coming)
+
+
+@router.get("/notice")
+def notice_for_branches(page: ThisPage) -> Response:
+    """The day's notices, dated, for a branch to print and put up."""
+    status, descriptions = public.branch_notice(page.bank)
+    return page.render("public/notice.html", status=status, descriptions=descriptions)

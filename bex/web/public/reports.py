@@ -6,6 +6,8 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
+from bex.conventions.errors import Message
+from bex.conventions.money import CURRENCY
 from bex.files.export import ExportFormat, export_chunks
 from bex.services import public
 from bex.web.call import download
@@ -49,12 +51,14 @@ def download_report(
     """Plain CSV is headed with the API's names; other formats, in the reader's language."""
     report = report_document(public.day_report(page.bank, day))
     lines = [dict(line) for line in report.lines]
-    headers = ["date", *_COLUMNS, "closing_hash"]
+    headers = ["date", *_COLUMNS, "closing_hash", "currency"]
     if form is not ExportFormat.CSV:
-        titles = [FIELDS[name] for name in headers]
+        titles = [*(FIELDS[name] for name in headers[:-1]), Message("Currency")]
         headers = [page.say(title) for title in titles]
         lines = [line | {"side": page.say(line["side"])} for line in lines]
-    rows = [[day, *(line[name] for name in _COLUMNS), report.closing_hash] for line in lines]
+    rows = [
+        [day, *(line[name] for name in _COLUMNS), report.closing_hash, CURRENCY] for line in lines
+    ]
     chunks = export_chunks(form, headers, rows)
     return download(f"trades-{day}{form.suffix}", form.media_type, chunks)
 

@@ -16,6 +16,7 @@ from bex.web.treasury import (
     listing,
     market,
     overview,
+    permissions,
     rulebook,
 )
 
@@ -42,6 +43,7 @@ AREA = Area(
         imports.router,
         admissions.reading,
         admissions.acting,
+        *permissions.ROUTERS,
         rulebook.reading,
         rulebook.deciding,
         rulebook.proposing,
@@ -56,6 +58,7 @@ AREA = Area(
         Link(Message("Calendar"), "/treasury/calendar", *_READERS),
         Link(Message("Imports"), "/treasury/imports", *_READERS),
         Link(Message("Admissions"), "/treasury/admissions", *_READERS),
+        Link(Message("Permissions"), permissions.PATH, *_READERS),
         Link(Message("Rule changes"), "/treasury/rulebook", *_READERS, Role.ADMIN),
     ],
 )

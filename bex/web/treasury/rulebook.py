@@ -39,10 +39,12 @@ def proposal_form(page: ThisPage) -> Response:
     """The form starts from the newest version's own file, or from a preset."""
     preset = page.typed.text("preset")
     if preset in PRESETS:
-        text = rulebook_document(preset).text
+        document = rulebook_document(preset)
+        text, rules = document.text, document.validated(Rulebook)
     else:
-        text = rulebook_history(page.bank).versions[-1].source or ""
-    return page.render(_FORM, text=text, presets=PRESETS)
+        newest = rulebook_history(page.bank).versions[-1]
+        text, rules = newest.source or "", newest.rules
+    return page.render(_FORM, text=text, presets=PRESETS, warnings=rules.warnings)
 
 
 @proposing.post("")
@@ -53,7 +55,7 @@ def propose(page: ThisPage) -> Response:
         rules, day = document.validated(Rulebook), typed.day("effective_date")
         propose_rulebook(page.bank, page.actor, rules, document.text, day, typed.text("reason"))
     except InputError as error:
-        return page.refused(error, _FORM, text="", presets=PRESETS)
+        return page.refused(error, _FORM, text="", presets=PRESETS, warnings=())
     return page.redirect("/treasury/rulebook", Message("Your proposal awaits a second person."))
 
 

@@ -24,6 +24,7 @@ from bex.web.page import Page
 _TEXTS: dict[str, Callable[[str], str]] = {
     "isin": checked_isin,
     "description": lambda text: checked_text(text, "description", NAME_LENGTH),
+    "issuer": lambda text: checked_text(text, "issuer", NAME_LENGTH),
     "rating": checked_rating,
     "parent_rating": checked_rating,
 }
@@ -36,7 +37,7 @@ def listing_of(fields: Mapping[str, Any]) -> Listing:
     )
     terms = {**fields, **texts}
     amounts = {name: terms.pop(name) for name in AMOUNTS if name in terms}
-    return Listing(Bond(**terms), **amounts)
+    return Listing(Bond(**terms), **amounts, states_method="method" in terms)
 
 
 def typed_listing(page: Page) -> Listing:

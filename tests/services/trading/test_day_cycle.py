@@ -39,7 +39,7 @@ def test_after_a_week_down_every_day_opens_and_closes_in_order(desk):
 def test_catching_up_books_no_trade_into_a_day_that_has_passed(open_desk, preset):
     desk = open_desk(preset)
     desk.next_day(CRISIS)
-    waiting = desk.sell("C1", 1000, limit="1" if preset == "valdarno" else None)
+    waiting = desk.sell("C1", 1000, limit="90" if preset == "valdarno" else None)
     desk.at("10:00", date(2026, 3, 16))
     order, trades, _ = desk.now(waiting)
     assert (order.status, trades) == (Status.EXPIRED, [])

@@ -152,7 +152,7 @@ def test_bonds_on_offer_cannot_be_taken_back():
     with Desk("valdarno") as desk:
         desk.sell("C1", 5000, limit="99")
         desk.buy("C5", 5000, limit="99")
-        offer = desk.sell("C5", 1000, limit="120")
+        offer = desk.sell("C5", 1000, limit="110")
         assert "cancel it first" in refusal(reverse, desk, 1)[1]
         orders.cancel_order(desk.bank, TELLER, offer.order.id)
         assert reverse(desk, 1).proposal.approved

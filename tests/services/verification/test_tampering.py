@@ -10,7 +10,7 @@ from sqlalchemy import UniqueConstraint, delete, insert, literal_column, select,
 
 from bex.circuit.movements import Movement, MovementKind
 from bex.instruments.listing import Listing
-from bex.instruments.terms import Kind
+from bex.instruments.terms import Kind, Seniority
 from bex.services.access import users
 from bex.services.approvals.proposing import submit
 from bex.services.kernel.actors import COMMAND_LINE
@@ -21,6 +21,7 @@ from bex.services.registers.movements import MoveHoldings
 from bex.services.registers.swaps import UnwindSwap
 from bex.services.trading.day_cycle import change
 from bex.services.treasury import calendar, controls
+from bex.services.treasury.permissions import RecordPermission
 from bex.services.valuation.report import valuation_report
 from bex.services.verification.differences import Check
 from bex.services.verification.run import verify
@@ -118,6 +119,8 @@ def fill_every_table(desk):
     swap, *_ = valuation_report(desk.bank, TREASURER).swaps
     for operation in MoveHoldings((gift,)), CancelBonds(FIXED, 1000), UnwindSwap(swap.swap.id):
         submit(desk.bank, COMMAND_LINE, operation, "By hand")
+    permission = RecordPermission(Seniority.TIER2, "BdI 1", 50_000, date(2026, 12, 31))
+    submit(desk.bank, COMMAND_LINE, permission, "Granted")
     calendar.close_today(desk.bank, TREASURER, "Flood")
 
 

@@ -181,7 +181,7 @@ def test_the_rules_page_follows_an_approved_change(quick_desk, quick_web):
     quick_desk.next_day()
     after = text_of(quick_web.visitor().get("/rules"))
     assert "normal market 40 bp" in after
-    assert "Zero coupon 2 25 bp 125 bp" in after
+    assert "Zero coupon 2 25 bp 100 bp" in after
 
 
 @pytest.mark.parametrize("actor", [TELLER, TREASURER, COMPLIANCE, ADMIN], ids=lambda a: a.role)

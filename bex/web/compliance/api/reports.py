@@ -15,6 +15,7 @@ from bex.files.tabular.written_options import WrittenOptions
 from bex.services.compliance.cash import final_postings
 from bex.services.compliance.exceptions import exceptions_report
 from bex.services.compliance.findings import FindingKind
+from bex.services.compliance.policy_duties import keep_check
 from bex.services.compliance.price_check import Verdict, check_prices
 from bex.services.kernel.actors import Role
 from bex.services.verification.differences import Check
@@ -152,9 +153,10 @@ def list_cash_postings(call: ThisCall, date: dt.date | None = None) -> CashFile:
 def check_outside_prices(
     call: ThisCall, file: UploadFile, asked: Annotated[PriceCheckOptions, Query()]
 ) -> PriceCheckResult:
-    """The bank's fair values beside a file of outside clean prices. Nothing is stored."""
+    """The bank's fair values beside a file of outside clean prices. The check is kept on record."""
     source = Source.from_upload(file.file, file.filename)
     parsed = read_outside_prices(source, asked.options, day=asked.date)
     check = check_prices(call.bank, call.actor, parsed.records, asked.tolerance_bp)
+    keep_check(call.bank, call.actor, check, parsed.file)
     warnings = [str(each) for each in (*parsed.reading.notices, *parsed.doubts)]
     return PriceCheckResult.model_validate(check).model_copy(update={"warnings": warnings})

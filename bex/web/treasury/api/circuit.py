@@ -11,6 +11,7 @@ from bex.services.kernel.actors import Role
 from bex.services.registers import clients
 from bex.services.treasury import controls
 from bex.services.treasury.admissions import non_retail_clients
+from bex.services.treasury.cautions import CautionKind
 from bex.services.treasury.market_watch import CurveNodes, market_watch
 from bex.services.treasury.overview import overview
 from bex.services.valuation.report import valuation_report
@@ -55,6 +56,11 @@ class WaitingOrder(Document):
     branch: str
 
 
+class BankCaution(Document):
+    kind: CautionKind
+    message: str
+
+
 class TreasuryOverview(Document):
     trading_date: date
     state: State
@@ -70,6 +76,7 @@ class TreasuryOverview(Document):
     waiting_orders: list[WaitingOrder]
     calendar_differences: list[ChangedDay]
     spreads_in_doubt: list[str]
+    cautions: list[BankCaution]
 
 
 class DayCurves(Document):
@@ -126,6 +133,9 @@ def treasury_overview(call: ThisCall) -> TreasuryOverview:
         waiting_orders=list(map(WaitingOrder.model_validate, seen.waiting_orders)),
         calendar_differences=list(map(ChangedDay.model_validate, seen.calendar_differences)),
         spreads_in_doubt=seen.spreads_in_doubt,
+        cautions=[
+            BankCaution(kind=kind, message=call.language.say(text)) for kind, text in seen.cautions
+        ],
     )
 
 

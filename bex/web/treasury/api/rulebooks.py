@@ -46,6 +46,7 @@ class WaitingRulebook(Document):
     proposed_by: str
     proposed_at: datetime
     changes: list[ChangedSetting]
+    warnings: list[str]
 
 
 class AdoptedRulebook(Document):
@@ -55,6 +56,8 @@ class AdoptedRulebook(Document):
     proposed_by: str
     approved_by: str | None
     toml: str | None
+    resolution: str | None
+    review_date: date | None
 
 
 class Rulebooks(Document):
@@ -77,6 +80,8 @@ def list_rulebooks(call: ThisCall) -> Rulebooks:
                 proposed_by=each.proposed_by,
                 approved_by=each.approved_by,
                 toml=each.source,
+                resolution=each.rules.governance.resolution or None,
+                review_date=each.rules.governance.review_due(each.effective_date),
             )
             for each in history.versions
         ],
@@ -120,4 +125,5 @@ def _waiting(proposed: RulebookProposal, history: RulebookHistory) -> WaitingRul
         proposed_by=proposal.proposed_by,
         proposed_at=proposal.proposed_at,
         changes=list(map(ChangedSetting.model_validate, changes)),
+        warnings=list(map(str, proposed.rules.warnings)),
     )
