@@ -103,7 +103,9 @@ def play_today(bank: Bank) -> None:
     with change(bank, _TREASURER) as work:
         listing = Listing(replace(new, issue_costs_pct=Decimal("1.20")), 5_000_000)
         store_listings(work, Batch([listing]), issue_checks=False)
-    for isin in (_first_bond(bank), _NEW_ISIN):
+    with bank.read() as view:
+        listed = sorted(view.day.bonds)
+    for isin in listed:
         for title, name in _DOCUMENTS.items():
             link_document(bank, _TREASURER, isin, title, f"https://example.org/{isin}/{name}.pdf")
     found = exceptions_report(bank, _COMPLIANCE, None, today - _LEFT_TO_REVIEW, MAX_DAYS)
@@ -137,5 +139,5 @@ def _purchase(bank: Bank, given_by: str | None = None) -> Trade:
         held = view.trading.inventory.positions
         tradable = (bond for bond in view.day.bonds.values() if view.day.is_tradable(bond))
         bond = max(tradable, key=lambda each: held[each.isin].held_nominal)
-    request = OrderRequest("C001", bond.isin, Side.BUY, bond.min_lot, given_by=given_by)
+    request = OrderRequest("C006", bond.isin, Side.BUY, bond.min_lot, given_by=given_by)
     return place_order(bank, _TELLER, request).trades[0]

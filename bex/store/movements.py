@@ -43,7 +43,11 @@ def after(connection: Connection, movement_id: int) -> list[Movement]:
     return list(map(_movement, connection.execute(query)))
 
 
-def of_client(connection: Connection, code: str) -> list[tuple[datetime, Movement]]:
-    """The movements from or to a client, oldest first, each with its time."""
-    query = _MOVEMENTS.where(or_(movements.c.client == code, movements.c.to_client == code))
+def of_clients(
+    connection: Connection, codes: Sequence[str], up_to_id: int | None = None
+) -> list[tuple[datetime, Movement]]:
+    """The movements from or to those clients, oldest first, each with its time."""
+    query = _MOVEMENTS.where(or_(movements.c.client.in_(codes), movements.c.to_client.in_(codes)))
+    if up_to_id is not None:
+        query = query.where(movements.c.id <= up_to_id)
     return [(r.moved_at, _movement(r)) for r in connection.execute(query.order_by(movements.c.id))]

@@ -22,14 +22,19 @@ PAGES = {
         "/?sort=yield",
         f"/bonds/{FLOATER}?nominal=5000",
         f"/bonds/{NEW}/costs",
-        "/bonds/matured",
+        *("/bonds/matured", "/bonds/new"),
     ],
     TELLER: [
         *(f"/branch?{ORDER}", f"/branch/form?{ORDER}", "/branch/orders/1/contracts/1"),
         *("/branch/statements", STATEMENTS),
     ],
     TREASURER: [f"/treasury/bonds/{FIXED}/documents"],
-    COMPLIANCE: ["/compliance/exceptions", "/compliance/board-report", "/compliance/journal"],
+    COMPLIANCE: [
+        "/compliance/exceptions",
+        "/compliance/board-report",
+        "/compliance/journal?kind=proposal.made",
+        "/compliance/journal/2",
+    ],
 }
 
 

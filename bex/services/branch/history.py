@@ -78,7 +78,7 @@ def client_history(bank: Bank, actor: Actor, code: str) -> ClientHistory:
 def _changes(view: View, actor: Actor, code: str) -> Iterator[HoldingChange]:
     for at, kind, isin, nominal in holdings.openings_and_closings(view.connection, code):
         yield HoldingChange(isin, at, Cause(kind), nominal)
-    for at, moved in movements.of_client(view.connection, code):
+    for at, moved in movements.of_clients(view.connection, [code]):
         other = next((each for each in moved.changes if each != code), None)
         change = moved.changes[code]
         yield HoldingChange(moved.isin, at, moved.kind, change, moved.ref, other, moved.reason)

@@ -14,6 +14,7 @@ from bex.circuit.contracts import Trade
 from bex.circuit.costs import Costs, costs_of
 from bex.circuit.dealer import Dealer
 from bex.circuit.ledger import EntryKind
+from bex.circuit.movements import MovementKind
 from bex.circuit.orders import Side
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import rome_date
@@ -38,7 +39,7 @@ class Movement(NamedTuple):
 
     day: date
     bond: ListedBond
-    what: Side | EntryKind
+    what: Side | EntryKind | MovementKind
     nominal: int  # negative if it left the holding
     trade_id: int | None = None
     price: Decimal | None = None

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 from bex.circuit.orders import Side
@@ -49,6 +50,11 @@ class Accrual(NamedTuple):
     net: Decimal
 
 
+class NewIssue(NamedTuple):
+    bond: ListedBond
+    costs: IssueCosts | None
+
+
 @dataclass(frozen=True, slots=True)
 class BondDetails(PublicBond):
     past_quotes: list[PastQuote]
@@ -81,7 +87,7 @@ def bond_details(bank: Bank, isin: str, cursor: Cursor | None = None) -> BondDet
             {name: found for name, found in ranges.items() if found},
             _contracts(view, isin, cursor or Cursor(limit=CONTRACTS_SHOWN)),
             links_of(view, isin),
-            remembered(view, ("issue", isin), partial(issue_costs_of, view, bond)),
+            _issue_costs(view, bond),
         )
 
 
@@ -97,6 +103,21 @@ def matured_bonds(bank: Bank, cursor: Cursor | None = None) -> Portion[ListedBon
         found = [bond for bond in view.day.bonds.values() if bond.maturity_date <= today]
     found.sort(key=lambda bond: (bond.maturity_date, bond.isin), reverse=True)
     return portion_of_list(found, cursor) if cursor else Portion(found)
+
+
+def new_issues(bank: Bank) -> list[NewIssue]:
+    """The bonds that are listed and not yet issued, the nearest first."""
+    with bank.read() as view:
+        today = view.day.business_date
+        coming = (bond for bond in view.day.bonds.values() if bond.issue_date > today)
+        return [
+            NewIssue(bond, _issue_costs(view, bond))
+            for bond in sorted(coming, key=attrgetter("issue_date", "isin"))
+        ]
+
+
+def _issue_costs(view: View, bond: ListedBond) -> IssueCosts | None:
+    return remembered(view, ("issue", bond.isin), partial(issue_costs_of, view, bond))
 
 
 def _contracts(view: View, isin: str, cursor: Cursor) -> Portion[PublicContract]:

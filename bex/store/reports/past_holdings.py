@@ -9,9 +9,11 @@ from sqlalchemy import BigInteger, ColumnElement, Connection, case, cast, func, 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.ledger import Account, EntryKind
+from bex.circuit.movements import MovementKind
 from bex.circuit.orders import Side
 from bex.conventions.clock import rome_date
 from bex.conventions.money import CURRENCY
+from bex.store import movements
 from bex.store.tables.trading import clients, ledger_entries, ledger_postings, reversals, trades
 
 _BOUGHT = case((trades.c.side == Side.BUY, trades.c.quantity), else_=-trades.c.quantity)
@@ -25,7 +27,7 @@ class Change(NamedTuple):
     client: str | None
     isin: str
     nominal: int
-    kind: EntryKind
+    kind: EntryKind | MovementKind
     trade_id: int | None = None
 
 
@@ -34,6 +36,7 @@ class Horizon(NamedTuple):
 
     last_trade_id: int
     last_entry_id: int
+    last_movement_id: int
     at: datetime
 
 
@@ -41,7 +44,7 @@ def horizon(connection: Connection, now: datetime) -> Horizon:
     last_trade_id, last_entry_id = (
         connection.scalar(select(func.max(table.c.id))) or 0 for table in (trades, ledger_entries)
     )
-    return Horizon(last_trade_id, last_entry_id, now)
+    return Horizon(last_trade_id, last_entry_id, movements.last_id(connection), now)
 
 
 def changes_of_the_bank(connection: Connection, after: date) -> list[Change]:
@@ -63,15 +66,23 @@ def changes_of_the_bank(connection: Connection, after: date) -> list[Change]:
 def changes_besides_trades(
     connection: Connection, codes: Sequence[str], within: Horizon
 ) -> list[Change]:
-    """Those clients' reversals, and all else that the ledger moved without a trade."""
+    """Those clients' reversals, movements, and all else that the ledger moved without a trade."""
     undone = (trades.c.client.in_(codes), reversals.c.reversed_at <= within.at)
     booked = (
         ledger_postings.c.account == Account.CLIENT,
         ledger_postings.c.client.in_(codes),
         ledger_entries.c.id <= within.last_entry_id,
+        ledger_entries.c.kind != EntryKind.MOVEMENT,  # the ledger does not say of which kind
     )
     known_trade = trades.c.id <= within.last_trade_id
-    return [*_booked(connection, *booked), *_reversed(connection, *undone, known_trade)]
+    wanted = set(codes)
+    moved = (
+        Change(rome_date(at), client, movement.isin, nominal, movement.kind)
+        for at, movement in movements.of_clients(connection, codes, within.last_movement_id)
+        for client, nominal in movement.changes.items()
+        if client in wanted
+    )
+    return [*_booked(connection, *booked), *moved, *_reversed(connection, *undone, known_trade)]
 
 
 def net_bought_before(

@@ -7,7 +7,12 @@ from fastapi import Query
 from pydantic import Field
 
 from bex.services.kernel.paging import MAX_ROWS, USUAL_ROWS, Cursor
-from bex.services.publishing.bond_page import bond_details, matured_bonds, past_contracts
+from bex.services.publishing.bond_page import (
+    bond_details,
+    matured_bonds,
+    new_issues,
+    past_contracts,
+)
 from bex.services.publishing.calculator import estimate_purchase
 from bex.web.call import ThisCall
 from bex.web.disclosures import CostsAndTax, costs_and_tax
@@ -77,11 +82,15 @@ class BondTrades(Document):
     next_before: int | None = Field(description="Pass it as `before` for older ones")
 
 
-class MaturedBond(Document):
+class UnquotedBond(Document):
     isin: str
     description: str
     issue_date: dt.date
     maturity_date: dt.date
+
+
+class ComingBond(UnquotedBond):
+    price_at_issue: PriceAtIssue | None
 
 
 class EstimatedPayout(Document):
@@ -104,9 +113,18 @@ class PurchaseEstimate(CostsAndTax):
 
 
 @router.get("/matured")
-def list_matured_bonds(call: ThisCall) -> list[MaturedBond]:
+def list_matured_bonds(call: ThisCall) -> list[UnquotedBond]:
     """The bonds that have matured, the latest first."""
-    return [MaturedBond.model_validate(bond) for bond in matured_bonds(call.bank).rows]
+    return [UnquotedBond.model_validate(bond) for bond in matured_bonds(call.bank).rows]
+
+
+@router.get("/new-issues")
+def list_new_issues(call: ThisCall) -> list[ComingBond]:
+    """The bonds that are listed and not yet issued, the nearest first."""
+    return [
+        ComingBond(**dict(UnquotedBond.model_validate(bond)), price_at_issue=costs)
+        for bond, costs in new_issues(call.bank)
+    ]
 
 
 @router.get("/bonds/{isin}")

@@ -1,4 +1,4 @@
-"""A bond's page with its calculator, its sheet of costs at issue, and the matured bonds."""
+"""A bond's page with its calculator, its sheet of costs at issue, and bonds off the board."""
 
 from typing import Annotated
 
@@ -15,6 +15,7 @@ from bex.services.publishing.bond_page import (
     BondDetails,
     bond_details,
     matured_bonds,
+    new_issues,
 )
 from bex.services.publishing.calculator import estimate_purchase
 from bex.services.publishing.issue_costs import issue_costs
@@ -30,6 +31,11 @@ _Number = Annotated[int, Query(ge=0, lt=2**63)]
 @router.get("/matured")
 def matured(page: ThisPage, skip: _Number = 0) -> Response:
     return page.render("public/matured.html", bonds=matured_bonds(page.bank, Cursor(skip=skip)))
+
+
+@router.get("/new")
+def not_yet_issued(page: ThisPage) -> Response:
+    return page.render("public/new_issues.html", issues=new_issues(page.bank))
 
 
 @router.get("/{isin}")

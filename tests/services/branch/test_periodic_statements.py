@@ -7,6 +7,7 @@ from datetime import date
 import pytest
 
 from bex.circuit.ledger import EntryKind
+from bex.circuit.movements import MovementKind
 from bex.circuit.orders import Reason, Side
 from bex.conventions.clock import SystemClock
 from bex.conventions.errors import InputError, NotFound
@@ -26,6 +27,7 @@ from tests.desk import (
     Desk,
 )
 from tests.history import MATURING, SETTINGS, reverse
+from tests.life import move
 
 
 def statements(desk, day, actor=COMPLIANCE, **only):
@@ -87,6 +89,20 @@ def test_costs_are_the_years_and_movements_the_quarters():
         statement = statements(desk, date(2026, 1, 2))["C1"]
     assert [each.nominal for each in statement.movements] == [-2000]
     assert (statement.all_costs.fee, statement.unsettled_nominal[FIXED]) == (5, -3000)
+
+
+def test_a_movement_is_called_by_its_kind_on_each_side(desk, monkeypatch):
+    monkeypatch.setattr(periodic_statements, "_CLIENTS_PER_BATCH", 1)
+    move(desk, "M1", "transfer", "C1", 5000, "C5")
+    desk.next_day()
+    move(desk, "M2", "transfer_out", "C5", 2000)
+    monday, tuesday = statements(desk, MONDAY), statements(desk, desk.today)
+    assert [(each.what, each.nominal) for each in tuesday["C5"].movements] == [
+        (MovementKind.TRANSFER, 5000),
+        (MovementKind.TRANSFER_OUT, -2000),
+    ]
+    assert [each["C5"].lines[0].nominal for each in (monday, tuesday)] == [5000, 3000]
+    assert monday["C1"].lines[0].nominal == 595_000
 
 
 def test_a_branch_gets_its_own_clients_and_bad_requests_are_refused():

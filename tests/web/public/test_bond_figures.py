@@ -13,6 +13,7 @@ from bex.services.trading.day_cycle import change
 from bex.services.verification.run import verify
 from tests.desk import COMPLIANCE, FIXED, STEP, STRESS, TREASURER, ZERO, Desk, bond, closes
 from tests.history import FLOATER, MATURING, SETTINGS, reverse
+from tests.services.registers.test_structured import COLLAR, OPTIONS, TERMS, report, store
 from tests.web.harness import text_of
 
 API = "/api/v1/public"
@@ -117,11 +118,25 @@ def test_a_new_issues_price_is_split_into_value_and_costs(open_web, spread_pct, 
         visitor = open_web(desk.bank).visitor()
         split = visitor.get(f"{API}/bonds/{new.isin}").json()["price_at_issue"]
         sheet = text_of(visitor.get(f"/bonds/{new.isin}/costs"))
+        (coming,) = visitor.get(f"{API}/new-issues").json()
+        assert (coming["isin"], coming["price_at_issue"]) == (new.isin, split)
+        assert f'href="/bonds/{new.isin}/costs"' in visitor.get("/bonds/new").text
         assert visitor.get(f"/bonds/{FIXED}/costs").status_code == 404  # issued before the record
     parts = [Decimal(split[name]) for name in ("value", "placement_costs", "other_costs")]
     assert sum(parts) == 100
     assert other_costs[0] <= parts[2] <= other_costs[1]
     assert "Placement costs 1.500 1.50% 15.00" in sheet
+
+
+def test_a_structured_bonds_sheet_has_its_stored_value_and_promises_no_sale(open_web):
+    with Desk(history=OPTIONS) as desk:
+        desk.next_day(OPTIONS)
+        store(desk, TERMS.replace("2026-03-02", "2026-03-09"))
+        visitor = open_web(desk.bank).visitor()
+        value = report(desk)[0][COLLAR].fair_value.clean
+        sheet = text_of(visitor.get(f"/bonds/{COLLAR}/costs"))
+    assert f"Fair value of the bond {value:.3f}" in sheet
+    assert "The circuit does not trade it" in sheet
 
 
 def test_treasury_links_documents_and_only_web_addresses(desk, web):
