@@ -28,13 +28,13 @@ class Usage(NamedTuple):
     peak_mb: float
 
 
-def write_market(path, rows):
+def write_market(path, rows, last_day=LAST_DAY):
     """Random walks to six decimals, so that hardly any two cells are alike."""
     random, levels = Random(2026), dict.fromkeys(SERIES, 3.0)
     with path.open("w") as file:
         file.write("date,series,value\n")
         for back in range(rows // len(SERIES), 0, -1):
-            day = LAST_DAY - timedelta(back)
+            day = last_day - timedelta(back)
             for series, level in levels.items():
                 levels[series] += (3 - level) / 100 + random.gauss(0, 0.02)
                 file.write(f"{day},{series},{levels[series]:.6f}\n")

@@ -2,7 +2,9 @@
 
     benchmark_server.py rate     orders from 8 clients, beside the bare baseline
     benchmark_server.py scale    1,000,000 orders and 500 bonds, beside a tenth of each
+    benchmark_server.py import   the longest wait of an order while 1,000,000 market rows import
 
+With --postgres, `rate` and `import` use a throwaway PostgreSQL that flushes to disk.
 Exits 1 if a target is missed.
 """
 
@@ -14,7 +16,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
 from datetime import date
@@ -24,6 +26,8 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import httpx
+import psycopg
+from benchmark_import import write_market
 from http_baseline import BASELINE_REQUEST, baseline_server
 from http_load import Load, free_port, press, request, serving
 
@@ -44,8 +48,12 @@ from bex.services.valuation.market_data import compare_with_stored, store_market
 from bex.simulation.scenario_file import SyntheticBonds
 from bex.simulation.synthetic_bonds import synthetic_listings
 
+sys.path.append(str(Path(__file__).parent.parent))
+from tests.postgres import Cluster
+
 LEAST_SHARE_OF_BASELINE = 0.6
 MOST_TIMES_BASELINE_P99 = 2
+LONGEST_WAIT_MS = 1000
 MOST_TIMES_SLOWER = 1.5
 
 _ROUNDS = 7
@@ -59,8 +67,8 @@ _RATES_PCT = {"overnight": "2.9", "euribor.6m": "3.05", "irs.2y": "2.9", "irs.10
 class StoredBank:
     """A synthetic bank, built through the use cases, whose clock stops at today's opening."""
 
-    def __init__(self, folder: Path, orders: int, bonds: int, clients: int = _CLIENTS) -> None:
-        self.environment = os.environ | {"BEX_DATABASE_URL": f"sqlite:///{folder}/{orders}.db"}
+    def __init__(self, url: str, orders: int, bonds: int, clients: int = _CLIENTS) -> None:
+        self.environment = os.environ | {"BEX_DATABASE_URL": url}
         self._chance = random.Random(1)
         rules = read_rulebook("standard")
         *days, _ = rules.calendar.business_days(rules.calendar.add(_TODAY, -_DAYS), _TODAY)
@@ -72,7 +80,6 @@ class StoredBank:
             for number in range(clients)
         ]
         clock = SimulatedClock(rome_instant(days[0], rules.trading.opens))
-        url = self.environment["BEX_DATABASE_URL"]
         with closing(create_bank(url, clock, "Banca Sintetica", rules, simulated=True)) as bank:
             with change(bank, SIMULATOR) as work:
                 history = [rules.calendar.add(days[0], -back) for back in range(1, 200)]
@@ -142,12 +149,12 @@ def _compliance_cookies(port: int) -> dict[str, str]:
         return {"Cookie": "; ".join(f"{name}={text}" for name, text in browser.cookies.items())}
 
 
-def measure_rate(folder: Path) -> bool:
+def measure_rate(new_url: Callable[[str], str]) -> bool:
     """The two take turns, so that both meet the same moods of the disk."""
-    bank = StoredBank(folder, orders=10_000, bonds=50)
+    bank = StoredBank(new_url("bank"), orders=10_000, bonds=50)
     ours: list[Load] = []
     bare: list[Load] = []
-    with baseline_server() as bare_port, bank.served() as port:
+    with baseline_server(new_url("bare")) as bare_port, bank.served() as port:
         for _ in range(_ROUNDS):
             bare.append(press(bare_port, [BASELINE_REQUEST] * 3000))
             ours.append(press(port, [bank.order_request() for _ in range(3000)]))
@@ -161,9 +168,48 @@ def measure_rate(folder: Path) -> bool:
     return share >= LEAST_SHARE_OF_BASELINE and times_p99 <= MOST_TIMES_BASELINE_P99
 
 
-def measure_scale(folder: Path, orders: int) -> bool:
+def measure_import(new_url: Callable[[str], str], folder: Path, bonds: int) -> bool:
+    """By the command, which is another process, and by the inbox, which is the server's own."""
+    file, inbox = folder / "history.csv", folder / "inbox"
+    write_market(file, 1_000_000, _TODAY)
+    inbox.mkdir()
+    waits_ms = []
+    for way in ("command", "inbox"):
+        bank = StoredBank(new_url(way), orders=1000, bonds=bonds)
+        bank.environment["BEX_INBOX"] = str(inbox)
+        with bank.served() as port, ExitStack() as running:
+            started, command = time.perf_counter(), None
+            if way == "command":
+                line = [sys.executable, "-m", "bex", "import", "market", str(file)]
+                quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+                command = running.enter_context(
+                    subprocess.Popen(line, env=bank.environment, **quiet)
+                )
+            else:
+                file.rename(inbox / file.name)
+            took_ms = []
+            while command.poll() is None if command else not any(inbox.glob("*ed/*")):
+                took_ms.append(press(port, [bank.order_request()], clients=1).median_ms)
+                time.sleep(0.05)
+            seconds = time.perf_counter() - started
+        if command.returncode if command else not any(inbox.glob("imported/*")):
+            sys.exit(f"The import by {way} failed")
+        bank.verify()
+        waits_ms.append(max(took_ms))
+        print(
+            f"By {way}: {seconds:.0f} s, and verified. Of {len(took_ms):,} orders the median took "
+            f"{median(took_ms):.0f} ms, and the slowest {max(took_ms):.0f} ms",
+            flush=True,
+        )
+    return max(waits_ms) <= LONGEST_WAIT_MS
+
+
+def measure_scale(new_url: Callable[[str], str], orders: int) -> bool:
     """An order comes before each page, so that no page is answered from an unchanged bank."""
-    banks = [StoredBank(folder, orders // 10, 50), StoredBank(folder, orders, 500)]
+    banks = [
+        StoredBank(new_url("small"), orders // 10, 50),
+        StoredBank(new_url("large"), orders, 500),
+    ]
     samples_ms: dict[str, list[list[float]]] = {}
     with ExitStack() as running:
         ports = [running.enter_context(bank.served()) for bank in banks]
@@ -191,13 +237,26 @@ def measure_scale(folder: Path, orders: int) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.add_argument("what", choices=["rate", "scale"])
+    parser.add_argument("what", choices=["rate", "scale", "import"])
+    parser.add_argument("--postgres", action="store_true")
+    parser.add_argument("--bonds", type=int, default=50, help="while importing")
     parser.add_argument("--orders", type=int, default=1_000_000, help="of the larger bank")
     options = parser.parse_args()
-    with TemporaryDirectory() as name:
+    with TemporaryDirectory() as folder, ExitStack() as running:
+        cluster = running.enter_context(Cluster(durable=True)) if options.postgres else None
+
+        def new_url(name: str) -> str:
+            if cluster is None:
+                return f"sqlite:///{folder}/{name}.db"
+            with psycopg.connect(cluster.url, autocommit=True) as server:
+                server.execute(f"CREATE DATABASE {name}")
+            return f"{cluster.url.rpartition('/')[0]}/{name}"
+
         if options.what == "rate":
-            return int(not measure_rate(Path(name)))
-        return int(not measure_scale(Path(name), options.orders))
+            return int(not measure_rate(new_url))
+        if options.what == "import":
+            return int(not measure_import(new_url, Path(folder), options.bonds))
+        return int(not measure_scale(new_url, options.orders))
 
 
 if __name__ == "__main__":

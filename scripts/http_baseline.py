@@ -1,14 +1,13 @@
 """The yardstick of the speed targets: a bare FastAPI route that makes one durable insert.
 
-It uses bex's own stack and settings: Uvicorn, SQLAlchemy Core, SQLite in WAL mode with
-`synchronous = FULL`, and writers that queue in the process rather than poll SQLite's lock.
+It uses bex's own stack and settings: Uvicorn, SQLAlchemy Core, and the same transaction as an
+order's, on SQLite in WAL mode with `synchronous = FULL` or on PostgreSQL.
 """
 
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
@@ -30,24 +29,24 @@ class _Order(BaseModel):
 
 
 @contextmanager
-def baseline_server() -> Iterator[int]:
+def baseline_server(url: str) -> Iterator[int]:
     """Yields its port, warmed up."""
     port = free_port()
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        serving([sys.executable, __file__, str(port), str(Path(folder) / "baseline.db")], port),
-    ):
+    with serving([sys.executable, __file__, str(port), url], port):
         press(port, [BASELINE_REQUEST] * 200)
         yield port
 
 
 def measure_baseline(requests: int = 4000) -> Load:
-    with baseline_server() as port:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        baseline_server(f"sqlite:///{folder}/baseline.db") as port,
+    ):
         return press(port, [BASELINE_REQUEST] * requests)
 
 
-def _serve(port: int, path: str) -> None:
-    database = Database(f"sqlite:///{path}")
+def _serve(port: int, url: str) -> None:
+    database = Database(url)
     orders = Table(
         "orders",
         MetaData(),
@@ -62,7 +61,9 @@ def _serve(port: int, path: str) -> None:
     @app.post("/orders", status_code=201)
     def place(order: _Order) -> dict[str, int]:
         with database.writing() as connection:
-            return {"id": connection.execute(insert(orders), order.model_dump()).lastrowid}
+            return {
+                "id": connection.execute(insert(orders), order.model_dump()).inserted_primary_key[0]
+            }
 
     uvicorn.run(app, host="127.0.0.1", port=port, log_level="warning")
 

@@ -9,7 +9,7 @@ from bex.market.data import Observation
 from bex.store.engine.prepared import Prepared
 from bex.store.journal import newest_first
 from bex.store.market import stored_value
-from bex.store.tables.market import market_values
+from bex.store.tables.market import IS_PUBLISHED, market_values
 
 _values = market_values.c
 _HISTORY = Prepared(
@@ -18,6 +18,7 @@ _HISTORY = Prepared(
         _values.series == bindparam("series"),
         _values.day >= bindparam("first"),
         _values.day <= bindparam("last"),
+        IS_PUBLISHED,
     )
     .order_by(_values.day, _values.version)
 )

@@ -5,7 +5,6 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 from hashlib import sha256
-from itertools import islice
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, func, insert, select
@@ -16,7 +15,7 @@ from bex.market.provider import PRICE_PREFIX
 from bex.market.series import Unit, unit_of
 from bex.store import calendar
 from bex.store.engine.prepared import Prepared
-from bex.store.tables.market import market_imports, market_values
+from bex.store.tables.market import IS_PUBLISHED, market_imports, market_values
 
 _BATCH_ROWS = 10_000
 
@@ -55,6 +54,14 @@ class MarketImport(NamedTuple):
     reason: str | None
     actor: str
     at: datetime
+
+
+class ValueRow(NamedTuple):
+    day: date
+    series: str
+    version: int
+    value: str
+    corrected_value: str | None
 
 
 def stored_value(series: str, text: str) -> Value:
@@ -117,7 +124,7 @@ def latest_version(connection: Connection) -> int:
 
 def latest_day(connection: Connection, *, counting_prices: bool = False) -> date | None:
     """The last day with market data. A provider's prices alone do not make a close."""
-    query = select(_values.day).order_by(_values.day.desc()).limit(1)
+    query = select(_values.day).where(IS_PUBLISHED).order_by(_values.day.desc()).limit(1)
     if not counting_prices:
         query = query.where(~_values.series.startswith(PRICE_PREFIX))
     day: date | None = connection.scalar(query)
@@ -128,7 +135,7 @@ def versions_bearing_on(connection: Connection, day: date) -> list[int]:
     """The imports that changed that day or an earlier one, from the first that had that day."""
     first = select(func.min(_values.version)).where(_values.day == day).scalar_subquery()
     query = select(_values.version).where(_values.day <= day, _values.version >= first)
-    return sorted(connection.scalars(query.distinct()))
+    return sorted(connection.scalars(query.where(IS_PUBLISHED).distinct()))
 
 
 def newest_imports(connection: Connection, limit: int) -> list[MarketImport]:
@@ -136,47 +143,46 @@ def newest_imports(connection: Connection, limit: int) -> list[MarketImport]:
     return [MarketImport(*row) for row in connection.execute(query)]
 
 
-def values_digest(rows: Iterable[tuple[date, str, str]]) -> str:
+class ValuesDigest:
     """Hashes one import's sorted (day, series, value) rows, for the journal."""
-    digest = sha256()
-    for day, series, text in rows:
-        digest.update(f"{day},{series},{text}\n".encode())
-    return digest.hexdigest()
+
+    def __init__(self) -> None:
+        self._hash = sha256()
+
+    def add(self, rows: Iterable[tuple[date, str, str]]) -> None:
+        for day, series, text in rows:
+            self._hash.update(f"{day},{series},{text}\n".encode())
+
+    def text(self) -> str:
+        return self._hash.hexdigest()
 
 
-def add_version(
-    connection: Connection,
-    observations: Sequence[Observation],
-    corrected: Mapping[tuple[date, str], Value],
-    *,
-    source: str,
-    reason: str | None,
-    actor: str,
-    at: datetime,
-) -> int:
+def values_digest(rows: Iterable[tuple[date, str, str]]) -> str:
+    digest = ValuesDigest()
+    digest.add(rows)
+    return digest.text()
+
+
+def value_rows(
+    version: int, observations: Sequence[Observation], corrected: Mapping[tuple[date, str], Value]
+) -> list[ValueRow]:
     """`corrected` has the old value of each observation that replaces one."""
-    version: int = connection.execute(
-        insert(market_imports).returning(market_imports.c.version),
-        {
-            "source": source,
-            "value_count": len(observations),
-            "correction_count": len(corrected),
-            "reason": reason,
-            "actor": actor,
-            "at": at,
-        },
-    ).scalar_one()
-    old_texts = {key: value_text(value) for key, value in corrected.items()}
-    rows = (
-        {
-            "day": day,
-            "series": series,
-            "version": version,
-            "value": value_text(value),
-            "corrected_value": old_texts.get((day, series)),
-        }
+
+    def old_text(day: date, series: str) -> str | None:
+        old = corrected.get((day, series))
+        return None if old is None else value_text(old)
+
+    return [
+        ValueRow(day, series, version, value_text(value), old_text(day, series))
         for day, series, value in observations
-    )
-    while batch := list(islice(rows, _BATCH_ROWS)):
-        _INSERT.run(connection, batch)
-    return version
+    ]
+
+
+def add_values(connection: Connection, rows: Sequence[ValueRow]) -> None:
+    for start in range(0, len(rows), _BATCH_ROWS):
+        _INSERT.run_for(connection, rows[start : start + _BATCH_ROWS])
+
+
+def publish(connection: Connection, imported: MarketImport) -> None:
+    """From now on the values of that version, and of any below it, are read."""
+    connection.execute(insert(market_imports), imported._asdict())

@@ -11,6 +11,7 @@ from time import monotonic
 from bex.conventions.errors import BexError
 from bex.services.access.login_record import journal_logins
 from bex.services.imports.inbox import process_inbox
+from bex.services.imports.large_market import settle_abandoned_draft
 from bex.services.kernel.bank import Bank
 from bex.services.trading.day_cycle import run_due
 
@@ -29,7 +30,9 @@ def tick(bank: Bank, inbox: Path | None) -> None:
 @contextmanager
 def ticking(bank: Bank, inbox: Path | None, interval_seconds: float) -> Iterator[None]:
     """Each job has a thread, so that a long import never delays an opening."""
-    jobs: list[Callable[[], object]] = [partial(_keep_time, bank), partial(journal_logins, bank)]
+    jobs: list[Callable[[], object]] = [
+        partial(job, bank) for job in (_keep_time, journal_logins, settle_abandoned_draft)
+    ]
     if inbox:
         jobs.append(partial(process_inbox, bank, inbox))
     stopped = Event()

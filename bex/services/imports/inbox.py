@@ -14,7 +14,7 @@ from bex.files.outside_prices import has_price_columns
 from bex.files.source import Source
 from bex.files.tabular.options import ReadOptions
 from bex.services.imports.plans import FileKind, ImportReport
-from bex.services.imports.run import ReadFile, read_file, store_file
+from bex.services.imports.run import ReadFile, in_transaction, read_file, store_file
 from bex.services.kernel.actors import SCHEDULER, Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Stored
@@ -122,10 +122,11 @@ def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
         source = Source.from_path(file.path, file.name)
         sha256 = source.sha256
         read = _read(inbox.rule_for(file.name), source)
-        with change(bank, SCHEDULER, despite_clock=True) as work:
-            if subfolder := _recorded(work, file):
-                return subfolder
-            return _record(work, file, sha256, store_file(work, read))
+
+        def store(work: Work, ready: ReadFile) -> str:
+            return _recorded(work, file) or _record(work, file, sha256, store_file(work, ready))
+
+        return in_transaction(bank, SCHEDULER, read, store)
     except DatabaseUnavailable:
         raise
     except Exception as error:

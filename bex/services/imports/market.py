@@ -1,9 +1,12 @@
 """Market data and baskets: compared with what is stored, and screened for bad ticks."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from operator import attrgetter
+from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.market.ticks import COMPARABLE_SPAN, doubtful_values
@@ -17,18 +20,33 @@ from bex.services.valuation.market_data import MarketChanges, compare_with_store
 from bex.store.imports import series_between
 
 
-def plan_market(work: Work, parsed: Parsed[Observation], decisions: Decisions) -> Plan:
-    _refuse_future(work, parsed)
-    changes = compare_with_stored(work, parsed.records)
-    # What is stored already was accepted once, so that a file never needs confirming twice.
-    changed = _only(parsed, changes) if changes.unchanged else parsed
+class CheckedMarket(NamedTuple):
+    """A file beside what is stored. Making this writes nothing, and so needs no lock."""
 
-    def store() -> tuple[Stored, Table]:
+    file: str
+    changes: MarketChanges
+    corrections: tuple[Problem, ...]
+    doubts: tuple[Problem, ...]
+    summary: Table
+
+    def plan(self, decisions: Decisions, store_for_reason: Callable[[str], Stored]) -> Plan:
         # A preview runs without the reason that the import itself will need.
         reason = decisions.correction_reason or "preview"
-        return store_market(work, changes, parsed.file, reason), _summary(parsed)
+        return Plan(lambda: (store_for_reason(reason), self.summary), self.corrections, self.doubts)
 
-    return Plan(store, _corrections(changed, changes), _doubts(work, changed, changes))
+
+def check_market(view: View, parsed: Parsed[Observation]) -> CheckedMarket:
+    _refuse_future(view, parsed)
+    changes = compare_with_stored(view, parsed.records)
+    # What is stored already was accepted once, so that a file never needs confirming twice.
+    changed = _only(parsed, changes) if changes.unchanged else parsed
+    corrections, doubts = _corrections(changed, changes), _doubts(view, changed, changes)
+    return CheckedMarket(parsed.file, changes, corrections, doubts, _summary(parsed))
+
+
+def plan_market(work: Work, parsed: Parsed[Observation], decisions: Decisions) -> Plan:
+    checked = check_market(work, parsed)
+    return checked.plan(decisions, partial(store_market, work, checked.changes, parsed.file))
 
 
 def plan_basket(work: Work, parsed: Parsed[BasketYield], decisions: Decisions) -> Plan:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from bex.conventions.errors import InputError, Message
 from bex.events.files import FileImported
@@ -17,6 +17,12 @@ from bex.files.source import Source
 from bex.files.tabular.options import AUTOMATIC, ReadOptions
 from bex.files.tabular.records import Parsed
 from bex.files.terms import is_terms_file
+from bex.services.imports.large_market import (
+    MOST_VALUES_AT_ONCE,
+    Planner,
+    import_in_slices,
+    settle_abandoned_draft,
+)
 from bex.services.imports.market import plan_basket, plan_market
 from bex.services.imports.orders import plan_orders
 from bex.services.imports.plans import (
@@ -36,6 +42,8 @@ from bex.services.kernel.batches import Stored
 from bex.services.kernel.text import checked_reason
 from bex.services.trading.day_cycle import change, rehearsal
 from bex.store.imports import last_import_of
+
+T = TypeVar("T")
 
 UNDECIDED = Decisions()
 
@@ -91,9 +99,37 @@ def import_file(
         )
     progress(Message("Reading {file}", file=source.name))
     file = read_file(kind, source, options)
+    store = partial(store_file, decisions=decisions, preview=preview, progress=progress)
+    return in_transaction(bank, actor, file, store, decisions, preview=preview)
+
+
+def in_transaction(
+    bank: Bank,
+    actor: Actor,
+    file: ReadFile,
+    store: Callable[[Work, ReadFile], T],
+    decisions: Decisions = UNDECIDED,
+    *,
+    preview: bool = False,
+) -> T:
+    """Gives `store` the import's transaction. A large market file does its slow work outside it."""
     transaction = rehearsal if preview else change
-    with transaction(bank, actor, despite_clock=kind is not FileKind.ORDERS) as work:
-        return store_file(work, file, decisions, preview=preview, progress=progress)
+
+    def finish(ready: ReadFile) -> T:
+        with transaction(bank, actor, despite_clock=file.kind is not FileKind.ORDERS) as work:
+            return store(work, ready)
+
+    def finish_as_planned(planner: Planner) -> T:
+        importer = file.importer._replace(plan=lambda work, *_: planner(work))
+        return finish(file._replace(importer=importer))
+
+    if file.kind is not FileKind.MARKET:
+        return finish(file)
+    if not preview:
+        settle_abandoned_draft(bank)
+    if len(file.parsed.records) <= MOST_VALUES_AT_ONCE or bank.database.in_memory:
+        return finish(file)
+    return import_in_slices(bank, file.parsed, decisions, finish_as_planned)
 
 
 def read_file(kind: FileKind, source: Source, options: ReadOptions) -> ReadFile:

@@ -4,8 +4,9 @@ Until a trade has used the spread, it follows that close. After that it stays as
 difference goes on record as a doubt, for two people to settle.
 """
 
+from collections.abc import Container, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from math import nan
@@ -34,7 +35,7 @@ class SpreadSource:
     """Where a bond's spread comes from: its issue price, or its value under an earlier method."""
 
     bond: Bond
-    move: MethodChanged | None = None
+    move: MethodChanged | None = field(default=None, hash=False)
     before_move: Bond | None = None
 
     @property
@@ -69,9 +70,9 @@ def source_of(view: View, bond: Bond) -> SpreadSource:
     return SpreadSource(bond)
 
 
-def safe_spread(view: View, source: SpreadSource) -> Decimal:
+def safe_spread(view: View, source: SpreadSource, known: MarketData | None = None) -> Decimal:
     """What the close gives now. It raises `SeriesMissing` if a gap in the close distorts it."""
-    known, edition = view.market, view.day.edition
+    known, edition = known or view.market, view.day.edition
     spread_pct = source.solve(known, edition)
 
     def value_with_spread_from(other: MarketData) -> list[float]:
@@ -98,28 +99,22 @@ def open_doubts(view: View) -> dict[str, SpreadDoubted]:
     }
 
 
-def review_spreads(work: Work, first_changed: date) -> list[tuple[Bond, date]]:
+def review_spreads(
+    work: Work, first_changed: date, unmoved: Container[SpreadSource] = ()
+) -> list[tuple[Bond, date]]:
     """Solves again the spreads that a change in the market from that day on may have moved.
 
     It records the doubts, and returns the new terms of the bonds whose spread is still free to
     follow, each with its effective date.
     """
-    if not work.day.edition.spreads_follow_their_close:
-        return []
-    sources = [source for source in _sources(work) if source.day >= first_changed]
+    sources = [source for source in _sources_from(work, first_changed) if source not in unmoved]
     doubts = _last_doubts(work) if sources else {}
     followed = []
     for source in sources:
         bond, doubt = source.bond, doubts.get(source.bond.isin)
         frozen_pct = bond.spread_pct or ZERO
         on_record_pct = doubt.solved_pct if doubt else frozen_pct
-        try:
-            solved_pct = safe_spread(work, source)
-        except BexError:
-            continue  # the close gives no spread as it stands, so there is none to compare
-        if solved_pct == on_record_pct:
-            continue
-        if not (doubt or _market_solved_on(work, source, work.day.edition)):
+        if (solved_pct := _moved_spread(work, source, doubt, work.market)) is None:
             continue
         if not orders.bank_has_traded(work.connection, bond.isin, source.first_terms_version):
             followed.append((replace(bond, spread_pct=solved_pct), source.effective_date))
@@ -131,6 +126,34 @@ def review_spreads(work: Work, first_changed: date) -> list[tuple[Bond, date]]:
             versions = work.day.market_version, source.first_terms_version, terms_version
             work.record(SpreadDoubted(bond.isin, source.close, frozen_pct, solved_pct, *versions))
     return followed
+
+
+def review_apart(
+    view: View, known: MarketData, first_changed: date
+) -> Iterator[tuple[SpreadSource, bool]]:
+    """Each spread that `review_spreads` would solve, and whether that market would move it."""
+    doubts = _last_doubts(view)
+    for source in _sources_from(view, first_changed):
+        yield source, _moved_spread(view, source, doubts.get(source.bond.isin), known) is not None
+
+
+def _sources_from(view: View, first_changed: date) -> list[SpreadSource]:
+    if not view.day.edition.spreads_follow_their_close:
+        return []
+    return [source for source in _sources(view) if source.day >= first_changed]
+
+
+def _moved_spread(
+    view: View, source: SpreadSource, doubt: SpreadDoubted | None, known: MarketData
+) -> Decimal | None:
+    """What the close gives, if the spread was solved from it and the record has another."""
+    try:
+        solved_pct = safe_spread(view, source, known)
+    except BexError:
+        return None  # the close gives no spread as it stands, so there is none to compare
+    if solved_pct == (doubt.solved_pct if doubt else source.bond.spread_pct or ZERO):
+        return None
+    return solved_pct if doubt or _market_solved_on(view, source, view.day.edition) else None
 
 
 def restated_spreads(view: View, earlier: Edition) -> list[tuple[Bond, date]]:

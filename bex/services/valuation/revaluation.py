@@ -1,6 +1,6 @@
 """Keeps each day's fair values in step with the market data and the terms."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -24,7 +24,7 @@ from bex.pricing.portfolio import Portfolio
 from bex.pricing.spreads import unsolved
 from bex.pricing.structured.valuation import SecurityValuation, StructuredPricer
 from bex.pricing.valuations import Valuation
-from bex.services.kernel.bank import Work
+from bex.services.kernel.bank import View, Work
 from bex.services.valuation.frozen_spreads import SpreadSource, review_spreads, safe_spread
 from bex.services.valuation.partial_closes import watch_of
 from bex.store import bonds, fair_values, swaps
@@ -41,16 +41,25 @@ class StoredTerms(NamedTuple):
     terms: dict[str, str]
 
 
-def revalue_from(work: Work, first: date) -> None:
+def revalue_from(
+    work: Work,
+    first: date,
+    not_before: date = EARLIEST_DATE,
+    unmoved_spreads: Container[SpreadSource] = (),
+) -> None:
     """Values each business day from `first` that has market data. Only differences are stored."""
-    followed = store_spreads(work, review_spreads(work, first))
+    followed = store_spreads(work, review_spreads(work, first, unmoved_spreads))
     if _solve_pending_spreads(work) or followed:
         first = min(first, work.day.oldest_price_date)
-    rules, market = work.day.rules, work.market
-    before_the_bank = rules.calendar.add(work.profile.first_day, -rules.price_reach_days)
-    for day in rules.calendar.business_days(max(first, before_the_bank), work.calendar_date):
-        if market.on(day):
-            _value_day(work, day, market, market.version)
+    market = work.market
+    for day in days_to_value(work, max(first, not_before), work.calendar_date, market):
+        value_day(work, day, market, market.version)
+
+
+def days_to_value(view: View, first: date, last: date, market: MarketData) -> Iterator[date]:
+    rules = view.day.rules
+    before_the_bank = rules.calendar.add(view.profile.first_day, -rules.price_reach_days)
+    return filter(market.on, rules.calendar.business_days(max(first, before_the_bank), last))
 
 
 def value_at_opening(work: Work) -> None:
@@ -59,7 +68,7 @@ def value_at_opening(work: Work) -> None:
         revalue_from(work, work.day.oldest_price_date)
     close = work.day.rules.last_close_before(work.day.business_date)
     if not fair_values.on_day(work.connection, close):
-        _value_day(work, close, work.market, work.day.market_version)
+        value_day(work, close, work.market, work.day.market_version)
 
 
 def store_terms(work: Work, bond: Bond, effective_date: date) -> StoredTerms:
@@ -114,7 +123,7 @@ def value_listed(
             yield error
 
 
-def _value_day(work: Work, day: date, market: MarketData, market_version: int) -> None:
+def value_day(work: Work, day: date, market: MarketData, market_version: int) -> None:
     _value_bonds(work, day, market, market_version)
     _value_swaps(work, day, market, market_version)
 

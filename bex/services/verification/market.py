@@ -24,7 +24,7 @@ from bex.services.verification.differences import Check, Differences
 from bex.services.verification.past import Past
 from bex.services.verification.replay import Replay, replays
 from bex.services.verification.tables import Fields, Tables
-from bex.store import bonds, market
+from bex.store import bonds, market, market_drafts
 from bex.store.engine.documents import fields_of, message_from_json
 from bex.store.fair_values import AccruedDigest
 
@@ -111,11 +111,18 @@ class MarketReplay(Replay):
             del kept[day]
 
     def finish(self) -> None:
+        self._pass_over_draft()
         self._tables.read_with("valuation_failures", _worded)
         for day, failed in self._failures.items():
             for isin, message in failed.items():
                 row = {"day": day, "isin": isin, "message": message}
                 self._tables.expect_at_the_end("valuation_failures", row)
+
+    def _pass_over_draft(self) -> None:
+        draft, table = market_drafts.find(self._past.connection), self._tables["market_values"]
+        for row in table.remaining() if draft else ():
+            if not (draft and row["version"] == draft.version > self._past.market_version):
+                table.uncalled_for(row)
 
     def _stored(self, event: BondsValued, isin: str, position: int) -> dict[str, Decimal]:
         """Checks one fair value's row, and returns the figures that must recompute."""

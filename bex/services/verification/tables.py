@@ -32,6 +32,8 @@ UNPROTECTED = {
     "login_attempts": "They only throttle guesses, and are deleted after a few minutes.",
     "restore_marks": "A backup carries one. All that it does is to make the bank's next change "
     "journal a restore, and skip some of the ledger's numbers.",
+    "market_drafts": "It marks the values of a large import that is under way. Nothing reads them "
+    "until the import is journalled.",
     "uploads": "A file waits here for its preview. What it stores is journalled on import.",
 }
 

@@ -57,8 +57,8 @@ def holdings(connection: Connection) -> list[tuple[str, str, int]]:
 
 def market_history(connection: Connection) -> list[Observation]:
     """Lists every observation, a corrected value after the one that it replaces."""
-    query = select(_values.day, _values.series, _values.value).order_by(_values.version)
+    query = select(_values.day, _values.series, _values.value).where(market.IS_PUBLISHED)
     return [
         Observation(day, series, stored_value(series, text))
-        for day, series, text in connection.execute(query)
+        for day, series, text in connection.execute(query.order_by(_values.version))
     ]

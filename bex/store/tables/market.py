@@ -1,6 +1,6 @@
 """Market data and fair values. A correction is a new row with a higher version."""
 
-from sqlalchemy import Column, Date, Index, Integer, Table, Text
+from sqlalchemy import Column, Date, Index, Integer, Table, Text, func, select
 
 from bex.store.engine.types import Id, Instant, Scaled
 from bex.store.tables.base import APPEND_ONLY, key, metadata, optional, required
@@ -23,12 +23,25 @@ market_values = Table(
     metadata,
     key("day", Date),
     key("series", Text),
-    key("version", Id, "market_imports.version"),
+    key("version", Id),  # above the latest import's, the row is only a draft
     required("value", Text),
     optional("corrected_value", Text),  # the value that this one replaces
     Index(None, "series", "day"),
     Index(None, "version"),
     info=APPEND_ONLY,
+)
+IS_PUBLISHED = market_values.c.version <= (
+    select(func.max(market_imports.c.version)).correlate(None).scalar_subquery()
+)
+
+market_drafts = Table(
+    "market_drafts",
+    metadata,
+    key("version", Id),
+    required("owner", Text),
+    required("touched_at", Instant),
+    optional("unvalued_from", Date),
+    optional("unvalued_until", Date),
 )
 
 fair_values = Table(
