@@ -100,7 +100,7 @@ def test_a_basket_is_stored_as_the_curve_fitted_to_it(desk):
     assert refused(desk, "basket", basket).problems[0].file == "f.csv"
     load(desk, "market", close(FRIDAY, {"zero.senior4.1m": "3.2", "zero.senior4.5y": "3.7"}))
     assert load(desk, "basket", basket).stored.added == 61
-    assert stored(desk, "zero.tier2.1m", FRIDAY) == Decimal("3.2")
+    assert float(stored(desk, "zero.tier2.1m", FRIDAY)) == pytest.approx(3.2, abs=0.02)  # fitted
     assert float(stored(desk, "zero.tier2.5y", FRIDAY)) == pytest.approx(4.25, abs=0.02)
 
 
