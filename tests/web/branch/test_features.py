@@ -9,9 +9,9 @@ from bex import make_bond
 from bex.circuit.orders import Reason
 from bex.instruments.listing import Listing
 from bex.services.verification.run import verify
-from tests.desk import COMPLIANCE, FIXED, LISTINGS, TELLER, Desk, closes
+from tests.desk import COMPLIANCE, FIXED, LISTINGS, TELLER, TREASURER, Desk, closes
 from tests.web.branch.test_ticket import review
-from tests.web.harness import text_of
+from tests.web.harness import hidden_fields, text_of
 
 VOLATILITIES = {"vol.normal.cap.1y.200bp": "80", "vol.normal.swaption.1y.5y": "80"}
 LIFE = {"isin": FIXED, "issue_date": "2024-09-02", "maturity_date": "2031-09-02", "spread_pct": 0.6}
@@ -72,3 +72,20 @@ def test_without_volatilities_only_intrinsic_value_is_quoted():
         assert waiting.trades == []
         desk.load(closes(date(2026, 3, 5), VOLATILITIES))
         assert desk.now(waiting).trades[0].fair_value > on_forwards.fair_value
+
+
+def test_the_listing_page_takes_the_features(open_web):
+    typed = {"isin": "IT000BEX1019", "issue_date": "2026-03-02", "maturity_date": "2031-03-02"}
+    typed |= {"kind": "floating", "index": "euribor.6m", "frequency_months": "6"}
+    typed |= {"margin_pct": "0,5 | 0,6", "floor_pct": "1", "cap_pct": "5", "index_floor_pct": "0"}
+    typed |= {"call_dates": "02/03/2029", "call_price": "101", "redemption": "102"}
+    with Desk(history=VOLATILITIES) as desk:
+        treasurer = open_web(desk.bank).visitor(TREASURER, language="it")
+        preview = treasurer.submit("/treasury/bonds/new", typed, amount_issued="1000000")
+        treasurer.submit("/treasury/bonds/new", hidden_fields(preview), step="list")
+        assert desk.fair_values("IT000BEX1019")[date(2026, 3, 2)] == 100
+        with desk.bank.read() as view:
+            listed = view.day.bonds["IT000BEX1019"].terms
+    assert listed.features == {"floor", "cap", "call"}
+    assert (listed.calls(), listed.redemption) == ([(date(2029, 3, 2), 101)], 102)
+    assert listed.margin_pct == (Decimal("0.5"), Decimal("0.6"))
