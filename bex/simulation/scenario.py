@@ -14,13 +14,15 @@ from bex.conventions.clock import rome_date
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.files.bonds import read_bonds
 from bex.files.clients import Branches, read_clients, read_holdings
-from bex.files.market.reader import read_market_history
+from bex.files.market.reader import read_market_history, screened
 from bex.files.orders import OrderRow, read_orders
+from bex.files.outside_prices import as_market_data, read_outside_prices
 from bex.files.rulebooks import read_rulebook
 from bex.files.tabular.options import ReadOptions
 from bex.files.tabular.records import Parsed, Reading
 from bex.files.toml.document import TomlDocument
 from bex.files.toml.lines import Key
+from bex.market.data import Observation
 from bex.services.kernel.batches import Batch
 from bex.services.kernel.text import NAME_LENGTH
 from bex.services.registers.clients import Holding
@@ -166,7 +168,16 @@ class _Loader:
         except BexError as error:
             self._note(("market",), error)
             return {}
-        return by_day([*(self._live.market if self._live else ()), *own])
+        return by_day([*(self._live.market if self._live else ()), *own, *self._prices()])
+
+    def _prices(self) -> Iterator[Observation]:
+        for position, entry in enumerate(self._spec.prices):
+            try:
+                parsed = as_market_data(read_outside_prices(self._path(entry.file), entry.options))
+                self._keep(screened(parsed, with_shocks=True))
+                yield from parsed.records
+            except BexError as error:
+                self._note(("prices", position), error)
 
     def _registers(self, history: Closes) -> Registers:
         spec = self._spec
@@ -223,7 +234,7 @@ class _Loader:
             yield ("bonds",), Message("name a file of bonds, or add [synthetic_bonds]")
         if spec.bonds and spec.synthetic_bonds:
             yield ("synthetic_bonds",), Message("use this or a file of bonds, not both")
-        if not (self._live or spec.market or spec.synthetic_market):
+        if not (self._live or spec.market or spec.prices or spec.synthetic_market):
             yield ("market",), Message("name a file of market data, or add [synthetic_market]")
         if flow := spec.flow:
             business_days = ((spec.end - spec.start).days + 1) * 5 // 7

@@ -268,6 +268,7 @@ class ScenarioFile(_Span):
     holdings: File | None = None
     orders: File | None = None
     market: Annotated[tuple[File, ...], BeforeValidator(_listed)] = ()
+    prices: Annotated[tuple[File, ...], BeforeValidator(_listed)] = ()
     synthetic_bonds: SyntheticBonds | None = None
     synthetic_market: SyntheticMarket | None = None
     flow: Flow | None = None

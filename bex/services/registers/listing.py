@@ -19,6 +19,7 @@ from bex.events.registers import BondListed, MethodChanged
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Method
+from bex.market.provider import has_close
 from bex.pricing.partial_closes import SeriesMissing
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.spreads import solve_frozen_spread, spread_for_move
@@ -234,7 +235,9 @@ def with_spread(view: View, bond: Bond) -> Bond:
 
     Any other is solved now, or the bond is refused.
     """
-    if bond.needs_spread and (view.market.on(bond.issue_date) or not is_new_issue(view, bond)):
+    if bond.needs_spread and (
+        has_close(view.market, bond.issue_date) or not is_new_issue(view, bond)
+    ):
         with suppress(SeriesMissing):
             return replace(bond, spread_pct=safe_spread(view, SpreadSource(bond)))
     return bond
