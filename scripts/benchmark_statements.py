@@ -45,7 +45,10 @@ def main() -> int:
     missed = False
     with TemporaryDirectory() as name:
         folder = Path(name)
-        banks = [StoredBank(folder, _TRADES_EACH * count, _BONDS, count) for count in _CLIENTS]
+        banks = [
+            StoredBank(f"sqlite:///{folder}/{count}.db", _TRADES_EACH * count, _BONDS, count)
+            for count in _CLIENTS
+        ]
         for suffix in ("csv", "html"):
             runs = [measure(bank, folder / f"statements.{suffix}") for bank in banks]
             for count, (seconds, cpu_seconds, megabytes) in zip(_CLIENTS, runs, strict=True):

@@ -148,7 +148,7 @@ def statements(
 ) -> None:
     """Clients' statements at a date: a row for each client and holding, or pages to print."""
     named_as_pages = output is not None and output.suffix.lower() in (".html", ".htm")
-    with configured_bank() as bank, progress_shown("clients") as progress:
+    with configured_bank() as bank, progress_shown("clients", log_ends=True) as progress:
         run = StatementRun(bank, COMMAND_LINE, checked_day(day), _day(first_day), client, branch)
         made = run.statements(progress)
         if form == "html" or (named_as_pages and not form):

@@ -13,16 +13,20 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 @contextmanager
-def progress_shown(unit: str) -> Iterator[Callable[[int, int], None]]:
+def progress_shown(unit: str, *, log_ends: bool = False) -> Iterator[Callable[[int, int], None]]:
     """Yields a function to tell how many are done, of how many.
 
-    A terminal gets a bar. A log gets a line every ten seconds, and so none from a short run.
+    A terminal gets a bar. A log gets a line every ten seconds, and so none from a short run;
+    with `log_ends`, it also gets the first and the last.
     """
     console, last_line_at = Console(stderr=True), time.monotonic()
 
+    calls = count()
+
     def log(done: int, total: int) -> None:
         nonlocal last_line_at
-        if time.monotonic() - last_line_at >= _SECONDS_BETWEEN_LINES:
+        is_an_end = log_ends and (next(calls) == 0 or done == total)
+        if is_an_end or time.monotonic() - last_line_at >= _SECONDS_BETWEEN_LINES:
             print(f"{done:,} of {total:,} {unit}", file=sys.stderr)
             last_line_at = time.monotonic()
 

@@ -135,7 +135,9 @@ def test_the_command_writes_a_table_or_pages(desk, bex, monkeypatch, tmp_path):
         ("C4", "100000", "0"),
     ]
     assert {row["fair_value_date"] for row in rows} == {"2026-03-11"}
-    assert bex(*saturday, "-o", tmp_path / "all.html").code == 0
+    printed = bex(*saturday, "-o", tmp_path / "all.html")
+    assert printed.code == 0
+    assert f"{len(CLIENTS)} of {len(CLIENTS)} clients" in printed.err
     pages = (tmp_path / "all.html").read_text()
     assert pages.count("<article") == pages.count("Avvertenza sulla liquidità") == 4
     assert bex("export", "statements", "--date", "2027-01-01", "-o", tmp_path / "x.csv").code == 2
