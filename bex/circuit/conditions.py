@@ -6,7 +6,7 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
-from bex.circuit.indicators import Reading, read_indicators
+from bex.circuit.indicators import Reading, deciding_close, readings_at
 from bex.circuit.levels import GovernmentGap, StandingLevels, government_gaps
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.sections.state import StateRules
@@ -93,7 +93,8 @@ def carried_within(today: Carried, yesterday: Conditions | None) -> Carried:
 
 def assess(rules: Rulebook, market: MarketData, day: date, carried: Carried) -> Conditions:
     """The day's conditions, from the closes before it and from what it inherits."""
-    readings = read_indicators(rules, market, day)
+    close = deciding_close(rules, market, day)
+    readings = readings_at(rules, close)
     if rules.state.crisis_ends_below_threshold and (carried.crisis_since or day) < day:
         readings = tuple(map(_held_on_its_threshold, readings))
     follow = _follow_each_trigger if rules.state.each_trigger_counts else _follow_crisis
@@ -101,7 +102,7 @@ def assess(rules: Rulebook, market: MarketData, day: date, carried: Carried) -> 
     stressed = (
         _firing(rules.state, readings) or _groups_breached(readings) >= rules.state.stress_groups
     )
-    levels = StandingLevels(rules.state.standing, market, rules.last_close_before(day))
+    levels = StandingLevels(rules.state.standing, close.bridged(), close.day)
     return Conditions(
         day=day,
         state=State.CRISIS if suspended else State.STRESS if stressed else State.NORMAL,

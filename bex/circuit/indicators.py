@@ -14,7 +14,10 @@ from bex.circuit.sections.values import ANY_TENOR
 from bex.conventions.ratings import rating_notch
 from bex.conventions.tenors import Tenor
 from bex.market.data import MarketData
+from bex.market.gaps import PartialClose, partial_close
 from bex.market.series import checked_series
+
+_GRAVITY = {"calm": 0, "breached": 1, "crisis": 2}
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,10 +36,23 @@ class Reading:
         return self.value_bp is None and self.rating is None
 
 
+def deciding_close(rules: Rulebook, market: MarketData, day: date) -> PartialClose:
+    """The close that sets the state of `day`, with its gaps if the rulebook bridges them."""
+    close = rules.last_close_before(day)
+    if rules.state.bridges_gaps and market.on(close):
+        return partial_close(market, close, rules.market_calendar)
+    return PartialClose(market, close, ())
+
+
 def read_indicators(rules: Rulebook, market: MarketData, day: date) -> tuple[Reading, ...]:
     """The readings that set the state of `day`, from the two closes before it."""
-    close = rules.last_close_before(day)
+    return readings_at(rules, deciding_close(rules, market, day))
+
+
+def readings_at(rules: Rulebook, deciding: PartialClose) -> tuple[Reading, ...]:
+    market, close = deciding.market, deciding.day
     levels = StandingLevels(rules.state.standing, market, close)
+    bridged = replace(levels, market=deciding.bridged())
     readings = []
     for indicator in rules.state.indicators:
         if indicator.measure == "rating":
@@ -45,8 +61,20 @@ def read_indicators(rules: Rulebook, market: MarketData, day: date) -> tuple[Rea
             reading = _read_level(indicator, levels)
         else:
             reading = _read_move(indicator, market, close, rules.last_close_before(close))
-        readings.append(reading or _without_data(indicator, rules))
+        reading = reading or _without_data(indicator, rules)
+        if deciding.gaps and indicator.measure == "level":
+            reading = _or_graver(reading, _read_level(indicator, bridged), deciding)
+        readings.append(reading)
     return tuple(readings)
+
+
+def _or_graver(reading: Reading, bridged: Reading | None, close: PartialClose) -> Reading:
+    """A guess can keep a level in breach. It never passes for a calm reading that is missing."""
+    if bridged is None or _GRAVITY[bridged.signal] <= _GRAVITY[reading.signal]:
+        return reading
+    used = (bridged.series, bridged.indicator.minus)
+    last_days = (gap.last_day for gap in close.gaps if gap.series in used)
+    return replace(bridged, read_on=min(last_days, default=bridged.read_on))
 
 
 def _read_rating(indicator: Indicator, market: MarketData, close: date) -> Reading | None:

@@ -55,7 +55,7 @@ class RoundTrip(NamedTuple):
 
 @dataclass(slots=True, order=True)
 class _OpenDeal:
-    cost_per_100: Decimal  # to the client: negative for a sale
+    cost_per_100: Decimal  # over par, per 100 issued; the sign is reversed for a sale
     deal: Deal
     last_day: date
     unmatched: int
@@ -89,7 +89,9 @@ def round_trips(deals: Iterable[Deal], rulebooks: Mapping[int, Rulebook]) -> Ite
     """
     cheapest_first: dict[Side, list[_OpenDeal]] = {side: [] for side in Side}
     for deal in deals:
-        cost_per_100 = deal.price if deal.side is Side.BUY else -deal.price
+        # What is repaid between two trades goes at par, so only the distance from par can gain.
+        over_par = (deal.price - HUNDRED) * deal.outstanding_factor
+        cost_per_100 = over_par if deal.side is Side.BUY else -over_par
         opposite, unmatched = cheapest_first[deal.side.opposite], deal.quantity
         while unmatched and opposite and (gain := -opposite[0].cost_per_100 - cost_per_100) > 0:
             earlier = opposite[0]
@@ -99,7 +101,7 @@ def round_trips(deals: Iterable[Deal], rulebooks: Mapping[int, Rulebook]) -> Ite
             quantity = min(unmatched, earlier.unmatched)
             unmatched -= quantity
             earlier.unmatched -= quantity
-            gain_eur = to_cents(quantity * deal.outstanding_factor * gain / HUNDRED)
+            gain_eur = to_cents(quantity * gain / HUNDRED)
             yield RoundTrip(earlier.deal, deal, quantity, gain_eur)
         if unmatched and deal.counterparty is Counterparty.BANK:
             rules = rulebooks[deal.rulebook_version]

@@ -8,14 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bex.conventions.calendars import ONE_DAY, Calendar
+from bex.conventions.calendars import ONE_DAY, TARGET, Calendar
 from bex.market.closes import FilledClose
-from bex.market.data import MarketData, Value
+from bex.market.data import MarketData, Observation, Value
 from bex.market.provider import PRICE_PREFIX
 from bex.market.series import has_tenor, tenor_of
 
 WATCHED_BUSINESS_DAYS = 20  # a series that has been absent for longer was dropped on purpose
 NOT_DAILY = ("rating.", "cpi")
+
+_DAILY_WITHIN_BUSINESS_DAYS = 3  # a daily series may skip a day or two, and a weekly one skips more
+# These stand until the next decision or auction, so some banks import them only then.
+_STANDING = ("ecb", "bot")
+# The rates that show how a family has moved, when none of its own is left to show it.
+_FOLLOWS = {"overnight": ("euribor",), "ecb": ("overnight", "euribor"), "bot": ("euribor",)}
 
 
 class Gap(NamedTuple):
@@ -27,6 +33,16 @@ class Gap(NamedTuple):
     @property
     def family(self) -> str:
         return self.series.rpartition(".")[0] or self.series
+
+
+class _Completed(FilledClose):
+    """A close whose stand-ins count as that day's values, for a rate that stands too."""
+
+    def latest(self, series: str, day: date) -> Observation | None:
+        found = super().latest(series, day)
+        if found and found.day < self._day <= day and series in self._close:
+            return Observation(self._day, series, self._close[series])
+        return found
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,17 +64,39 @@ class PartialClose:
             stayed[gap.series] = last = self.market.on(gap.last_day)[gap.series]
             moved[gap.series] = Decimal(last) + self._move_of_neighbours(gap)
         guesses: list[Mapping[str, Value]] = [stayed] if moved == stayed else [stayed, moved]
-        return [FilledClose(self.market, self.day, guess) for guess in guesses]
+        return [_Completed(self.market, self.day, guess) for guess in guesses]
+
+    def bridged(self) -> MarketData:
+        """The market with a best guess for each daily series that the close lacks."""
+        daily = [gap for gap in self.gaps if comes_daily(self.market, *gap)]
+        return self.completions(daily)[-1] if daily else self.market
 
     def _move_of_neighbours(self, gap: Gap) -> Decimal:
-        if not has_tenor(gap.series):
-            return Decimal(0)
-        then, now = (self.market.by_tenor(gap.family, day) for day in (gap.last_day, self.day))
+        own_curve = [gap.family] if has_tenor(gap.series) else []
+        for family in (*own_curve, *_FOLLOWS.get(gap.family, ())):
+            if (move := self._move_of(family, gap)) is not None:
+                return move
+        return Decimal(0)
+
+    def _move_of(self, family: str, gap: Gap) -> Decimal | None:
+        """How that curve, at the gap's tenor, or that one rate has moved since the gap began."""
+        days = gap.last_day, self.day
+        was, is_now = (self.market.number(family, day) for day in days)
+        if was is not None and is_now is not None:
+            return is_now - was
+        then, now = (self.market.by_tenor(family, day) for day in days)
         moves = [(tenor.years, float(now[tenor] - then[tenor])) for tenor in now if tenor in then]
         if not moves:
-            return Decimal(0)
+            return None
         years, sizes = zip(*moves, strict=True)
-        return Decimal(f"{np.interp(tenor_of(gap.series).years, years, sizes):.6f}")
+        at_years = tenor_of(gap.series).years if has_tenor(gap.series) else 0
+        return Decimal(f"{np.interp(at_years, years, sizes):.6f}")
+
+
+def comes_daily(market: MarketData, series: str, last_day: date) -> bool:
+    """Whether the value of `last_day` came closely after another."""
+    before = market.latest(series, last_day - ONE_DAY)
+    return before is not None and before.day >= TARGET.add(last_day, -_DAILY_WITHIN_BUSINESS_DAYS)
 
 
 def partial_close(market: MarketData, day: date, calendar: Calendar) -> PartialClose:
@@ -68,4 +106,5 @@ def partial_close(market: MarketData, day: date, calendar: Calendar) -> PartialC
     absent = (Gap(*each) for each in sorted(seen.items()) if each[0] not in close)
     # A provider's price is no input to any other value, and its own bond fails without it.
     gaps = (gap for gap in absent if not gap.series.startswith((*NOT_DAILY, PRICE_PREFIX)))
-    return PartialClose(market, day, tuple(gaps))
+    due = (gap for gap in gaps if gap.family not in _STANDING or comes_daily(market, *gap))
+    return PartialClose(market, day, tuple(due))

@@ -9,6 +9,7 @@ from bex.conventions.errors import Message, MissingMarketData
 from bex.instruments.indices import OVERNIGHT, IndexFamily, family_of
 from bex.market.curve import YEAR_DAYS
 from bex.market.data import MarketData
+from bex.market.gaps import comes_daily
 
 # Auctions are monthly, and one is sometimes called off. An older yield means that data is missing.
 _AUCTION_STANDS_FOR = timedelta(days=70)
@@ -24,9 +25,16 @@ def fixed_index_pct(
         )
     if isinstance(rate_pct := market.on(fixing_day).get(index), Decimal):
         return rate_pct
-    if family_of(index) in (IndexFamily.ECB, IndexFamily.BOT):
+    stands = family_of(index) in (IndexFamily.ECB, IndexFamily.BOT)
+    if stands and not _was_skipped(market, index, fixing_day):
         return latest_index_pct(market, index, fixing_day)
     raise _no_fixing(index, fixing_day)
+
+
+def _was_skipped(market: MarketData, index: str, day: date) -> bool:
+    """Whether a rate that came daily until that day lacks it. It may have changed just then."""
+    eve = TARGET.add(day, -1)
+    return market.number(index, eve) is not None and comes_daily(market, index, eve)
 
 
 def latest_index_pct(market: MarketData, index: str, day: date) -> Decimal:

@@ -1,12 +1,14 @@
 """The index of many floating coupons on one day: fixed in the past, or forecast from the curve."""
 
 from collections.abc import Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
+from bex.conventions.calendars import TARGET
 from bex.conventions.day_arrays import (
     Flags,
     Floats,
@@ -23,7 +25,8 @@ from bex.instruments.indices import OVERNIGHT, IndexFamily, deposit_dates, famil
 from bex.instruments.schedule import Schedule
 from bex.instruments.terms import IndexFixing
 from bex.market.curve import YEAR_DAYS, Curve
-from bex.market.risk_free import RISK_FREE
+from bex.market.gaps import partial_close
+from bex.market.risk_free import RISK_FREE, has_risk_free_curve, risk_free_curve
 from bex.market.series import tenor_of
 from bex.pricing.day_curves import DayCurves
 from bex.pricing.failures import Failures
@@ -164,21 +167,20 @@ class IndexRates:
     def _add_bases(
         self, expected_pct: Floats, unfixed: Flags, curves: DayCurves, failures: Failures
     ) -> None:
-        """The ECB's rate and a BOT yield keep the distance from the curve that they have today."""
+        """The ECB's rate and a BOT yield keep the distance from the curve that they last had."""
         for place, index in enumerate(self._indices):
             if index.term_days is None:
                 continue
             coupons = np.flatnonzero(unfixed & (self._index == place))
-            is_policy_rate = family_of(index.series) is IndexFamily.ECB
-            end = date_of(day_number(curves.day) + (1 if is_policy_rate else index.term_days))
             try:
                 now_pct = float(latest_index_pct(curves.market, index.series, curves.day))
             except MissingMarketData as error:
                 failures.add(np.unique(self._owner[coupons]), error)
             else:
-                expected_pct[coupons] += now_pct - 100 * curves[RISK_FREE].forward_rate(
-                    curves.day, end
-                )
+                is_policy_rate = family_of(index.series) is IndexFamily.ECB
+                curve = curves[RISK_FREE] if is_policy_rate else _at_auction(index.series, curves)
+                end = curve.day + timedelta(1 if is_policy_rate else index.term_days)
+                expected_pct[coupons] += now_pct - 100 * curve.forward_rate(curve.day, end)
 
     def _add_past_growth(
         self, expected_pct: Floats, unfixed: Flags, curves: DayCurves, failures: Failures
@@ -213,3 +215,17 @@ class IndexRates:
             period = date_of(self._start[coupon]), date_of(self._end[coupon])
             groups.setdefault(period, []).append(coupon)
         return [(*period, members) for period, members in groups.items()]
+
+
+def _at_auction(series: str, curves: DayCurves) -> Curve:
+    """The risk-free curve of the last auction's day, or today's if that day has none.
+
+    Beside today's curve, an old yield would hold every forecast still while the rates that
+    discount it move. The floater would then swing like a fixed-rate bond between auctions.
+    """
+    market, auction = curves.market, curves.market.latest(series, curves.day)
+    if auction and auction.day < curves.day and has_risk_free_curve(market, auction.day):
+        with suppress(BexError):
+            close = partial_close(market, auction.day, TARGET)
+            return risk_free_curve(close.bridged(), auction.day)
+    return curves[RISK_FREE]

@@ -21,8 +21,8 @@ from bex.instruments.schedule import Schedule
 from bex.instruments.terms import NEXT_COUPON_METHODS, Method
 from bex.market.closes import HeldStill
 from bex.market.data import MarketData
-from bex.market.provider import after_repayment
 from bex.pricing.portfolio import Portfolio
+from bex.pricing.provider_prices import clean_on_what_is_left
 from bex.pricing.valuations import Valuation
 
 
@@ -39,11 +39,11 @@ def value_at_settlement(
     bond: Bond, market: MarketData, price_date: date, settlement: date, edition: Edition
 ) -> Valuation:
     """The flows after settlement, per 100 then outstanding, on the price date's market."""
-    value = Portfolio([bond], edition).value(HeldStill(market, price_date), settlement)[0]
+    still = HeldStill(market, price_date)
+    value = Portfolio([bond], edition).value(still, settlement)[0]
     if bond.method != Method.PROVIDER:
         return value
-    before, after = bond.outstanding_factor(price_date), bond.outstanding_factor(settlement)
-    return replace(value, clean=after_repayment(value.clean, before, after))
+    return replace(value, clean=clean_on_what_is_left(bond, value.clean, still, settlement))
 
 
 def clean_at_settlement(

@@ -79,7 +79,7 @@ def bond_yield(
     every_flow, projection = _projected(bond, settlement, market, known_through, edition)
     accrued, (days_to_pay, amounts) = float(projection.accrued[0]), projection.flows.of(0)
     years, dirty = days_to_pay / 365, float(clean_price) + accrued
-    if (growth := _continuous_yield(amounts, years, dirty)) is None:
+    if (growth := continuous_yield(amounts, years, dirty)) is None:
         message = Message(
             "a price of {price} on {day} gives no yield between {low}% and {high}%",
             price=clean_price,
@@ -106,7 +106,7 @@ def bond_yield(
     receipts = _receipts(bond, every_flow, projection)
     taxed = max(accrued, 0) + float(accrued_discount(bond, settlement))
     net_cost = dirty - taxed * float(tax_pct) / 100
-    net_growth = _continuous_yield(amounts - receipts.taxes(tax_pct), years, net_cost)
+    net_growth = continuous_yield(amounts - receipts.taxes(tax_pct), years, net_cost)
     return replace(
         gross,
         net_yield_pct=None if net_growth is None else 100 * expm1(net_growth),
@@ -178,7 +178,7 @@ def _if_called(
         kept, days_to_call = call.first_spared_row - flows.first[0], call.paid - flows.day
         repaid = call.price * projector.nominal[call.first_spared_row] * flows.scale[0] / 100
         received = np.append(amounts[:kept], repaid)
-        growth = _continuous_yield(received, np.append(days[:kept], days_to_call) / 365, dirty)
+        growth = continuous_yield(received, np.append(days[:kept], days_to_call) / 365, dirty)
         if growth is not None:
             yield growth, days_to_call
         elif received.sum() < dirty:  # a call within days, far below the price
@@ -191,7 +191,7 @@ def _last_close(market: MarketData, settlement: date) -> date:
     return next((day for day in recent if has_risk_free_curve(market, day)), settlement)
 
 
-def _continuous_yield(amounts: Floats, years: Floats, dirty: float) -> float | None:
+def continuous_yield(amounts: Floats, years: Floats, dirty: float) -> float | None:
     from scipy.optimize import brentq  # slow to import
 
     def excess(growth: float) -> float:

@@ -75,6 +75,7 @@ class StateRules(Section):
     stress_groups: Count = 1
     crisis_groups: Count | None = None
     missing_data: Literal["not_breached", "breached"] = "not_breached"
+    bridges_gaps: Flag = False  # a series that one close lacks ends no stress or crisis
     crisis_months_at_most: Count | None = None
     treasury_may_end_crisis: Flag = False
     each_trigger_counts: Flag = False  # a new one suspends again, though an earlier one lasts

@@ -85,7 +85,9 @@ def test_a_repayment_before_settlement_is_in_the_price_wherever_it_is_shown(open
     [bought] = desk.buy("C2", 10_000, OTHER).trades
 
     # Half goes at par, so the premium on the rest doubles.
-    assert bought.fair_value - 100 == pytest.approx(2 * (on_the_old_nominal - 100), abs=0.15)
+    assert bought.fair_value - 100 == pytest.approx(
+        2 * (on_the_old_nominal - 100), abs=Decimal("0.15")
+    )
     assert bought.fair_value == ticket.quote.fair_value.clean == line.fair_value.clean
     assert board_bid == ticket.quote.price == line.bid
     assert line.fair_amount == to_cents(500 * bought.fair_value)
@@ -110,7 +112,8 @@ def test_a_next_coupon_floater_is_priced_on_the_coupon_that_the_buyer_gets():
 def test_a_providers_price_is_restated_for_the_nominal_that_is_left():
     with Desk(**with_other(**AMORTISING, method="provider", spread_pct=None)) as desk:
         desk.load([Observation(THURSDAY, f"price.{OTHER.lower()}", Decimal(104))])
-        assert quote(desk).price == Decimal("107.50")
+        # The premium of 4 doubles, less a week's pull to par on the whole nominal: 2 x 0.04.
+        assert quote(desk).price == Decimal("107.43")
 
 
 def test_a_call_date_that_passes_before_settlement_no_longer_holds_the_price_down():
@@ -120,7 +123,7 @@ def test_a_call_date_that_passes_before_settlement_no_longer_holds_the_price_dow
     called = terms | {"call_dates": "2026-03-12", "option_value": "intrinsic"}
     with Desk(**with_other(**called)) as desk:
         assert valued(desk, THURSDAY).fair_value.clean < Decimal("100.1")
-        assert quote(desk).fair_value.clean == pytest.approx(uncalled, abs=0.1)
+        assert quote(desk).fair_value.clean == pytest.approx(uncalled, abs=Decimal("0.1"))
 
 
 def test_a_limit_set_for_the_old_nominal_meets_no_other_client():
@@ -348,3 +351,14 @@ def test_a_late_close_that_changes_nothing_is_no_exception():
         desk.load(closes(MONDAY))
         assert desk.today == TUESDAY
         assert findings(desk, FindingKind.PRICED_BEFORE_CORRECTION) == []
+
+
+@pytest.mark.parametrize(("coupon_pct", "first"), [(6, Side.BUY), (1, Side.SELL)])
+def test_a_price_that_only_a_repayment_has_moved_makes_no_round_trip(coupon_pct, first):
+    on_the_13th = {name: str(text).replace("-12", "-13") for name, text in AMORTISING.items()}
+    with Desk(**with_other(**on_the_13th | {"coupon_pct": coupon_pct})) as desk:
+        [opening] = desk.place(first, "C1", 10_000, OTHER).trades
+        desk.next_day()
+        [closing] = desk.place(first.opposite, "C1", 10_000, OTHER).trades
+        assert abs(closing.price - opening.price) > 3
+        assert findings(desk, FindingKind.ROUND_TRIP) == []
