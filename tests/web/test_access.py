@@ -44,11 +44,11 @@ SAMPLES = {"isin": FIXED, "day": str(MONDAY), "code": "C1", "name": "someone"}
 
 
 def route_table(app):
-    """Logging out comes last, because it ends the session that tries the others."""
+    """Last come the routes that end the token or the session that tries the others."""
     routes = [route for route in app.routes if isinstance(route, GuardedRoute)]
     assert len(routes) == len(app.routes) - 1  # all but the static files
     table = [(method, route.path) for route in routes for method in route.methods]
-    return sorted(table, key=lambda entry: entry[1] == "/logout")
+    return sorted(table, key=lambda entry: (entry[1] == "/logout", entry[1].startswith("/account")))
 
 
 def allowed_roles(method, path):
