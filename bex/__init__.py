@@ -6,7 +6,7 @@ The names in `__all__` are the public Python API; every sub-package is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from bex.conventions.errors import BexError, InputError, MissingMarketData
+from bex.conventions.errors import BexError, FileWarning, InputError, MissingMarketData
 
 if TYPE_CHECKING:
     from bex.api import (
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BexError",
+    "FileWarning",
     "InputError",
     "MissingMarketData",
     "Portfolio",

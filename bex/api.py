@@ -9,9 +9,10 @@ from typing import overload
 
 from bex.conventions.errors import InputError, Message
 from bex.files import bonds as bond_files
+from bex.files import in_python
 from bex.files import terms as term_files
 from bex.files.market.reader import read_market_history
-from bex.files.tabular.options import ReadOptions
+from bex.files.tabular.records import Reading
 from bex.instruments.bond import Bond
 from bex.instruments.records import choice_of
 from bex.instruments.structured.fields import supported_day
@@ -35,12 +36,18 @@ Day = date | str
 
 def make_bond(**terms: object) -> Bond:
     """A bond from terms named as a bonds file's columns: text, numbers, dates or lists."""
-    return Bond.from_record(terms)
+    bond = in_python.bond_from(terms)
+    in_python.warn(in_python.doubts_about(bond))
+    return bond
 
 
-def read_bonds(path: str | PathLike[str]) -> list[Bond]:
-    """The bonds of a CSV or Excel file, in its order."""
-    return [listing.bond for listing in bond_files.read_bonds(Path(path)).records]
+def read_bonds(
+    path: str | PathLike[str], *, columns: Mapping[str, str] | None = None, **options: object
+) -> list[Bond]:
+    """The bonds of a CSV or Excel file, in its order. The options are the command line's."""
+    parsed = bond_files.read_bonds(Path(path), in_python.keyword_options(columns, options))
+    in_python.warn(in_python.findings([parsed.reading]))
+    return [listing.bond for listing in parsed.records]
 
 
 def read_terms(*paths: str | PathLike[str]) -> list[Product]:
@@ -49,11 +56,14 @@ def read_terms(*paths: str | PathLike[str]) -> list[Product]:
 
 
 def read_market(
-    *paths: str | PathLike[str], columns: Mapping[str, str] | None = None
+    *paths: str | PathLike[str], columns: Mapping[str, str] | None = None, **options: object
 ) -> MarketData:
     """One market history from CSV or Excel files. `columns` names the series that each holds."""
-    mapping = tuple(f"{column}={series}" for column, series in (columns or {}).items())
-    return read_market_history(map(Path, paths), ReadOptions(mapping=mapping))
+    readings: list[Reading] = []
+    given = in_python.keyword_options(columns, options)
+    history = read_market_history(map(Path, paths), given, readings.append)
+    in_python.warn(in_python.findings(readings))
+    return history
 
 
 @overload

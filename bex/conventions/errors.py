@@ -75,6 +75,10 @@ class InputError(BexError, ValueError):
             raise cls(*found)
 
 
+class FileWarning(UserWarning):
+    """Something in a file or in a bond's terms was left out, or may well be wrong."""
+
+
 class MissingMarketData(BexError):
     """A curve, fixing, rating or volatility that a valuation needs is not there."""
 

@@ -13,13 +13,22 @@ from bex.instruments.terms import BondTerms, Kind
 
 # The headers of terms that are not known by that name, or not supported at all.
 AFFECTS_PRICE = re.compile(
-    r"^(?!.*(rendiment|yield|nett[ao]|\bnet\b|prossim|next|rateo|accrued|in corso|current"
+    r"floor|(?<![a-z])(cap(rate|level)?|put|call)(?![a-z])|collar|callab|puttab|richiam|anticipat"
+    r"|tetto|pavimento|rivalutaz|ranking|day.?(count|cnt|basis)|convenzione|calcolo interessi"
+    # The rest are harmless in the header of a yield, a quote, a lot or the running coupon.
+    r"|^(?!.*(rendiment|yield|nett[ao]|\bnet\b|prossim|next|rateo|accrued|in corso|current"
     r"|lotto|taglio|\blot\b|import[oi]|amount|\bask\b|\bbid\b|prezzo m|date? ex|ex.div))"
-    r".*(floor|(?<![a-z])(cap|put|call|step|min|max)(?![a-z])|collar|callab|puttab|minim|massim"
-    r"|maximum|rimbors|redempt|redeem|richiam|ammort|amorti|sinking|cedol|coupon|tass[oi]\b"
+    r".*((?<![a-z])(step|min|max|cpn)(?![a-z])|minim|massim"
+    r"|maximum|rimbors|redempt|redeem|ammort|amorti|sinking|cedol|coupon|tass[oi]\b"
     r"|\brates?\b|spread|margin|indic[ei]|index|inflaz|inflat|barrier|strike|subordin"
-    r"|convert|premio|bonus|opzion|option|leva\b|leverage|moltiplic|multiplier|day.?count"
+    r"|convert|premio|bonus|opzion|option|leva\b|leverage|moltiplic|multiplier"
     r"|currency|divisa|\bccy\b|sottostante|underlying)",
+    re.I,
+)
+# Such terms in a cell, whatever its header.
+NAMES_A_TERM = re.compile(
+    r"(?<!non )(?<!non-)(?<!not )(?<!no )\b(callable|puttable|sinkable|convertibil?e"
+    r"|subordinat(?:[ao]|ed)|amorti[sz]ing|floor|(?:rimborso|rimborsabile) anticipat\w+|cap \d)",
     re.I,
 )
 # Below these a rate was probably written as a fraction, and above them in basis points.
@@ -36,8 +45,13 @@ _NOT_THE_YEARLY_GROSS = re.compile(
     r"semestral|trimestral|periodal|periodic|semi.?annual|quarterly|nett[ao]|\bnet\b", re.I
 )
 _NOT_FIXED = re.compile(
-    r"\b(step[- ]?(up|down)|tv|frn|floater|floating|variabile|misto|euribor|indicizzat[ao])\b", re.I
+    r"\b(step[- ]?(up|down)|tv|frn|floater|floating|variabile|misto|euribor|indicizzat[ao]"
+    r"|cct(eu)?|btp ?(€i|ei|i|italia|valore|futura|più)|(index|inflation)[- ]linked)\b",
+    re.I,
 )
+_CALLABLE = re.compile(r"(?<!non )(?<!non-)(?<!not )\bcallable\b", re.I)
+# Vendors who write these count the coupons, so that even 12 may be monthly.
+_MAY_COUNT_COUPONS = re.compile(r"(coupon|cpn|payment).?freq|\b(n|nr|num\w*)\W+(di )?cedole", re.I)
 _MONTHS_A_YEAR = 12
 
 
@@ -53,7 +67,13 @@ class Frequency(Choice):
             return count
         if style.unit is Mark.PER_YEAR:
             return _MONTHS_A_YEAR // count
-        if count in (1, 2, 4):
+        if count in (1, 2, 4) or (count != 6 and _MAY_COUNT_COUPONS.search(style.label)):
+            if not style.label:
+                message = Message(
+                    "this may be coupons a year, or months between coupons: write a word, such "
+                    "as annual or monthly"
+                )
+                raise Ambiguous(message)
             raise Ambiguous(
                 Message(
                     "this may be coupons a year, or months between coupons: give "
@@ -114,6 +134,11 @@ def doubts_of(bond: BondTerms, labels: Mapping[str, str]) -> Iterator[tuple[Mess
         yield Message("this is read as the gross rate for a whole year"), "coupon_pct"
     if bond.kind is Kind.FIXED and _NOT_FIXED.search(bond.description):
         yield Message("the kind is fixed, but the bond is {text!r}", text=bond.description), "kind"
+    if not (bond.call_dates or bond.first_call_date) and _CALLABLE.search(bond.description):
+        message = Message(
+            "there are no call dates, but the bond is {text!r}", text=bond.description
+        )
+        yield message, "description"
 
 
 def may_be_margin(bond: BondTerms, labels: Mapping[str, str]) -> bool:

@@ -1,6 +1,6 @@
 """Bond files: each row is a bond's terms and its listing."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bex.conventions.day_counts import DayCount
-from bex.conventions.errors import InputError, Message
+from bex.conventions.errors import InputError, Message, Problem
 from bex.files.bond_meanings import (
     AFFECTS_PRICE,
+    NAMES_A_TERM,
     Frequency,
     check_steps,
     doubts_of,
@@ -37,7 +38,7 @@ from bex.files.tabular.headers import Vocabulary
 from bex.files.tabular.numbers import PRICE, RATE_PCT, SHARE_PCT, Measure, number_in, readings_of
 from bex.files.tabular.options import AUTOMATIC, IGNORE, FileUnit, ReadOptions
 from bex.files.tabular.records import Parsed, Problems, Record
-from bex.files.tabular.tables import read_table, read_values
+from bex.files.tabular.tables import read_table
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.records import TERMS, Term
@@ -245,7 +246,10 @@ def _column(term: Term) -> Field:
     by_type = _KIND_OF_LIST if term.is_list else _KIND_OF_TYPE
     kind = _KIND_OF_TERM.get(term.name) or by_type.get(term.item_type) or Choice.of(term.item_type)
     aliases, second = OTHER_HEADERS.get(term.name, ""), _SECOND_CHOICES.get(term.name, "")
-    return Field(term.name, kind, aliases, term.is_required, second_choices=second)
+    is_told = term.name in ("day_count", "seniority")
+    return Field(
+        term.name, kind, aliases, term.is_required, second_choices=second, is_told_by_cells=is_told
+    )
 
 
 BOND_FIELDS = (
@@ -286,14 +290,15 @@ def _with_doubts(
             )
             (found.doubt if is_mapped else found.add)(message, row, labels["spread_pct"])
     # An option for the whole file has hit a column that it was not meant for.
-    if options.unit not in (None, FileUnit.PERCENT) and any(map(is_unit_doubt, found.doubts)):
-        found.add(
-            Message(
-                "--unit {unit} does not suit every column of rates: in its place, give "
-                "--map 'COLUMN=FIELD:{unit}' for each column that is written so",
-                unit=options.unit,
-            )
+    unsuited = dict.fromkeys(str(each.column) for each in found.doubts if is_unit_doubt(each))
+    if options.unit not in (None, FileUnit.PERCENT) and unsuited:
+        message = Message(
+            "--unit {unit} does not suit every column of rates, such as {columns}: in its place, "
+            "give --map 'COLUMN=FIELD:{unit}' for each column that is written so",
+            unit=options.unit,
+            columns=", ".join(unsuited),
         )
+        raise InputError(Problem(message, parsed.file))
     found.raise_any()
     return parsed.doubting(found.doubts)
 
@@ -303,6 +308,7 @@ def read_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[
         *(file, options, BOND_FIELDS, lambda **terms: _priced_bond(**terms).listing),
         unique=["isin"],
         affects_price=AFFECTS_PRICE,
+        alarming=NAMES_A_TERM,
     )
     return _with_doubts(parsed, (listing.bond for listing in parsed.records), options)
 
@@ -310,14 +316,10 @@ def read_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[
 def read_priced_bonds(file: Source | Path, options: ReadOptions = AUTOMATIC) -> Parsed[PricedBond]:
     """Bonds with any `settlement_date` and `price`. One may recur, at other dates or prices."""
     every = (*BOND_FIELDS, *_TRADE_FIELDS)
-    parsed = read_table(file, options, every, _priced_bond, affects_price=AFFECTS_PRICE)
+    parsed = read_table(
+        file, options, every, _priced_bond, affects_price=AFFECTS_PRICE, alarming=NAMES_A_TERM
+    )
     return _with_doubts(parsed, (each.listing.bond for each in parsed.records), options)
-
-
-def bond_as_written(texts: Mapping[str, str]) -> Bond:
-    """A bond from its terms by header, each spelt in any way that a file may."""
-    values: dict[str, Any] = read_values(BOND_FIELDS, texts)
-    return _priced_bond(**{k: v for k, v in values.items() if v is not None}).listing.bond
 
 
 def read_beside_market(

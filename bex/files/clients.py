@@ -73,7 +73,7 @@ HOLDING_FIELDS = (
         Text(),
         "numero dossier,n dossier,codice dossier,dossier titoli,deposito,deposito titoli,"
         "conto titoli,rapporto,custody account",
-        second_choices="rubrica,sottodeposito,conto,account",
+        second_choices="rubrica,sottorubrica,sottodeposito,portafoglio,conto,account",
         incidental=True,
     ),
 )

@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from bex.conventions.errors import InputError, Message, Problem
 from bex.files.source import Source
 from bex.files.tabular.fields import (
     AMOUNT,
@@ -59,8 +60,18 @@ _FIELDS = (
     Field("side", _SIDE, "segno,verso,lato,operazione,tipo operazione,buy sell,a v", True),
     Field("quantity", AMOUNT, "quantità,qta,qty,nominale,valore nominale,nominal", True),
     Field("limit_price", Number(PRICE), "limit,limite,prezzo limite,prezzo,price", weighty=True),
+    Field("order_type", Text(), "tipo ordine,tipo prezzo,price type", incidental=True),
 )
 _AFFECTS_PRICE = re.compile(r"limit|stop|prezzo (min|ma[sx])|(min|max)\w* price", re.I)
+_HAS_LIMIT = re.compile(r"(con |a |prezzo )?(limit(e|ato|ed)?|lmt|lim)\b.*", re.I)
+
+
+def _order(order_type: str = "", **values: Any) -> OrderRow:
+    """A limit that has gone missing must not make a market order."""
+    if _HAS_LIMIT.fullmatch(order_type) and "limit_price" not in values:
+        message = Message("the order is {text!r}, but has no limit price", text=order_type)
+        raise InputError(Problem(message, column="order_type"))
+    return OrderRow(**values)
 
 
 def read_orders(
@@ -68,4 +79,4 @@ def read_orders(
 ) -> Parsed[OrderRow]:
     """The orders of a file, in its order, with times in UTC."""
     fields = (*_FIELDS, replace(_TIME, required=require_time))
-    return read_table(file, options, fields, OrderRow, unique=["ref"], affects_price=_AFFECTS_PRICE)
+    return read_table(file, options, fields, _order, unique=["ref"], affects_price=_AFFECTS_PRICE)

@@ -23,6 +23,7 @@ _PRICE = Field(
     Number(PRICE),
     "prezzo,clean,clean price,corso secco,prezzo secco,corso,quotazione,fair value",
     required=True,
+    has_history=True,
 )
 PRICE_FIELDS = (ISIN, _DATE, _PRICE)
 

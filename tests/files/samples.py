@@ -4,6 +4,7 @@ import io
 
 import pytest
 import xlsxwriter
+from stdnum import isin
 
 from bex.conventions.errors import InputError
 from bex.files.market.reader import read_market
@@ -13,12 +14,16 @@ from bex.files.tabular.options import ReadOptions
 ISIN, OTHER_ISIN = "IT000BEX0011", "IT000BEX0029"
 
 
+def isin_numbered(number):
+    return isin.from_natid("IT", f"000TST{number:03}")
+
+
 def file(content, name="f.csv"):
     return Source(name, content.encode() if isinstance(content, str) else content)
 
 
-def workbook(**sheets):
-    """A cell is a value, or a value and its number format."""
+def workbook(finish=None, **sheets):
+    """A cell is a value, or a value and its number format. `finish` is given the book last."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(
         stream, {"default_date_format": "dd/mm/yyyy", "in_memory": True}
@@ -31,6 +36,8 @@ def workbook(**sheets):
                         sheet.write(row, column, cell[0], book.add_format({"num_format": cell[1]}))
                     else:
                         sheet.write(row, column, cell)
+        if finish:
+            finish(book)
     return stream.getvalue()
 
 

@@ -7,12 +7,13 @@ from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import PurePath
 
+from bex.conventions.calendars import TARGET
 from bex.conventions.errors import Message
 from bex.conventions.tenors import Tenor
 from bex.files.market.series_names import Named, bare_tenor, ecb_key, usual_series, words_of
 from bex.files.market.strands import Layout, Strand
 from bex.files.tabular.body import notes_of
-from bex.files.tabular.cells import Row, shown, text_of
+from bex.files.tabular.cells import Row, key_of, shown, text_of
 from bex.files.tabular.numbers import is_number
 from bex.files.tabular.options import IGNORE, FileUnit
 from bex.files.tabular.units import RATE_MARKS, units_declared
@@ -41,6 +42,7 @@ _AVERAGE = re.compile(
 _FIXING_BY_AVERAGE = re.compile(r"index average|trimmed mean|weighted|ponderat")
 _END_OF_PERIOD = re.compile(r"end of (the )?(period|month)|fine (periodo|mese)|\bhste\b")
 _PERIOD = re.compile(r"\d{4}[- ]?(0[1-9]|1[0-2]|[A-Za-z]{3}|[QSHT][1-4]|[WM]\d\d)?")
+_PERIODIC = re.compile(r"\b(mensili|trimestrali|annuali|(dato|serie) mensile|monthly|quarterly)\b")
 _DAILY = ("B", "D")
 _FEWEST_MONTHS = 3
 
@@ -54,7 +56,16 @@ def _sentences(layout: Layout) -> list[tuple[int, str]]:
             is_statistic = number > layout.header_row and any(map(is_number, cells))
             if not is_statistic and (len(cells) <= 2 or len(layout.strands) == 1):
                 found.append((number, " ".join(map(text_of, cells))))
-    return found
+    return found + [(layout.header_row, text) for text in _constant_texts(layout)]
+
+
+def _constant_texts(layout: Layout) -> Iterator[str]:
+    """What a column that is no series says on every row, such as the name of a curve."""
+    for strand in layout.strands if layout.series_column is None and not layout.is_sdmx else ():
+        cells = strand.values.cells
+        is_text = not strand.named and cells and cells[0] and not is_number(cells[0])
+        if is_text and all(cell == cells[0] for cell in cells):
+            yield text_of(cells[0])
 
 
 def name_bare_tenors(layout: Layout, corner: Row, *, is_emmi_layout: bool) -> None:
@@ -72,6 +83,7 @@ def name_bare_tenors(layout: Layout, corner: Row, *, is_emmi_layout: bool) -> No
         return
     rows = [corner, *(row for _, row in notes_of(layout.grid, layout.body))]
     said = [" ".join(map(text_of, row)).strip() for row in rows]
+    said += _constant_texts(layout)
     is_named = any(_EURIBOR.search(words_of(text)) for text in said)
     if not (is_named or is_emmi_layout or any(tenor.endswith("w") for tenor in tenors.values())):
         return
@@ -128,7 +140,7 @@ def _doubts(
     words = " ".join(map(words_of, said))
     if (
         series.startswith("euribor")
-        and re.search(r"(base|act|actual) 365", words)
+        and re.search(r"(base|act|actual|euribor) 365", words)
         and ("360" not in words)
     ):
         yield Message("the file speaks of a 365-day year, but Euribor is fixed on 360")
@@ -160,18 +172,25 @@ def _sign_of_averages(
     period = text_of(strand.dates.cells[0] if layout.is_sdmx else layout.period)
     if _PERIOD.fullmatch(period):
         return Message("{text!r} is a period", text=period)
-    if _stand_for_months(days):
+    if not (months := _one_a_month(days)):
+        return None
+    for text, plain in zip(said, words, strict=True):
+        if _PERIODIC.search(plain):
+            return Message("the file says {text!r}", text=shown(text))
+    # A source with one figure a month dates it so even on a Sunday. FRED takes the first day.
+    is_closed = len(months) >= _FEWEST_MONTHS and not all(map(TARGET.is_business_day, months))
+    is_fred = key_of(str(strand.dates.columns)) == "observationdate"
+    if is_closed or (is_fred and all(day.day == 1 for day in months)):
         return Message("every date is the first or the last of a month, open or closed")
     return None
 
 
-def _stand_for_months(days: Iterable[date]) -> bool:
-    """A source that has one figure a month dates it so even on a Sunday, when nothing closes."""
+def _one_a_month(days: Iterable[date]) -> list[date]:
+    """The days, if there are several and each is the first or the last of a month of its own."""
     found = set()
     for day in days:
         if 1 not in (day.day, (day + timedelta(1)).day):
-            return False
+            return []
         found.add(day)
     gaps = {(later - earlier).days // 28 for earlier, later in pairwise(sorted(found))}
-    is_closed = any(day.weekday() >= 5 or (day.month, day.day) == (1, 1) for day in found)
-    return len(found) >= _FEWEST_MONTHS and is_closed and 0 not in gaps
+    return sorted(found) if gaps and 0 not in gaps else []

@@ -26,7 +26,6 @@ from bex.files.tabular.grid import HEAD_ROWS, Grid
 
 # SDMX-CSV 2 puts a word before the dataflow, and a letter for the action after it.
 _SDMX_DATAFLOW = re.compile(r"^(?:dataflow\.)?ECB:(\w+)\(.*?\)(?:\.[IMR](?=\.[A-Z]\.))?")
-_DESCRIBING = ("title", "titolo", "description", "descrizione", "type", "tipo", "note")
 
 
 def long_layout(grid: Grid, naming: Naming) -> Layout | None:
@@ -56,7 +55,8 @@ def _below_header(grid: Grid, naming: Naming, position: int, date_at: int, value
     layout.series_column = None if sdmx else shown(header[key_columns.start])
     check_width(layout, layout.body.numbered(), used_width(header))
     above_values = [cell_at(row, value_at) for row in grid.rows[position:first]]
-    described = [at for at, cell in enumerate(header) if column_of((cell,), _DESCRIBING) == 0]
+    used = {date_at, value_at, unit_at, *range(len(header))[key_columns]}
+    described = [at for at in range(len(header)) if at not in used]
     groups: dict[tuple[Row, Cell], list[int]] = defaultdict(list)
     for index, row in enumerate(layout.body.rows):
         groups[row[key_columns], "" if unit_at is None else cell_at(row, unit_at)].append(index)
@@ -72,7 +72,6 @@ def _below_header(grid: Grid, naming: Naming, position: int, date_at: int, value
         remarks = [*above_values, *(cell_at(layout.body.rows[members[0]], at) for at in described)]
         strand = Strand(label, named, dates, values, written_in, list(map(text_of, remarks)))
         layout.strands.append(strand)
-    used = {date_at, value_at, unit_at, *range(len(header))[key_columns]}
     layout.columns_read = {at: shown(header[at]) for at in used if at is not None}
     layout.other_columns = [shown(c) for i, c in enumerate(header) if c and i not in used]
     return layout

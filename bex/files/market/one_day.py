@@ -1,8 +1,10 @@
 """Market files of one day, whose date is in the title or comes from `--set date=...`."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
 
-from bex.conventions.errors import Message
+from bex.conventions.errors import InputError, Message
 from bex.files.market.context import name_bare_tenors
 from bex.files.market.series_names import Named, Naming, bare_tenor, usual_series, words_of
 from bex.files.market.strands import (
@@ -18,9 +20,10 @@ from bex.files.market.strands import (
     stated_unit,
 )
 from bex.files.tabular.cells import Cell, Row, cell_at, key_of, shown, text_of, used_width
-from bex.files.tabular.dates import dates_within, looks_like_date
+from bex.files.tabular.dates import date_in, dates_within, looks_like_date
 from bex.files.tabular.grid import HEAD_ROWS, Grid
 from bex.files.tabular.numbers import is_number
+from bex.files.tabular.options import DateOrder
 
 _FAMILIES = {"euribor": "euribor", "eurirs": "irs", "irs": "irs", "btp": "btp", "bot": "bot"}
 # A title with one of these is about some other curve, or about more than one.
@@ -48,13 +51,40 @@ def _is_name(cell: Cell, naming: Naming) -> bool:
     return bool(cell and (naming.of(cell) or bare_tenor(cell)))
 
 
-def _day(grid: Grid, naming: Naming, above: int) -> tuple[Cell, int]:
-    """The day, and the row that gives it."""
+def _stated_days(grid: Grid, above: int) -> dict[Cell, int]:
+    """The dates in the titles, each with its row."""
     stated: dict[Cell, int] = {}
     for number, row in zip(grid.row_numbers, grid.rows[:above], strict=False):
         for cell in row:
             for day in [cell] if looks_like_date(cell) else dates_within(text_of(cell)):
                 stated.setdefault(day, number)
+    return stated
+
+
+def _check_set_day(layout: Layout, naming: Naming, above: int) -> None:
+    """Doubts a `--set date` that no reading of the title's date agrees with."""
+    stated = _stated_days(layout.grid, above)
+    if naming.day and stated and not _readings(naming.day) & set().union(*map(_readings, stated)):
+        cell, row = next(iter(stated.items()))
+        message = Message(
+            "the title says {text!r}, but the values were dated {day}",
+            text=shown(cell),
+            day=naming.day,
+        )
+        layout.problems.doubt(message, row)
+
+
+def _readings(cell: Cell) -> set[date]:
+    found = set()
+    for order in DateOrder:
+        with suppress(InputError):
+            found.add(date_in(cell, order))
+    return found
+
+
+def _day(grid: Grid, naming: Naming, above: int) -> tuple[Cell, int]:
+    """The day, and the row that gives it."""
+    stated = _stated_days(grid, above)
     if naming.day:
         return naming.take_day(), grid.row_numbers[0]
     if len(stated) != 1:
@@ -83,6 +113,7 @@ def _down(grid: Grid, naming: Naming, first: int, name_at: int) -> Layout | None
         first,
         lambda row: _is_name(cell_at(row, name_at), naming) and any(map(is_number, row)),
     )
+    _check_set_day(layout, naming, first)
     body = layout.body
     width = used_width(header) or used_width(grid.rows[first])
     check_width(layout, body.numbered(), width)
@@ -119,6 +150,7 @@ def _along(grid: Grid, naming: Naming, position: int) -> Layout | None:
     if len(layout.body.rows) != 1:
         return None
     day, day_row = _day(grid, naming, position)
+    _check_set_day(layout, naming, position)
     check_width(layout, layout.body.numbered(), used_width(header))
     for at, label in enumerate(header):
         if label:

@@ -22,8 +22,8 @@ from bex.files.market.volatility_quotes import by_convention
 from bex.files.outside_prices import as_market_data, has_price_columns, read_outside_prices
 from bex.files.source import MAX_ROWS, Source, as_source
 from bex.files.tabular.body import check_shown
-from bex.files.tabular.cells import UNCALCULATED, Cell, check_computed, shown, text_of
-from bex.files.tabular.dates import date_in, half_swapped, proven_order
+from bex.files.tabular.cells import INVISIBLE, UNCALCULATED, Cell, check_computed, shown, text_of
+from bex.files.tabular.dates import date_in, half_swapped, proven_order, wholly_swapped
 from bex.files.tabular.fields import rating_in
 from bex.files.tabular.grid import find_table
 from bex.files.tabular.numbers import (
@@ -89,7 +89,7 @@ def _days(
     runs = list({id(strand.dates): strand.dates for strand in strands}.values())
     distinct = {cell: None for run in runs for cell in run.cells}
     order = options.date_order or proven_order(distinct)
-    if swapped := half_swapped(distinct):
+    if swapped := half_swapped(distinct) or wholly_swapped(distinct):
         cell, message = swapped
         run = next(run for run in runs if cell in run.cells)
         layout.problems.doubt(message, *run.place(run.cells.index(cell)))
@@ -125,7 +125,7 @@ def _values(
             _NO_VALUE.fullmatch(cell) or (layout.is_sdmx and cell == "NaN")
         ):
             return None
-        if cell == UNCALCULATED:
+        if cell in (UNCALCULATED, INVISIBLE):
             check_computed(cell)
         if unit is Unit.RATING:
             return rating_in(text_of(cell))
@@ -199,10 +199,14 @@ def _by_series(layout: Layout, strands: Sequence[Strand]) -> dict[str, list[Stra
     return found
 
 
+def _names_a_series(layout: Layout) -> bool:
+    return any(strand.named for strand in layout.strands)
+
+
 def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observation]:
     """A file's values, series by series, in each one's unit. A repeated value counts once."""
     source, naming = as_source(file), Naming(options)
-    table = find_table(source, options, partial(locate_market, naming))
+    table = find_table(source, options, partial(locate_market, naming), _names_a_series)
     layout = table.layout
     named = _with_sole_series(layout, naming)
     strands = list(by_convention(named, lambda strand: _written_in(strand, options)))

@@ -73,6 +73,8 @@ def _is_odd(
     if days > COMPARABLE_SPAN.days:
         return False
     if value == 0:
+        if following and reference * following.value < 0:  # a rate on its way through zero
+            return abs(following.value - reference) >= leap / 2
         return move >= leap / 10 or (move >= 1 and unit_of(series) is Unit.BASIS_POINTS)
     if move < leap / 20:
         return False

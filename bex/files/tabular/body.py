@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from itertools import islice
 
 from bex.conventions.errors import Message
+from bex.conventions.money import ZERO
 from bex.files.tabular.cells import Cell, Row, cell_at, shown, text_of
 from bex.files.tabular.dates import looks_like_date
 from bex.files.tabular.grid import HEAD_ROWS, Grid, positions_within
-from bex.files.tabular.numbers import is_number
+from bex.files.tabular.numbers import is_number, readings_of
 from bex.files.tabular.options import HiddenRows
 from bex.files.tabular.records import Problems, in_runs
 
@@ -22,6 +23,8 @@ _SUMMARY = re.compile(
 _RULE = re.compile(r"[-=_+]{3,}")
 _PROSE = re.compile(r"(?=.*[^\W\d])(.* |[*#(]).*|[-=_`*]{3,}\w*")
 _PERSON = re.compile(r"[^\W\d]+(?:[ '][^\W\d]+){1,3}")
+_COMPANY = re.compile(r"[^:]+ (s\.?r\.?l|s\.?n\.?c|s\.?a\.?s|& c)\b[^:]*", re.I)
+_PAGE = re.compile(r"(pagina|page|pag\.?) ?\d+( ?(di|of|/) ?\d+)?", re.I)
 _WORDS = frozenset(["code", "text"])
 
 
@@ -63,7 +66,8 @@ def _first(row: Row) -> str:
 class Likeness:
     """Judges a row by the table's own: by what they hold in the columns that a record needs."""
 
-    def __init__(self, rows: Sequence[Row], columns: Collection[int]) -> None:
+    def __init__(self, header: Row, rows: Sequence[Row], columns: Collection[int]) -> None:
+        self._header = header
         self._count = len(rows)
         self._shapes: dict[int, set[str]] = {index: set() for index in columns}
         for row in islice(filter(self._is_typical, rows), HEAD_ROWS):
@@ -71,8 +75,13 @@ class Likeness:
                 shapes.add(_shape(row[index]))
 
     def _is_typical(self, row: Row) -> bool:
-        is_full = all(cell_at(row, index) for index in self._shapes)
-        return is_full and not (_SUMMARY.fullmatch(_first(row)) or self._total_at(row) is not None)
+        needed = [cell_at(row, index) for index in self._shapes]
+        if not all(needed) or row == self._header:
+            return False
+        if any(_shape(cell) in ("isin", "date") for cell in needed):
+            # The words in its other columns, such as an issuer's name, then prove nothing.
+            return not any(_TOTAL.fullmatch(t) or t.endswith(":") for t in map(text_of, needed))
+        return not (_SUMMARY.fullmatch(_first(row)) or self._total_at(row) is not None)
 
     def _fitting(self, row: Row) -> list[str]:
         found = ((_shape(cell_at(row, index)), shapes) for index, shapes in self._shapes.items())
@@ -102,11 +111,13 @@ class Likeness:
         filled = [text_of(cell) for cell in row if cell]
         if _SUMMARY.fullmatch(filled[0]):  # a branch called Fonte, whatever its client's code
             is_apart = filled[0].isalpha() and filled[0] not in cells.values()
+            if is_apart and set(self._fitting(row)) - {"text"}:
+                return True
             in_words = all(shapes <= _WORDS for shapes in self._shapes.values())
             return is_apart and in_words and all(_shape(c) in _WORDS for c in cells.values())
-        # A person's name, whose code is missing.
-        is_name = _PERSON.fullmatch(filled[0]) and (filled[0].istitle() or filled[0].isupper())
-        return bool(is_name) and any(
+        # A client's name, whose code is missing.
+        is_person = _PERSON.fullmatch(filled[0]) and (filled[0].istitle() or filled[0].isupper())
+        return bool(is_person or _COMPANY.fullmatch(filled[0])) and any(
             cell == filled[0] and self._shapes[index] == {"text"} for index, cell in cells.items()
         )
 
@@ -133,9 +144,10 @@ def _is_footnote(row: Row, full_row: int) -> bool:
     return bool(is_prose) and not any(map(_is_datum, cells))
 
 
-def is_rule(row: Row) -> bool:
-    """Whether the row is a line drawn across a report."""
-    return all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in row if cell)
+def _is_furniture(row: Row) -> bool:
+    """Whether the row is a line drawn across a printed report, or its page number."""
+    texts = (text_of(cell) for cell in row if cell)
+    return all(_RULE.fullmatch(text) or _PAGE.fullmatch(text) for text in texts)
 
 
 def body_of(
@@ -165,7 +177,7 @@ def body_of(
     if is_total or to_skip or header in rows:  # a long market file is spared this pass
         numbered, rows, numbers = zip(numbers, rows, strict=True), [], []
         for number, row in numbered:
-            if row == header or is_rule(row) or (is_total and is_total(row)):
+            if row == header or _is_furniture(row) or (is_total and is_total(row)):
                 notes.append(number)
             elif number in to_skip:
                 hidden.append(number)
@@ -173,6 +185,25 @@ def body_of(
                 rows.append(row)
                 numbers.append(number)
     return Body(rows, numbers, [*notes, *grid.row_numbers[end:]], hidden)
+
+
+def without_bare_totals(body: Body, amount_at: int, needed: Collection[int]) -> Body:
+    """Skips each row that has only an amount, if that is the sum of the rows above it."""
+    others = [index for index in needed if index != amount_at]
+    if all(cell_at(row, others[0]) for row in body.rows):
+        return body
+    totals: set[int] = set()
+    group = whole = (ZERO, ZERO)  # with a decimal point, and with a comma
+    for number, row in body.numbered():
+        point, comma, _ = readings_of(cell_at(row, amount_at))
+        if any(cell_at(row, index) for index in others):
+            group, whole = ((a + (point or 0), b + (comma or 0)) for a, b in (group, whole))
+        elif (point and point in (group[0], whole[0])) or (comma and comma in (group[1], whole[1])):
+            totals.add(number)
+            group = (ZERO, ZERO)
+    kept = [(number, row) for number, row in body.numbered() if number not in totals]
+    rows, numbers = [row for _, row in kept], [number for number, _ in kept]
+    return Body(rows, numbers, sorted([*body.note_rows, *totals]), body.hidden_rows)
 
 
 def notes_of(grid: Grid, body: Body) -> list[tuple[int, Row]]:
@@ -197,7 +228,7 @@ def check_above(
 def check_shown(
     grid: Grid, body: Body, labels: Mapping[int, str], amounts: Collection[int], problems: Problems
 ) -> None:
-    """Reports what a workbook hides or merges in the columns that are read, which have `labels`.
+    """Reports what a workbook hides, strikes out or merges. The columns read have `labels`.
 
     One amount merged over two rows may be each row's or their sum, so `amounts` take no merge.
     """
@@ -208,6 +239,9 @@ def check_shown(
             rows=in_runs(body.hidden_rows),
         )
         problems.doubt(message, body.hidden_rows[0])
+    if grid.struck_rows and (struck := [n for n in body.row_numbers if n in grid.struck_rows]):
+        message = Message("rows that are struck out were read: {rows}", rows=in_runs(struck))
+        problems.doubt(message, struck[0])
     for index, label in labels.items():
         if index in grid.hidden_columns and any(body.column(index)):
             problems.doubt(Message("this column is hidden, but was read"), column=label)

@@ -16,6 +16,7 @@ _SPREADSHEET_ERROR = re.compile(
 )
 
 UNCALCULATED = "#FORMULA"  # stands for a formula that was saved without its result
+INVISIBLE = "#INVISIBLE"  # stands for a number whose format shows nothing
 
 
 class Figure(NamedTuple):
@@ -81,5 +82,7 @@ def check_computed(cell: Cell) -> None:
                 "recalculate it and save it"
             )
         )
+    if cell == INVISIBLE:
+        raise InputError(Message("this cell's format hides its number: show it, or delete it"))
     if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
         raise InputError(Message("{text!r} is a spreadsheet's error, not a value", text=cell))

@@ -47,6 +47,7 @@ _SERIAL_EPOCH_1904 = date(1904, 1, 1)
 _CODED = re.compile(r"\[(\d{4}-\d\d-\d\d)[ 0:]*\].*")  # Infostat: [2026-03-17 00:00:00] 17-03-2026
 _CENTURY_PIVOT = 80  # two-digit years run from 1980 to 2079
 _LONGEST_DATE = 64
+_FEWEST_SWAPPED = 2
 _LONGEST_TITLE = 500
 _WITHIN_TEXT = re.compile(
     rf"\b(?:\d{{1,4}}[-/.]\d\d?[-/.]\d{{2,4}}|\d\d?°? (?:{'|'.join(_MONTHS)}) \d{{4}}"
@@ -112,6 +113,28 @@ def half_swapped(cells: Collection[Cell]) -> tuple[Cell, Message] | None:
         day=first.date(),
         meant=date(first.year, first.day, first.month),
         text=shown(next(iter(texts))),
+    )
+
+
+def wholly_swapped(cells: Collection[Cell]) -> tuple[Cell, Message] | None:
+    """As `half_swapped`, for market data of a month's first days, where none was left as text.
+
+    The dates then share a day and differ in the month, and one falls on a weekend.
+    """
+    if len(cells) < _FEWEST_SWAPPED or not all(isinstance(cell, datetime) for cell in cells):
+        return None
+    true = [cell for cell in cells if isinstance(cell, datetime)]
+    if len({(moment.year, moment.day) for moment in true}) > 1 or true[0].day > 12:
+        return None
+    meant = {moment: date(moment.year, moment.day, moment.month) for moment in true}
+    weekend = [moment for moment in true if moment.weekday() >= 5]
+    if not weekend or any(day.weekday() >= 5 for day in meant.values()):
+        return None
+    return weekend[0], Message(
+        "{day} is at a weekend, and may be {meant}: a spreadsheet has probably swapped day and "
+        "month in every date. Import the file that it opened instead",
+        day=weekend[0].date(),
+        meant=meant[weekend[0]],
     )
 
 

@@ -24,7 +24,7 @@ _OTHER_ACCENTS = {
         rb"|[A-Z]{2}[\xb7\xd4\xde\xe3\xeb]\B"
     ),
     "mac-roman": re.compile(
-        rb"[A-Za-z][\x88\x8f\x98\x9d]|[a-z]\x8e|[a-z]\x93\B|[A-Z]{2}[\xcb\xed\xf1\xf4]\B"
+        rb"[A-Za-z][\x88\x8f\x98\x9d]|[a-z]\x8e|[A-Za-z]\x9f[a-z]|[a-z]\x93\B|[A-Z]{2}[\xcb\xed\xf1\xf4]\B"
     ),
 }
 _WORD_START = re.compile(rb"[A-Za-z]*\Z")

@@ -30,7 +30,7 @@ class Style(NamedTuple):
     sign: DecimalSign | None
     order: DateOrder | None
     unit: Mark | None = None  # one of its kind's `units`
-    label: str = "COLUMN"  # its header, for a hint that names it
+    label: str = ""  # its header, for a hint that names it
 
 
 class Kind(ABC):
@@ -57,6 +57,7 @@ class Text(Kind):
     def __init__(self, check: Callable[[str], object] = str, longest: int = _LONGEST_TEXT) -> None:
         self._check = check
         self._longest = longest
+        self.is_prose = check is str and longest == _LONGEST_TEXT
 
     def read(self, cell: Cell, style: Style) -> object:
         text = text_of(cell)
@@ -146,7 +147,9 @@ class Field:
     but so changes a record that, when it is absent, an unknown column that could hold it is
     queried. An `incidental` one matters so little that no column is ever queried for it.
     `halves` are the pairs of headers under which it may come split in two. `second_choices` are
-    headers taken for it only if it has no other column, and their cells suit it.
+    headers taken for it only if it has no other column, and their cells suit it. One that
+    `is_told_by_cells` has values so much its own that they give it away under any header. One
+    that `has_history` is screened against its earlier values, and so not by its size here.
     """
 
     name: str
@@ -157,6 +160,8 @@ class Field:
     halves: tuple[tuple[str, str], ...] = ()
     second_choices: str = ""
     incidental: bool = False
+    is_told_by_cells: bool = False
+    has_history: bool = False
 
     @property
     def is_additive(self) -> bool:

@@ -13,7 +13,7 @@ from bex.files.tabular.cells import Row, cell_at, text_of
 from bex.files.tabular.delimited import DelimitedFile
 from bex.files.tabular.options import HiddenRows, ReadOptions
 from bex.files.tabular.records import Problems
-from bex.files.tabular.sheets import Merge, Sheet
+from bex.files.tabular.sheets import Merge, Sheet, Sheets
 from bex.files.tabular.workbooks import is_workbook, sheets_of
 
 HEAD_ROWS = 60  # how far down a header is looked for
@@ -40,6 +40,7 @@ class Grid:
     hidden_rows: Collection[int] = ()  # by number
     hidden_columns: Collection[int] = ()
     hidden_choice: HiddenRows | None = None
+    struck_rows: Collection[int] = ()
 
     @property
     def is_plain(self) -> bool:
@@ -120,49 +121,68 @@ def _sheet_grid(source: Source, name: str, sheet: Sheet, options: ReadOptions) -
             row = (*rows[at][:column], *padding, cell, *rows[at][column + 1 :])
             rows[at] = row if any(row) else rows[at]
     hidden = sheet.hidden_rows, sheet.hidden_columns, options.hidden_rows
-    return Grid(source.name, rows, numbers, None, name, sheet.merges, *hidden)
+    return Grid(source.name, rows, numbers, None, name, sheet.merges, *hidden, sheet.struck_rows)
 
 
 def find_table(
-    source: Source, options: ReadOptions, locate: Callable[[Grid], Layout]
+    source: Source,
+    options: ReadOptions,
+    locate: Callable[[Grid], Layout],
+    is_certain: Callable[[Layout], bool] = lambda _: True,
 ) -> Found[Layout]:
-    """What `locate` makes of a text file, or of the one sheet where it does not raise NoTable."""
+    """What `locate` makes of a text file, or of the one sheet where it does not raise NoTable.
+
+    A sheet whose table `is_certain` is preferred to those that only might be one.
+    """
     # These describe a file, which may agree with them without having need of them.
     descriptive = ("date_order", "decimal", "hidden_rows")
     if not is_workbook(source):
         return Found(_in_text(source, options, locate), {}, ("encoding", *descriptive))
     sheets = sheets_of(source)
-    wanted = [name for name in sheets if name.casefold() == (options.sheet or name).casefold()]
-    if not wanted:
-        raise source.error(
-            Message(
-                "there is no sheet {sheet!r}, only {sheets}",
-                sheet=options.sheet or "",
-                sheets=", ".join(sheets),
-            )
-        )
-    found, failures = {}, []
-    others: dict[str, tuple[int, Sequence[Row]] | None] = {
-        name: None for name in sheets if name not in wanted
-    }
-    for name in wanted:
+    others: dict[str, tuple[int, Sequence[Row]] | None] = dict.fromkeys(sheets)
+    certain: dict[str, Layout] = {}
+    possible: dict[str, Layout] = {}
+    failures = []
+    for name, read in _wanted(source, sheets, options.sheet).items():
         try:
-            grid = _sheet_grid(source, name, sheets[name](), options)
+            del others[name]  # an empty sheet is not worth a word
+            grid = _sheet_grid(source, name, read(), options)
             others[name] = len(grid.rows), grid.rows[:HEAD_ROWS]
-            found[name] = locate(grid)
-            del others[name]
+            layout = locate(grid)
         except NoTable as failure:
             failures.append(failure)
-        if len(found) > 1:
-            raise source.error(
-                Message(
-                    "the sheets {sheets} both hold such a table: choose one with --sheet",
-                    sheets=" / ".join(found),
-                )
+            continue
+        (certain if is_certain(layout) else possible)[name] = layout
+        if len(certain) > 1:
+            break
+    found = certain or possible
+    if len(found) > 1:
+        raise source.error(
+            Message(
+                "the sheets {sheets} both hold such a table: choose one with --sheet",
+                sheets=" / ".join(list(found)[:2]),
             )
+        )
     if not found:  # a failure that names a row came closest
         raise max(failures, key=lambda failure: failure.problems[0].row is not None)
-    return Found(found.popitem()[1], others, ("sheet", *descriptive))
+    name, layout = found.popitem()
+    del others[name]
+    return Found(layout, others, ("sheet", *descriptive))
+
+
+def _wanted(source: Source, sheets: Sheets, chosen: str | None) -> dict[str, Callable[[], Sheet]]:
+    named = [name for name in sheets if name.casefold() == (chosen or name).casefold()]
+    if wanted := {name: read for name in named if (read := sheets[name])}:
+        return wanted
+    if named:
+        raise source.error(Message("the sheet {sheet} is hidden: unhide it", sheet=named[0]))
+    raise source.error(
+        Message(
+            "there is no sheet {sheet!r}, only {sheets}",
+            sheet=chosen or "",
+            sheets=", ".join(name for name in sheets if sheets[name]),
+        )
+    )
 
 
 def _in_text(source: Source, options: ReadOptions, locate: Callable[[Grid], Layout]) -> Layout:

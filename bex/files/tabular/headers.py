@@ -9,8 +9,10 @@ from typing import NamedTuple
 from bex.conventions.errors import InputError, Message
 from bex.files.tabular.cells import Ambiguous, Cell, Row, cell_at, key_of, shown, text_of
 from bex.files.tabular.dates import proven_order
-from bex.files.tabular.fields import Field, Style
+from bex.files.tabular.fields import Choice, Day, Field, Style, Text
 from bex.files.tabular.grid import HEAD_ROWS, Grid
+from bex.files.tabular.meanings import other_quantity
+from bex.files.tabular.numbers import is_number
 from bex.files.tabular.options import IGNORE
 from bex.files.tabular.records import Problems
 from bex.files.tabular.units import Mark, split_unit, unit_alone
@@ -199,6 +201,11 @@ def _missing(header: Header, field: Field) -> Message:
                 field=field.name,
                 column=header.label(index),
             )
+    if not isinstance(field.kind, Choice | Day):
+        return Message(
+            "the column {field} is missing; if it has another name, give --map 'NAME={field}'",
+            field=field.name,
+        )
     return Message(
         "the column {field} is missing; if it has another name, give --map 'NAME={field}', "
         "and if it is the same for every row, --set {field}=VALUE",
@@ -224,16 +231,23 @@ def _readable(field: Field, cells: Sequence[Cell]) -> int:
 def _resembled(cell: Cell, cells: Sequence[Cell], absent: Sequence[Field]) -> Field | None:
     """The absent field that a header misspells, or contains while its cells suit it too."""
     key = key_of(shown(cell))
-    fields = {alias: field for field in absent if not field.incidental for alias in field.keys}
+    possible = [f for f in absent if not (f.incidental or other_quantity(f, shown(cell)))]
+    fields = {alias: field for field in possible for alias in field.keys}
     alike = [fields[alias] for alias in get_close_matches(key, fields, 3, _LIKENESS)]
     within = [
         fields[alias]
         for alias in sorted(fields, key=len, reverse=True)
-        if len(alias) >= _SHORTEST_STEM and alias in key
+        if len(alias) >= _SHORTEST_STEM and _is_stem(alias, key, fields[alias])
     ]
     return next((field for field in alike + within if _readable(field, cells)), None) or next(
         (fields[alias] for alias in get_close_matches(key, fields, 1, _CLOSE_LIKENESS)), None
     )
+
+
+def _is_stem(alias: str, key: str, field: Field) -> bool:
+    """Any cell suits free text, so there the header alone must make the case."""
+    is_prose = isinstance(field.kind, Text) and field.kind.is_prose and not field.required
+    return key.startswith(alias) if is_prose else alias in key
 
 
 def check_columns(
@@ -241,6 +255,7 @@ def check_columns(
     absent: Sequence[Field],
     unknown: Mapping[int, Sequence[Cell]],
     affects_price: re.Pattern[str] | None,
+    alarming: Sequence[re.Pattern[str]],
     problems: Problems,
 ) -> None:
     """Reports repeated columns, and the `unknown` ones that are too important to ignore."""
@@ -256,12 +271,20 @@ def check_columns(
             )
             problems.add(message, row, header.label(index))
     for index, cells in unknown.items():
-        label, said = (
-            header.label(index),
-            [c for c in cells if not _SAYS_NONE.fullmatch(text_of(c))],
-        )
+        label = header.label(index)
+        said = [cell for cell in cells if not _SAYS_NONE.fullmatch(text_of(cell))]
         if query := _query(cell_at(header.cells, index), label, said, absent):
             problems.add(query, row, label)
+        elif field := _term_among(said, absent):
+            problems.doubt(_may_be(field, label), row, label)
+        elif text := next((shown(c) for c in said for a in alarming if a.search(text_of(c))), None):
+            message = Message(
+                "this column is unknown and was not read, but says {text!r}: if that does not "
+                "matter, give --map '{column}=ignore'",
+                text=text,
+                column=label,
+            )
+            problems.doubt(message, row, label)
         elif said and affects_price and affects_price.search(label):
             message = Message(
                 "this column is unknown and was not read, but could change a price: give "
@@ -271,16 +294,28 @@ def check_columns(
             problems.doubt(message, row, label)
 
 
+def _term_among(cells: Sequence[Cell], absent: Sequence[Field]) -> Field | None:
+    """The absent field whose own words fill a column, as `30/360` gives away a day count."""
+    if not cells or any(map(is_number, cells)):
+        return None
+    telling = (field for field in absent if field.is_told_by_cells)
+    return next((field for field in telling if _readable(field, cells) == len(cells)), None)
+
+
+def _may_be(field: Field, label: str) -> Message:
+    return Message(
+        "this column is unknown, but may be {field}: rename it, or give "
+        "--map '{column}={field}' or --map '{column}=ignore'",
+        field=field.name,
+        column=label,
+    )
+
+
 def _query(
     cell: Cell, label: str, cells: Sequence[Cell], absent: Sequence[Field]
 ) -> Message | None:
     if cell and (suspect := _resembled(cell, cells[:HEAD_ROWS], absent)):
-        return Message(
-            "this column is unknown, but may be {field}: rename it, or give "
-            "--map '{column}={field}' or --map '{column}=ignore'",
-            field=suspect.name,
-            column=label,
-        )
+        return _may_be(suspect, label)
     for field in absent:
         if field.weighty and _readable(field, cells):
             return Message(

@@ -4,7 +4,6 @@ Calamine reads ods too, but without its percentages, shown text, merges or hidde
 """
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from xml.parsers import expat
@@ -14,7 +13,7 @@ from bex.conventions.errors import Message
 from bex.files.source import MAX_COLUMNS, MAX_ROWS, Source
 from bex.files.tabular.cells import UNCALCULATED, Cell, Figure, Row, tidy
 from bex.files.tabular.numbers import readings_of
-from bex.files.tabular.sheets import GENERAL, Merge, Sheet, cell_of, number_format
+from bex.files.tabular.sheets import GENERAL, Merge, Sheet, Sheets, cell_of, number_format
 from bex.files.tabular.units import RATE_MARKS
 
 _MEDIA_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
@@ -32,11 +31,12 @@ def is_ods(archive: ZipFile) -> bool:
         return stream.read(len(_MEDIA_TYPE)) == _MEDIA_TYPE
 
 
-def ods_sheets(source: Source, archive: ZipFile) -> dict[str, Callable[[], Sheet]]:
+def ods_sheets(source: Source, archive: ZipFile) -> Sheets:
     manifest = "META-INF/manifest.xml"
     if manifest in archive.namelist() and b"encryption-data" in archive.read(manifest):
         raise source.error(Message("the file has a password: save a copy without one"))
-    return {name: table.sheet for name, table in _Content(source, archive).tables.items()}
+    tables = _Content(source, archive).tables
+    return {name: None if table.is_hidden else table.sheet for name, table in tables.items()}
 
 
 @dataclass(slots=True)
@@ -47,6 +47,7 @@ class _Table:
     merges: list[Merge] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    is_hidden: bool = False
     height: int = 0
     declared_columns: int = 0
 
@@ -113,9 +114,8 @@ class _Content:
         elif tag == "table-column":
             self._declare_columns(attributes)
         elif tag == "table":
-            self._table = _Table()
-            if attributes.get("style-name") not in self._hidden_styles:
-                self.tables[attributes.get("name", str(len(self.tables) + 1))] = self._table
+            self._table = _Table(is_hidden=attributes.get("style-name") in self._hidden_styles)
+            self.tables[attributes.get("name", str(len(self.tables) + 1))] = self._table
         elif tag == "style":
             self._style = attributes.get("name", "")
         elif tag == "table-properties" and attributes.get("display") == "false":

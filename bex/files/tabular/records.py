@@ -56,6 +56,7 @@ class Parsed(Generic[Record]):
     valueless_rows: Sequence[int] = ()  # market data with no value, or only a repeated one
     summed_rows: Sequence[int] = ()  # added to the record of an earlier row
     unread_sheets: Sequence[Message] = ()
+    idle_options: Sequence[str] = ()
     # What may well be wrong. It stops an import until confirmed, and elsewhere is a warning.
     doubts: tuple[Problem, ...] = ()
 
@@ -84,6 +85,10 @@ class Parsed(Generic[Record]):
         if self.summed_rows:
             yield Message("rows added to an earlier row: {rows}", rows=in_runs(self.summed_rows))
         yield from self.unread_sheets
+        if self.idle_options:
+            yield Message(
+                "not needed for this file: {options}", options=", ".join(self.idle_options)
+            )
 
     def doubting(self, doubts: Iterable[Problem]) -> Self:
         """The same, with further doubts."""

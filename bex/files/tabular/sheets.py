@@ -1,19 +1,20 @@
 """A sheet of any workbook, and its cells as the spreadsheet shows them."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import lru_cache
 from math import isfinite
 from typing import NamedTuple
 
-from bex.files.tabular.cells import Cell, Figure, Row, tidy
+from bex.files.tabular.cells import INVISIBLE, Cell, Figure, Row, tidy
 from bex.files.tabular.units import Mark, unit_alone
 
 _LITERAL = r'"[^"]*"|\\.'
 _PADDING = re.compile(r"[_*].|\[[^]]*\]")
 _CODE_FORMAT = re.compile(rf"(?:{_LITERAL}|[-0#/ ])+")
+_SCALING = re.compile(r"[0#](,,?)[^0#,]*$")
 _CODE_PART = re.compile(rf"{_LITERAL}|.")
 
 
@@ -29,12 +30,16 @@ class Merge(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """Each row with its number, and what the sheet merges or hides."""
+    """Each row with its number, and what the sheet merges, hides or strikes out."""
 
     rows: Iterable[tuple[int, Row]]
     merges: Sequence[Merge] = ()
     hidden_rows: Collection[int] = ()
     hidden_columns: Collection[int] = ()
+    struck_rows: Collection[int] = ()
+
+
+Sheets = Mapping[str, Callable[[], Sheet] | None]  # by name; a hidden sheet is not opened
 
 
 class NumberFormat(NamedTuple):
@@ -43,6 +48,8 @@ class NumberFormat(NamedTuple):
     is_percent: bool = False  # 0.035 is shown as 3.5%
     mark: str = ""  # a unit written after the number
     code_parts: tuple[str, ...] = ()  # digits and literals, as in 0000000 or "C"-000
+    divisor: int = 1  # a comma after the digits shows thousands, and two show millions
+    is_blank: bool = False  # ;;; shows nothing
 
 
 GENERAL = NumberFormat()
@@ -56,6 +63,11 @@ def number_format(code: str) -> NumberFormat:
     if mark := unit_alone(literals.strip(), (Mark.PERCENT, Mark.BASIS_POINTS)):
         return NumberFormat(mark=mark)
     positive = _PADDING.sub("", code.partition(";")[0])
+    if code.startswith(";"):
+        return NumberFormat(is_blank=True)
+    if commas := _SCALING.search(re.sub(_LITERAL, "", positive)):
+        mark = (Mark.THOUSANDS, Mark.MILLIONS)[len(commas[1]) - 1]
+        return NumberFormat(mark=mark, divisor=1000 ** len(commas[1]))
     is_code = _CODE_FORMAT.fullmatch(positive) and ("00" in positive or literals.strip())
     return NumberFormat(code_parts=tuple(_CODE_PART.findall(positive))) if is_code else GENERAL
 
@@ -78,8 +90,12 @@ def cell_of(value: object, form: NumberFormat = GENERAL, is_1904: bool = False) 
     if isinstance(value, bool):
         return str(value)
     if isinstance(value, int | float) and isfinite(value):
+        if form.is_blank:
+            return INVISIBLE
         # Excel shows 15 digits; the rest is binary noise, as in 1.3479999999999999.
         number = Decimal(f"{value * 100 if form.is_percent else value:.15g}")
+        if form.divisor > 1:
+            return Figure(number / form.divisor, form.mark, f"{number:f}")
         is_code = form.code_parts and value >= 0 and not value % 1
         text = _as_code(int(value), form.code_parts) if is_code else ""
         return Figure(number, form.mark, text, is_1904)

@@ -1,7 +1,7 @@
 """Reads a table with one record a row: finds its header, settles its style, checks each cell."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message, Problem
 from bex.files.source import Source, as_source
-from bex.files.tabular.body import Body, Likeness, body_of, check_above, check_shown, notes_of
+from bex.files.tabular.body import (
+    Body,
+    Likeness,
+    body_of,
+    check_above,
+    check_shown,
+    notes_of,
+    without_bare_totals,
+)
 from bex.files.tabular.cells import (
     Cell,
     Row,
@@ -20,9 +28,10 @@ from bex.files.tabular.cells import (
     used_width,
 )
 from bex.files.tabular.dates import half_swapped
-from bex.files.tabular.fields import Field, Style, Text
+from bex.files.tabular.fields import Field, Number, Style, Text
 from bex.files.tabular.grid import find_table
 from bex.files.tabular.headers import Header, Vocabulary, check_columns, locate_header, wrong_unit
+from bex.files.tabular.meanings import doubtful_cells, other_quantity
 from bex.files.tabular.options import AUTOMATIC, IGNORE, ReadOptions
 from bex.files.tabular.records import Parsed, Problems, Record
 from bex.files.tabular.styles import (
@@ -38,6 +47,11 @@ from bex.files.tabular.styles import (
 
 _DASHES = frozenset(["-", "--", "\N{EN DASH}", "\N{EM DASH}"])  # how people write "none"
 _FAULTY = object()
+# In a column that is not read: another currency, or a row that no longer stands.
+_ALARMING = re.compile(
+    r"^(USD|GBP|CHF|JPY|AUD|CAD|NZD|SEK|NOK|DKK|PLN|TRY|ZAR|BRL|CNY)$"
+    r"|(?i:^(ordine )?(annullat|revocat|stornat|cancellat)[oa]$|^(cancell?ed|withdrawn)$)"
+)
 
 
 class _Setting(NamedTuple):
@@ -55,11 +69,13 @@ def read_table(
     *,
     unique: Sequence[str] = (),
     affects_price: re.Pattern[str] | None = None,
+    alarming: re.Pattern[str] | None = None,
 ) -> Parsed[Record]:
     """One record a row, which `build` makes from the row's non-empty values, or refuses.
 
     No two rows may agree on all the `unique` fields. An unknown column is doubted if it says
-    something under a header in which `affects_price` is found.
+    something under a header in which `affects_price` is found, or if one of its cells has
+    something `alarming`. Some words are alarming in any table with figures.
     """
     settings = _settings(fields, options)
     fields = [replace(f, required=False) if f.name in settings else f for f in fields]
@@ -71,7 +87,9 @@ def read_table(
     unread = _unread_columns(header, body, places, problems)
     absent = [field for field in fields if field not in places and field.name not in settings]
     unknown = {index: cells for index, cells in unread.items() if not _name_at(header, index)}
-    check_columns(header, absent, unknown, affects_price, problems)
+    has_figures = any(isinstance(field.kind, Number) for field in fields)
+    alarms = [each for each in (alarming, _ALARMING if has_figures else None) if each]
+    check_columns(header, absent, unknown, affects_price, alarms, problems)
 
     columns = {
         field: Column(header.label(at), body.column(at), column_unit(header, field, at, problems))
@@ -85,6 +103,7 @@ def read_table(
         field.name: _read_column(field, columns[field], style, body, problems)
         for field, style in styles_of(columns, options).items()
     }
+    _check_meanings(columns, values, body, problems)
     labels = {field.name: column.label for field, column in columns.items()}
     for name, setting in settings.items():
         label = labels.setdefault(name, setting.label)
@@ -98,6 +117,7 @@ def read_table(
         note_rows=body.note_rows,
         hidden_rows=body.hidden_rows,
         unread_sheets=sheets,
+        idle_options=tuple(_idle_options(options, columns, used)),
         doubts=tuple(problems.doubts),
     )
 
@@ -177,15 +197,17 @@ def _with_setting(
 def _body(header: Header, places: Mapping[Field, int], problems: Problems) -> tuple[Body, Likeness]:
     grid, first = header.grid, header.position + 1 + bool(units_row(header))
     needed = [index for field, index in places.items() if field.required]
-    likeness = Likeness(grid.rows[first:], needed)
+    likeness = Likeness(header.cells, grid.rows[first:], needed)
     body = body_of(
         *(grid, header.position, first, likeness.may_be_record),
         full_row=max(2, len(needed)),
         is_total=likeness.is_total,
     )
+    amounts = [index for field, index in places.items() if field.is_additive]
+    if len(needed) > len(amounts) == 1:
+        body = without_bare_totals(body, amounts[0], needed)
     check_above(grid, header.position, likeness.is_record, problems)
     labels = {index: header.label(index) for index in places.values()}
-    amounts = [index for field, index in places.items() if field.is_additive]
     check_shown(grid, body, labels, amounts, problems)
     return body, likeness
 
@@ -239,6 +261,32 @@ def _check_dates(columns: Mapping[Field, Column], body: Body, problems: Problems
         problems.doubt(message, body.row_numbers[column.cells.index(cell)], column.label)
 
 
+def _check_meanings(
+    columns: Mapping[Field, Column],
+    values: Mapping[str, Sequence[object]],
+    body: Body,
+    problems: Problems,
+) -> None:
+    for field, column in columns.items():
+        if doubt := other_quantity(field, column.label):
+            problems.doubt(doubt, column=column.label)
+        for at, doubt in doubtful_cells(field, column.cells, values[field.name]):
+            problems.doubt(doubt, body.row_numbers[at], column.label)
+
+
+def _idle_options(
+    options: ReadOptions, columns: Mapping[Field, Column], used: Collection[str]
+) -> Iterator[str]:
+    """Options that changed nothing, but are no fault: one set of them may serve many files."""
+    if options.used_so_far is not None:
+        return
+    if options.date_order and not dates_of(columns):
+        yield "--date-order"
+    if options.decimal and not any(field.kind.units for field in columns):
+        yield "--decimal"
+    yield from (f"--map {entry!r}" for entry in options.mapping if entry not in used)
+
+
 def _read_cell(field: Field, style: Style, cell: Cell) -> object:
     if cell and (cell not in _DASHES or field.required or field.weighty):
         check_computed(cell)
@@ -280,6 +328,14 @@ def _build_records(
         if complete and (first := first_rows.setdefault(key, row)) != row:
             what = " / ".join(str(part) for part in key if part != "")
             message = Message("{what} is already in row {row}", what=what, row=first)
+            if lacking := [
+                each.name for each in unique if each.incidental and each.name not in labels
+            ]:
+                message = Message(
+                    "{fault}. If a column tells the two apart, give --map 'COLUMN={field}'",
+                    fault=message,
+                    field=lacking[0],
+                )
             problems.add(message, row, labels.get(unique[-1].name))
         if any(cell is _FAULTY for cell in cells):
             continue

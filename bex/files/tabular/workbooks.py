@@ -1,8 +1,8 @@
-"""Opens a workbook, whether xlsx, ods or xls, and gives its visible sheets."""
+"""Opens a workbook, whether xlsx, ods or xls, and gives its sheets."""
 
 import io
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -13,14 +13,12 @@ from bex.files.source import MAX_UNPACKED_BYTES, MEGABYTE, Source
 from bex.files.tabular.cells import Cell, Row
 from bex.files.tabular.ods import is_ods, ods_sheets
 from bex.files.tabular.other_formats import other_archive
-from bex.files.tabular.sheets import Merge, Sheet, cell_of, number_format
+from bex.files.tabular.sheets import Merge, Sheet, Sheets, cell_of, number_format
 from bex.files.tabular.xlsx import is_xlsx, xlsx_sheets
 
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _ENCRYPTED_XLSX = "EncryptedPackage".encode("utf-16-le")
-
-Sheets = Mapping[str, Callable[[], Sheet]]
 
 
 def is_workbook(source: Source) -> bool:
@@ -28,7 +26,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def sheets_of(source: Source) -> Sheets:
-    """The visible sheets by name, each read only when it is called."""
+    """The sheets by name, each read only when it is called."""
 
     def guarded(rows: Iterator[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
         with _reading(source):
@@ -42,7 +40,7 @@ def sheets_of(source: Source) -> Sheets:
     with _reading(source):
         is_zip = source.content.startswith(_ZIP_SIGNATURE)
         sheets = _zipped_sheets(source) if is_zip else _xls_sheets(source)
-    return {name: partial(opened, read) for name, read in sheets.items()}
+    return {name: partial(opened, read) if read else None for name, read in sheets.items()}
 
 
 @contextmanager
@@ -91,6 +89,10 @@ def _xls_sheets(source: Source) -> Sheets:
             return str(xlrd.error_text_from_code[cell.value])
         return cell_of(cell.value, forms[cell.xf_index], bool(book.datemode))
 
+    def is_struck(cell: xlrd.sheet.Cell) -> bool:
+        font = book.font_list[book.xf_list[cell.xf_index].font_index]
+        return bool(font.struck_out and cell.value != "")
+
     def read(sheet: xlrd.sheet.Sheet) -> Sheet:
         source.check_extent(cells=sheet.nrows * sheet.ncols)
         return Sheet(
@@ -101,6 +103,9 @@ def _xls_sheets(source: Source) -> Sheets:
             ],
             {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden},
             {index for index, column in sheet.colinfo_map.items() if column.hidden},
+            {index + 1 for index in range(sheet.nrows) if any(map(is_struck, sheet.row(index)))},
         )
 
-    return {sheet.name: partial(read, sheet) for sheet in book.sheets() if not sheet.visibility}
+    return {
+        sheet.name: None if sheet.visibility else partial(read, sheet) for sheet in book.sheets()
+    }

@@ -6,7 +6,7 @@ finds those, and the sheet's extent, beforehand.
 
 import io
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -17,7 +17,15 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from bex.files.source import MAX_COLUMNS, Source
 from bex.files.tabular.cells import UNCALCULATED, Row
-from bex.files.tabular.sheets import GENERAL, Merge, NumberFormat, Sheet, cell_of, number_format
+from bex.files.tabular.sheets import (
+    GENERAL,
+    Merge,
+    NumberFormat,
+    Sheet,
+    Sheets,
+    cell_of,
+    number_format,
+)
 
 _WORKBOOK = "xl/workbook.xml"
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
@@ -28,6 +36,7 @@ class _Settings(NamedTuple):
     """What holds for every sheet of a workbook."""
 
     formats: dict[str, NumberFormat]  # by style, for those that change a cell's meaning
+    struck_styles: set[str]
     is_1904: bool
     was_calculated: bool
 
@@ -36,7 +45,7 @@ def is_xlsx(archive: ZipFile) -> bool:
     return _WORKBOOK in archive.namelist()
 
 
-def xlsx_sheets(source: Source, archive: ZipFile) -> dict[str, Callable[[], Sheet]]:
+def xlsx_sheets(source: Source, archive: ZipFile) -> Sheets:
     parts, settings = _sheet_parts(archive), _settings(archive)
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
 
@@ -52,12 +61,13 @@ def xlsx_sheets(source: Source, archive: ZipFile) -> dict[str, Callable[[], Shee
 
     def read(name: str) -> Sheet:
         survey = _Survey(source, archive, parts[name], settings)
-        return Sheet(rows(name, survey), survey.merges, survey.hidden_rows, survey.hidden_columns)
+        hidden = survey.hidden_rows, survey.hidden_columns
+        return Sheet(rows(name, survey), survey.merges, *hidden, survey.struck_rows)
 
     return {
-        sheet.name: partial(read, sheet.name)
+        sheet.name: partial(read, sheet.name) if sheet.visible == SheetVisibleEnum.Visible else None
         for sheet in book.sheets_metadata
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
+        if sheet.typ == SheetTypeEnum.WorkSheet
     }
 
 
@@ -93,6 +103,7 @@ def _settings(archive: ZipFile) -> _Settings:
     calculation = _elements(archive, _WORKBOOK, "{*}calcPr")
     return _Settings(
         _formats(archive),
+        _struck_styles(archive),
         is_1904=any(each.get("date1904") in _TRUE for each in properties),
         was_calculated=any(each.get("fullCalcOnLoad") not in _TRUE for each in calculation),
     )
@@ -108,6 +119,18 @@ def _formats(archive: ZipFile) -> dict[str, NumberFormat]:
     styles = _elements(archive, "xl/styles.xml", "{*}cellXfs/{*}xf")
     forms = (number_format(codes.get(style.get("numFmtId", ""), "")) for style in styles)
     return {str(style): form for style, form in enumerate(forms) if form != GENERAL}
+
+
+def _struck_styles(archive: ZipFile) -> set[str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    fonts = {
+        str(number)
+        for number, font in enumerate(_elements(archive, "xl/styles.xml", "{*}fonts/{*}font"))
+        if any(strike.get("val", "1") in _TRUE for strike in font.findall("{*}strike"))
+    }
+    styles = _elements(archive, "xl/styles.xml", "{*}cellXfs/{*}xf") if fonts else []
+    return {str(number) for number, style in enumerate(styles) if style.get("fontId") in fonts}
 
 
 def _place(reference: str) -> tuple[int, int]:
@@ -131,6 +154,7 @@ class _Survey:
         self.merges: list[Merge] = []
         self.hidden_rows: set[int] = set()
         self.hidden_columns: set[int] = set()
+        self.struck_rows: set[int] = set()
         self._source = source
         self._settings = settings
         self._row = self._column = self._height = self._width = self._next_hidden = 0
@@ -152,6 +176,8 @@ class _Survey:
                 self._row, self._column = _place(reference)
         elif tag in ("v", "is"):
             self._check_extent()
+            if self._cell.get("s") in self._settings.struck_styles:
+                self.struck_rows.add(self._row)
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
             if _is_hidden(attributes, "ht"):

@@ -5,7 +5,7 @@ from operator import attrgetter
 
 from bex.circuit.clients import Category, Client
 from bex.conventions.errors import Message
-from bex.files.clients import ClientRow, HoldingRow
+from bex.files.clients import Branches, ClientRow, HoldingRow
 from bex.files.tabular.records import Parsed, Problems
 from bex.instruments.listing import Listing
 from bex.services.imports.plans import SAMPLE_ROWS, Decisions, Plan, Table
@@ -43,9 +43,10 @@ def plan_bonds(work: Work, parsed: Parsed[Listing], decisions: Decisions) -> Pla
 def plan_clients(work: Work, parsed: Parsed[ClientRow], decisions: Decisions) -> Plan:
     """A change to a known client, whose account receives money, is a correction like any other."""
     given, corrections = [], Problems(parsed.file)
+    branches = Branches(clients.branches(work.connection))
     for row, record in parsed.numbered():
         known = clients.find(work.connection, record.code)
-        branch = record.branch or (known.branch if known else HEAD_OFFICE)
+        branch = branches.spelt(record.branch or (known.branch if known else HEAD_OFFICE))
         category = Category(record.category)
         client = Client(
             record.code,

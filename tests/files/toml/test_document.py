@@ -116,3 +116,24 @@ def test_lines_are_found_past_strings_arrays_and_inline_tables():
     assert lines["x.y", "z", 0, "q"] == 6
     assert lines["x.y", "z", 1, "p"] == 7
     assert lines["t", 1, "u", 0, "v"] == 13
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("".join(f"k{n}{'.a' * 4000} = 1\n" for n in range(240)), "a dotted key has at most"),
+        ("[" + '"a".' * 2000 + "b]", "a dotted key has at most"),
+        ("".join(f"k{n}.a.b.c.d.e = 1\n" for n in range(20_000)), "tables"),
+        ("a = [\n" + "1, 2, 3, 4,\n" * 70_000 + "]", "values"),
+    ],
+    ids=["long keys", "quoted parts", "many tables", "many values"],
+)
+def test_what_would_be_huge_in_memory_is_refused_before_it_is_parsed(text, limit, monkeypatch):
+    monkeypatch.delattr("tomllib.loads")
+    assert limit in faults(text)[0][2]
+
+
+def test_dots_in_strings_and_comments_are_no_keys():
+    dots = "a." * 40
+    document = TomlDocument(TEXT.replace("Società", dots) + f"# {dots}\n", "t.toml")
+    assert document.validated(Tariff).name == dots
