@@ -1,6 +1,7 @@
 """The coupon periods of many bonds, resolved once into flat arrays with a row for each period."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,14 @@ _ACCRUAL = np.dtype(
         ("is_long", np.bool_),
     ]
 )
+
+
+class _Current(NamedTuple):
+    """Each bond's current period, and the days between which it is so."""
+
+    rows: Ints
+    since: NDArray[np.int32]
+    until: NDArray[np.int32]
 
 
 class Schedule:
@@ -68,6 +77,7 @@ class Schedule:
         self._current_from = self._shifted(self.leaves, -_NEVER).astype(np.int32)
         self._current_until = self.leaves.astype(np.int32)
         self._current_until[self.last_row] = _NEVER
+        self._last_current: _Current | None = None
 
         # Under ICMA a day counts against the unadjusted length of the regular period that it is
         # in. Only a bond's first and last periods can differ from one.
@@ -87,7 +97,28 @@ class Schedule:
 
     def current_rows(self, day: int) -> Ints:
         """Each bond's first period still to leave, or its last one once it has matured."""
-        return np.flatnonzero((self._current_from <= day) & (day < self._current_until))
+        if (found := self._stepped_to(day)) is None:
+            rows = np.flatnonzero((self._current_from <= day) & (day < self._current_until))
+            found = _Current(rows, self._current_from[rows], self._current_until[rows])
+        self._last_current = found
+        return found.rows.copy()
+
+    def _stepped_to(self, day: int) -> _Current | None:
+        """The last answer, with the few bonds that have changed period since moved on by one.
+
+        From one day to the next, that is quicker than looking through every row.
+        """
+        if (last := self._last_current) is None:
+            return None
+        rows, since, until = (column.copy() for column in last)
+        moved = np.flatnonzero(until <= day)
+        rows[moved] = later = rows[moved] + 1
+        since[moved], until[moved] = self._current_from[later], self._current_until[later]
+        return (
+            _Current(rows, since, until)
+            if since.max(initial=day) <= day < until.min(initial=_NEVER)
+            else None
+        )
 
     def scheduled_days(self, rows: Ints) -> Ints:
         """The length of each period, before any date is moved to a business day."""

@@ -43,6 +43,7 @@ class SpreadSeries:
         self._first_day = int(schedule.start.min()) - _EARLY_PAYMENT_DAYS
         self._days = int(schedule.payment.max()) - self._first_day + 1
         self._layout: _Layout | None = None
+        self._powers: Floats = np.empty(0)  # of each bond's distance from its centre
 
     def present_values(self, rates: ZeroRates, flows: Flows) -> Floats:
         layout = self._layout_for(rates.curve_start // rates.days_per_curve)
@@ -61,11 +62,10 @@ class SpreadSeries:
         bounds = np.append(0, np.column_stack([flows.first, flows.stop])).astype(np.int32)
         matrix = csr_array((flows.amount, columns, bounds), shape=(len(bounds) - 1, cells))
         sums = np.asarray(matrix @ table)[1::2]
-        values = np.zeros(len(sums))
-        for coefficient in sums.T[::-1]:
-            values *= self._distance
-            values += coefficient
-        return values * flows.scale
+        powers = self._powers
+        if powers.shape != sums.shape:
+            self._powers = powers = np.vander(self._distance, sums.shape[1], increasing=True)
+        return np.asarray(np.einsum("ij,ij->i", sums, powers)) * flows.scale
 
     def _layout_for(self, curve: Ints) -> _Layout:
         layout = self._layout
@@ -88,12 +88,11 @@ class SpreadSeries:
         length = _terms_needed(-power[-1], np.fmax.reduce(np.abs(ratio), axis=None, initial=0))
         if length is None:
             return None
+        terms = [compounded(interest, power)]
+        for order in range(1, length):
+            terms.append(terms[-1] * ratio * ((power - order + 1) / order))
         table = np.zeros((len(layout.centres), self._days, length))
-        term = compounded(interest, power)
-        for order in range(length):
-            table[:, self._days - len(power) :, order] = term
-            term *= ratio
-            term *= (power - order) / (order + 1)
+        np.stack(terms, axis=-1, out=table[:, self._days - len(power) :])
         return table.reshape(-1, length)
 
 

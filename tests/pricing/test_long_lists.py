@@ -11,9 +11,11 @@ import pytest
 from stdnum import isin
 
 import bex
+from bex.conventions.day_arrays import day_number
 from bex.conventions.identifiers import checked_isin
 from bex.conventions.money import per_100
 from bex.instruments.bond import Bond
+from bex.instruments.schedule import Schedule
 from bex.pricing import spread_series
 from bex.pricing.discounting import ZeroRates
 from bex.pricing.portfolio import Portfolio
@@ -110,3 +112,10 @@ def test_a_bond_made_from_a_record_is_like_any_other(bonds):
         again = replace(each)
         assert (again, hash(again), repr(again)) == (each, hash(each), repr(each))
         assert Bond.from_record(each.to_record()) == each
+
+
+def test_the_current_periods_do_not_depend_on_the_days_asked_before(bonds):
+    kept, day = Schedule(bonds), day_number(TODAY)
+    for step in (0, 1, 1, 0, 3, 20, 70, -1, -400, 1, 9000, 1):
+        day += step
+        assert kept.current_rows(day).tolist() == Schedule(bonds).current_rows(day).tolist()
