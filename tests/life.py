@@ -3,6 +3,7 @@
 from bex.circuit.movements import Movement, MovementKind
 from bex.services.approvals.proposing import submit
 from bex.services.approvals.waiting import decide_proposal
+from bex.services.compliance.exceptions import exceptions_report
 from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.registers.movements import MoveHoldings
 from bex.services.verification.run import verify
@@ -33,3 +34,7 @@ def listed(desk, isin=FIXED):
 
 def differences(desk):
     return [str(each.message) for each in verify(desk.bank, COMMAND_LINE).differences]
+
+
+def exceptions(desk, kind):
+    return exceptions_report(desk.bank, COMMAND_LINE).findings[kind]

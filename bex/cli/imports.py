@@ -94,15 +94,17 @@ def bonds(
     options: ReadOptions,
     retail: Annotated[bool, typer.Option(help="Whether new issues are sold to retail.")] = True,
     dry_run: DryRun = False,
+    correct: Correct = False,
+    reason: Reason = None,
     confirm: Confirm = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Bonds to list. A spread left empty is solved from the issue date's market data."""
+    """Bonds to list, or to correct. A spread left empty is solved from the issue date's close."""
     _run(
         FileKind.BONDS,
         file,
         options,
-        Decisions(confirmed=confirm, for_retail=retail),
+        Decisions(_correction_reason(correct, reason), confirm, for_retail=retail),
         dry_run,
         as_json,
     )
@@ -135,6 +137,19 @@ def holdings(
 ) -> None:
     """Clients' opening holdings. Import their bonds and the clients first."""
     _run(FileKind.HOLDINGS, file, options, Decisions(confirmed=confirm), dry_run, as_json)
+
+
+@group.command()
+@reads_files
+def movements(
+    file: File,
+    options: ReadOptions,
+    dry_run: DryRun = False,
+    confirm: Confirm = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Subscriptions, transfers and corrections of holdings. Each `ref` is used once."""
+    _run(FileKind.MOVEMENTS, file, options, Decisions(confirmed=confirm), dry_run, as_json)
 
 
 @group.command()
@@ -192,6 +207,8 @@ def _run(
     is_listed = report.objection and not decisions.confirmed
     report_unread(report.reading._replace(doubts=()) if is_listed else report.reading)
     if report.objection:
+        if kind is FileKind.BONDS and not as_json:
+            _print_rows(report)  # what there is to decide on
         raise report.objection
     (_print_document if as_json else _print_text)(report, dry_run)
 
@@ -208,6 +225,7 @@ def _print_document(report: ImportReport, dry_run: bool) -> None:
             "ignored_columns": report.reading.ignored_columns,
             "skipped_rows": report.reading.skipped_rows,
             "notices": [str(notice.message) for notice in report.reading.notices],
+            "corrections": list(map(str, report.corrections)),
             "doubts": list(map(str, report.doubts)),
             "state": report.state_after,
             "rows": [dict(zip(headers, row, strict=True)) for row in rows],
@@ -215,7 +233,7 @@ def _print_document(report: ImportReport, dry_run: bool) -> None:
     )
 
 
-def _print_text(report: ImportReport, dry_run: bool) -> None:
+def _print_rows(report: ImportReport) -> None:
     headers, rows = report.table
     if rows:
         numeric = {
@@ -226,6 +244,12 @@ def _print_text(report: ImportReport, dry_run: bool) -> None:
         }
         print_table(headers, rows, numeric=numeric)
         print()
+
+
+def _print_text(report: ImportReport, dry_run: bool) -> None:
+    _print_rows(report)
+    for correction in report.corrections if report.kind is FileKind.BONDS else ():
+        print(correction.message)
     added, corrected, unchanged = report.stored
     print(
         f"{report.reading.file}: {added:,} new, {corrected:,} corrected, {unchanged:,} unchanged."

@@ -17,6 +17,7 @@ app = typer.Typer()
 _NEXT_STEPS = """\
 Next:
   bex user add NAME --role admin    (then treasury, compliance and branch)
+  bex second-person on    (for changes of IBAN and opening holdings)
   bex import market FILE    (then bonds, clients and holdings)
   bex serve"""
 

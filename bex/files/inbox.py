@@ -34,7 +34,7 @@ class Rule(WrittenOptions):
     """How to read the files whose names match."""
 
     pattern: str
-    kind: Literal["market", "basket", "prices", "clients"] = "market"
+    kind: Literal["market", "basket", "prices", "clients", "movements", "reconciliation"] = "market"
 
 
 class _Rules(BaseModel):

@@ -5,26 +5,37 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from bex.circuit.contracts import Trade
+from bex.circuit.movements import Movement, MovementKind
 from bex.circuit.orders import Side
 from bex.conventions.calendars import TARGET
 from bex.conventions.clock import rome_date
 from bex.conventions.tenors import add_months
+from bex.files.clients import HoldingRow
+from bex.files.tabular.records import Parsed
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind
+from bex.services.approvals.operations import Operation
+from bex.services.approvals.proposing import submit
+from bex.services.approvals.setting import SetSecondPerson
+from bex.services.approvals.waiting import decide_proposal
 from bex.services.compliance.exceptions import MAX_DAYS, exceptions_report
 from bex.services.compliance.reviews import review_exceptions
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.services.kernel.batches import Batch
 from bex.services.publishing.documents import link_document
+from bex.services.registers.bond_life import SetPlacement
 from bex.services.registers.clients import set_tax_exemption
 from bex.services.registers.listing import store_listings
+from bex.services.registers.movements import MoveHoldings
+from bex.services.registers.reconciliation import reconcile
 from bex.services.trading.day_cycle import change
 from bex.services.trading.orders import OrderRequest, place_order
 from bex.services.trading.reversals import decide_reversal, propose_reversal
 from bex.services.treasury import controls
 from bex.simulation.flow import BRANCHES
+from bex.store.reports.holdings import nominals
 
 FEE_KEYS = "fee_eur = 2.50\nfee_pct = 0.15\nfee_min_eur = 5\nfee_max_eur = 150"
 VOLATILITIES_BP = {
@@ -83,6 +94,7 @@ def listings_with_options(start: date) -> list[Listing]:
 def play_day(bank: Bank, number: int) -> None:
     """Runs in the middle of the morning of each past business day, counted from the first."""
     if number == 1:
+        _approved(bank, SetSecondPerson(required=True), "Regolamento interno")
         for isin in (_FLOORED_ISIN, _CALLABLE_ISIN):
             place_order(bank, _TELLER, OrderRequest("C001", isin, Side.BUY, 10_000))
     elif number == 5:
@@ -97,12 +109,14 @@ def play_day(bank: Bank, number: int) -> None:
 
 
 def play_today(bank: Bank) -> None:
-    """Leaves a new issue on offer, the last month's exceptions to review, and an approval."""
+    """Leaves a new issue on offer, a break to explain, exceptions to review, and an approval."""
     today = rome_date(bank.clock.now())
     new = _fixed(_NEW_ISIN, "3.25", TARGET.add(today, 15), years=4)
     with change(bank, _TREASURER) as work:
         listing = Listing(replace(new, issue_costs_pct=Decimal("1.20")), 5_000_000)
         store_listings(work, Batch([listing]), issue_checks=False)
+    _place_new_issue(bank, new)
+    _reconcile(bank)
     with bank.read() as view:
         listed = sorted(view.day.bonds)
     for isin in listed:
@@ -113,6 +127,34 @@ def play_today(bank: Bank) -> None:
         review_exceptions(bank, _COMPLIANCE, ids, "Nessun rilievo: conforme alla policy")
     _purchase(bank, given_by="Delegato 001, con procura")
     propose_reversal(bank, _TREASURER, _purchase(bank).id, "Ordine inserito due volte")
+
+
+def _approved(bank: Bank, operation: Operation, reason: str) -> None:
+    if proposal := submit(bank, _TREASURER, operation, reason):
+        decide_proposal(bank, _SECOND_TREASURER, proposal.id, approve=True)
+
+
+def _place_new_issue(bank: Bank, new: Bond) -> None:
+    _approved(bank, SetPlacement(new.isin, TARGET.add(new.issue_date, -1)), "Delibera di emissione")
+    subscriptions = tuple(
+        Movement(
+            ref=f"SOTT-{number}",
+            kind=MovementKind.SUBSCRIPTION,
+            client=f"C{number:03}",
+            isin=new.isin,
+            nominal=150_000 * number,
+        )
+        for number in (2, 4, 5)
+    )
+    _approved(bank, MoveHoldings(subscriptions), "Prime adesioni")
+
+
+def _reconcile(bank: Bank) -> None:
+    """The core banking system has one subscription that has not reached the circuit."""
+    with bank.read() as view:
+        theirs = [HoldingRow(*key, held) for key, held in nominals(view.connection).items()]
+    theirs.append(HoldingRow("C006", _NEW_ISIN, 20_000))
+    reconcile(bank, _TREASURER, Parsed("saldi-sintetici.csv", theirs, range(2, len(theirs) + 2)))
 
 
 def _fixed(isin: str, coupon_pct: str, issue_date: date, years: int) -> Bond:

@@ -123,3 +123,8 @@ def branches(connection: Connection) -> list[str]:
     columns = users.c.branch, clients.c.branch
     found = (connection.scalars(select(each).distinct().order_by(each)) for each in columns)
     return [name for names in found for name in names if name]
+
+
+def blocked(connection: Connection) -> list[Client]:
+    query = select(*_CLIENT_COLUMNS).where(clients.c.block_reason.is_not(None))
+    return [Client(*row) for row in connection.execute(query.order_by(clients.c.name))]

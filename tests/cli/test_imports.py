@@ -31,7 +31,7 @@ def counts(ran):
 
 def test_the_templates_take_an_empty_bank_to_its_first_trades(bex):
     sizes = {"market-wide": 32, "market-long": 5, "basket": 61, "bonds": 4, "clients": 3}
-    for name, size in (sizes | {"prices": 3, "holdings": 2, "orders": 2}).items():
+    for name, size in (sizes | {"prices": 3, "holdings": 2, "movements": 3, "orders": 2}).items():
         command = ("import", name.partition("-")[0], TEMPLATES / f"{name}.csv", "--json")
         assert counts(bex(*command, "--dry-run")) == (size, 0, 0)
         first = bex(*command)

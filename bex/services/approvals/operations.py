@@ -29,10 +29,11 @@ class Operation(ABC):
     """
 
     KIND: ClassVar[str]
+    ALWAYS_TAKES_TWO: ClassVar[bool]  # if not, the bank's setting decides
 
-    def __init_subclass__(cls, *, kind: str) -> None:
+    def __init_subclass__(cls, *, kind: str, always_takes_two: bool = True) -> None:
         dataclass(frozen=True)(cls)
-        cls.KIND = kind
+        cls.KIND, cls.ALWAYS_TAKES_TWO = kind, always_takes_two
 
     @property
     @abstractmethod

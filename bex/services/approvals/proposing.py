@@ -6,10 +6,11 @@ from bex.conventions.errors import Message, NotFound, Refusal
 from bex.events.governance import ProposalApproved, ProposalDeclined, ProposalMade
 from bex.services.approvals.independence import why_not_approver
 from bex.services.approvals.operations import Grounds, Operation
+from bex.services.approvals.setting import covers_registers
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.text import checked_reason
-from bex.services.trading.day_cycle import change
+from bex.services.trading.day_cycle import change, rehearsal
 from bex.store import proposals
 from bex.store.proposals import Proposal
 
@@ -27,14 +28,18 @@ def preview(bank: Bank, actor: Actor, operation: Operation, reason: str) -> list
     """What an operation would do. It refuses whatever `submit` would, and stores nothing."""
     actor.require(Role.TREASURY)
     checked_reason(reason)
-    with bank.read() as view:
-        operation.check(view)
-        return list(operation.details(view))
+    with rehearsal(bank, actor) as work:
+        operation.check(work)
+        return list(operation.details(work))
+
+
+def needs_second_person(work: Work, kind: type[Operation]) -> bool:
+    return work.actor.is_person and (kind.ALWAYS_TAKES_TWO or covers_registers(work))
 
 
 def submit_in(work: Work, operation: Operation, reason: str) -> Proposal | None:
     work.actor.require(Role.TREASURY)
-    if work.actor.is_person:
+    if needs_second_person(work, type(operation)):
         return propose(work, operation, reason)
     reason = checked_reason(reason)
     operation.check(work)

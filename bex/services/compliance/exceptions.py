@@ -17,11 +17,13 @@ from bex.conventions.errors import InputError, Message, Problem
 from bex.events.calendar import BankClosed
 from bex.events.compliance import ExceptionJudged, ExceptionReviewed
 from bex.events.governance import CorrectionShareSet, CrisisEnded
+from bex.services.compliance.bond_changes import bond_changes
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period, Review
 from bex.services.compliance.logs import require_in_order
 from bex.services.compliance.price_doubts import price_overrides, priced_on_doubted_spreads
 from bex.services.compliance.provider import far_from_provider
+from bex.services.compliance.register_changes import register_changes
 from bex.services.install.editions import upgrades_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
@@ -78,6 +80,8 @@ def exceptions_of(view: View, period: Period) -> ExceptionsReport:
         far_from_provider(view, period, rules),
         _reversals(view, period),
         _upgrades(view, period),
+        register_changes(view, period),
+        bond_changes(view, period, rules),
     )
     for finding in _with_reviews(view, sorted(found, key=attrgetter("day"))):
         findings[finding.kind].append(finding)

@@ -23,6 +23,13 @@ class FindingKind(StrEnum):
     SPREAD_IN_DOUBT = "spread_in_doubt"
     FAIR_VALUE_OFF_PROVIDER = "fair_value_off_provider"
     TRADE_OFF_PROVIDER = "trade_off_provider"
+    MOVEMENT = "movement"
+    OPENING_HOLDING = "opening_holding"
+    IBAN_CHANGE = "iban_change"
+    CLIENT_BLOCK = "client_block"
+    RECONCILIATION = "reconciliation"
+    BOND_CHANGE = "bond_change"
+    WRONG_TERMS = "wrong_terms"
 
 
 class Period(NamedTuple):

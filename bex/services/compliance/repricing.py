@@ -39,7 +39,7 @@ class Repricer:
     def __init__(self, view: View, rulebooks: Mapping[int, Rulebook], market_version: int) -> None:
         connection = self._connection = view.connection
         self._rulebooks = rulebooks
-        self._bonds = view.day.bonds
+        self._exposure_before = partial(exposure_before, view)
         self._edition = view.day.edition
         self._market = StoredMarket(connection, market_version)
         self._terms = cache(partial(bonds.terms_at, connection))
@@ -62,7 +62,7 @@ class Repricer:
             if conditions.state is State.CRISIS or clean is None:
                 return None
             fair_value = FairValue(0, trade.price_date, clean)
-            exposure = exposure_before(trade, self._bonds[trade.isin])
+            exposure = self._exposure_before(trade)
             price = make_quote(
                 rules, conditions, bond, trade.side, ordered_quantity, fair_value, exposure
             ).price

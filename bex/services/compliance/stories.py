@@ -10,7 +10,6 @@ from bex.circuit.conditions import Conditions
 from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Exposure, Share
 from bex.circuit.orders import Order
-from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import Message, NotFound
 from bex.instruments.bond import Bond
 from bex.market.closes import HeldStill
@@ -21,6 +20,7 @@ from bex.pricing.valuations import Flow
 from bex.services.compliance.logs import TRADES
 from bex.services.kernel.actors import Actor
 from bex.services.kernel.bank import Bank, View
+from bex.services.registers.client_history import issued_at_trade
 from bex.services.registers.clients import client_or_error
 from bex.services.trading.reversals import contract_of, proposals_on
 from bex.store import assessments, bonds, editions, fair_values, orders, rulebooks
@@ -109,10 +109,10 @@ def trade_story(bank: Bank, actor: Actor, trade_id: int) -> TradeStory:
         )
 
 
-def exposure_before(trade: Trade, bond: ListedBond) -> Exposure:
+def exposure_before(view: View, trade: Trade) -> Exposure:
     """What the bank held just before a trade of its own."""
     return Exposure(
-        Share(trade.issue_held_nominal or 0, bond.amount_issued),
+        Share(trade.issue_held_nominal or 0, issued_at_trade(view, trade)),
         Share(trade.total_held_eur or 0, trade.total_outstanding_eur or 0),
     )
 
@@ -171,5 +171,5 @@ def _pricing(view: View, trade: Trade) -> Pricing | None:
             for span, rate, factor in nodes
         ],
         flows=valuation.flows,
-        exposure=exposure_before(trade, view.day.bonds[trade.isin]),
+        exposure=exposure_before(view, trade),
     )

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
 from bex.circuit.conditions import State
 from bex.conventions.errors import Message, Problem, Refusal
 from bex.files.tabular.records import Reading
+from bex.services.approvals.operations import Operation
 from bex.services.kernel.batches import Stored
 
 SAMPLE_ROWS = 20
@@ -23,6 +25,8 @@ class FileKind(StrEnum):
     CLIENTS = "clients"
     HOLDINGS = "holdings"
     ORDERS = "orders"
+    MOVEMENTS = "movements"
+    RECONCILIATION = "reconciliation"
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +37,7 @@ class Decisions:
     confirmed: bool = False  # the doubtful values are right
     senior_class: int | None = None  # of the curve that a basket's curves start from
     for_retail: bool = True  # which new-issue checks bonds must pass
+    day: date | None = None  # the close that a reconciliation describes, if not the present
 
 
 class Table(NamedTuple):
@@ -42,6 +47,14 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[object]]
 
 
+class Pending(NamedTuple):
+    """The part of a file that may need a second person, and how many records it touches."""
+
+    operation: Operation
+    added: int = 0
+    updated: int = 0
+
+
 @dataclass(frozen=True, slots=True)
 class Plan:
     """A file checked against the bank, within the transaction that `store` then writes in."""
@@ -49,6 +62,7 @@ class Plan:
     store: Callable[[], tuple[Stored, Table]]
     corrections: Sequence[Problem] = ()
     doubts: Sequence[Problem] = ()
+    pending: Pending | None = None  # which `store` leaves out, and does not count
 
     def objection(self, decisions: Decisions) -> Refusal | None:
         """Why the import must wait for a person, if it must."""
@@ -74,3 +88,5 @@ class ImportReport:
     state_before: State
     state_after: State
     objection: Refusal | None  # only in a preview: what the import itself would raise
+    proposed: int = 0  # the records that wait for a second person, and are not in `stored`
+    proposal_id: int | None = None

@@ -11,12 +11,16 @@ from bex.files.basket import read_basket
 from bex.files.bonds import read_bonds
 from bex.files.clients import read_clients, read_holdings
 from bex.files.market.reader import read_market
+from bex.files.movements import read_movements
 from bex.files.orders import read_orders
 from bex.files.outside_prices import read_outside_prices
 from bex.files.source import Source
 from bex.files.tabular.options import AUTOMATIC, ReadOptions
 from bex.files.tabular.records import Parsed
 from bex.files.terms import is_terms_file
+from bex.services.approvals.proposing import submit_in
+from bex.services.imports.bonds import plan_bonds
+from bex.services.imports.holdings import plan_holdings, plan_movements, plan_reconciliation
 from bex.services.imports.large_market import (
     MOST_VALUES_AT_ONCE,
     Planner,
@@ -34,7 +38,7 @@ from bex.services.imports.plans import (
     Table,
 )
 from bex.services.imports.prices import plan_prices
-from bex.services.imports.registers import plan_bonds, plan_clients, plan_holdings
+from bex.services.imports.registers import plan_clients
 from bex.services.imports.structured import plan_structured, read_structured
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, Work
@@ -61,6 +65,8 @@ _IMPORTERS = {
     FileKind.BONDS: _Importer(read_bonds, plan_bonds),
     FileKind.CLIENTS: _Importer(read_clients, plan_clients),
     FileKind.HOLDINGS: _Importer(read_holdings, plan_holdings),
+    FileKind.MOVEMENTS: _Importer(read_movements, plan_movements),
+    FileKind.RECONCILIATION: _Importer(read_holdings, plan_reconciliation),
     FileKind.ORDERS: _Importer(partial(read_orders, require_time=False), plan_orders, Role.BRANCH),
 }
 _STRUCTURED = _Importer(read_structured, plan_structured)
@@ -150,8 +156,8 @@ def store_file(
     progress(Message("Checking {count} records", count=len(parsed.records)))
     try:
         plan = _plan(work, file, decisions)
-    except InputError as error:  # a doubt may be the cause
-        raise InputError(*error.problems, *parsed.doubts) from None
+    except InputError as error:
+        raise _as_in_file(error, parsed) from None
     # A file that was accepted before needs no second confirmation, if it now changes nothing.
     is_repeat = bool(parsed.doubts and last_import_of(work.connection, file.sha256))
     doubted = replace(plan, doubts=(*parsed.doubts, *plan.doubts))
@@ -161,12 +167,17 @@ def store_file(
     progress(Message("Storing {count} records", count=len(parsed.records)))
     try:
         stored, table = plan.store()
-    except InputError as error:  # with the columns as the file spells them
-        labelled = (
-            replace(p, column=parsed.columns.get(p.column or "", p.column)) for p in error.problems
-        )
-        raise InputError(*labelled, *parsed.doubts) from None
-    if stored.added or stored.updated:
+    except InputError as error:
+        raise _as_in_file(error, parsed) from None
+    proposed, proposal = 0, None
+    if plan.pending:
+        operation, added, updated = plan.pending
+        why = decisions.correction_reason or f"File {parsed.file}"
+        if proposal := submit_in(work, operation, why):
+            proposed = added + updated
+        else:
+            stored = Stored(stored.added + added, stored.updated + updated, stored.unchanged)
+    if stored.added or stored.updated or proposed:
         if (objection := doubted.objection(decisions)) and not preview:
             raise objection
         reason = decisions.correction_reason if plan.corrections else None
@@ -184,7 +195,17 @@ def store_file(
         state_before,
         work.day.conditions.state,
         objection,
+        proposed,
+        proposal.id if proposal and not preview else None,
     )
+
+
+def _as_in_file(error: InputError, parsed: Parsed[Any]) -> InputError:
+    """Names the columns as the file spells them, and adds its doubts, which may be the cause."""
+    labelled = (
+        replace(p, column=parsed.columns.get(p.column or "", p.column)) for p in error.problems
+    )
+    return InputError(*labelled, *parsed.doubts)
 
 
 def _plan(work: Work, file: ReadFile, decisions: Decisions) -> Plan:

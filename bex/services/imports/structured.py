@@ -6,10 +6,20 @@ from bex.files.source import Source
 from bex.files.tabular.options import ReadOptions
 from bex.files.tabular.records import Parsed
 from bex.files.terms import TermsFile, read_terms
-from bex.instruments.structured.products import Product
-from bex.services.imports.plans import SAMPLE_ROWS, Decisions, Plan, Table
+from bex.instruments.structured.products import Product, Swap
+from bex.services.imports.bonds import (
+    VALUE_HEADERS,
+    Review,
+    pending_amendments,
+    reviewed,
+    without_empty,
+)
+from bex.services.imports.plans import Decisions, Plan, Table
 from bex.services.kernel.bank import Work
-from bex.services.registers.structured import store_structured
+from bex.services.kernel.batches import Stored
+from bex.services.registers.amendments import Amendment
+from bex.services.registers.appraisal import record_confirmed
+from bex.services.registers.structured import add_products, checked_products
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -27,11 +37,26 @@ def read_structured(source: Source, options: ReadOptions) -> Parsed[Product]:
     )
 
 
-def plan_structured(work: Work, parsed: Parsed[Product], _: Decisions) -> Plan:
+def plan_structured(work: Work, parsed: Parsed[Product], decisions: Decisions) -> Plan:
     assert isinstance(parsed, _ParsedTerms)
-    rows = [
-        (product.id, product.description, product.kind, product.maturity_date)
-        for product in parsed.records[:SAMPLE_ROWS]
-    ]
-    table = Table(("id", "description", "kind", "maturity_date"), rows)
-    return Plan(lambda: (store_structured(work, parsed.terms_file), table))
+    outcomes = checked_products(work, parsed.terms_file, for_retail=decisions.for_retail)
+    new = [each for each in outcomes if not (each is None or isinstance(each, Amendment))]
+    securities = [None if isinstance(each, Swap) else each for each in outcomes]
+    review, pending = reviewed(work, parsed, securities), pending_amendments(outcomes)
+
+    def store() -> tuple[Stored, Table]:
+        add_products(work, new)
+        record_confirmed(work, review.new)
+        return Stored(len(new), 0, outcomes.count(None)), _table(parsed, review)
+
+    return Plan(store, review.corrections, review.doubts, pending)
+
+
+def _table(parsed: Parsed[Product], review: Review) -> Table:
+    rows = []
+    for place in review.shown:
+        product, values = parsed.records[place], review.values.get(place, (None, None))
+        cleans = [each and each.clean for each in values]
+        rows.append([product.id, product.description, product.kind, product.maturity_date, *cleans])
+    table = Table(("id", "description", "kind", "maturity_date", *VALUE_HEADERS), rows)
+    return without_empty(table, VALUE_HEADERS[1])

@@ -10,6 +10,7 @@ from bex.files.basket import BASKET_FIELDS
 from bex.files.bonds import BOND_FIELDS
 from bex.files.clients import CLIENT_FIELDS, HOLDING_FIELDS
 from bex.files.columns import Column, market_columns, table_columns
+from bex.files.movements import MOVEMENT_FIELDS
 from bex.files.outside_prices import PRICE_FIELDS
 from bex.files.source import Source
 from bex.files.tabular.fields import Field
@@ -28,6 +29,8 @@ FIELDS_OF_KIND: dict[FileKind, Sequence[Field]] = {
     FileKind.BONDS: BOND_FIELDS,
     FileKind.CLIENTS: CLIENT_FIELDS,
     FileKind.HOLDINGS: HOLDING_FIELDS,
+    FileKind.MOVEMENTS: MOVEMENT_FIELDS,
+    FileKind.RECONCILIATION: HOLDING_FIELDS,
 }
 
 _HELD_FOR = timedelta(days=1)

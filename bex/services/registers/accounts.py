@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from bex.circuit.orders import Side
-from bex.conventions.errors import Message, Refusal
+from bex.conventions.errors import InputError, Message, Problem, Refusal
+from bex.conventions.identifiers import checked_iban
 from bex.conventions.money import ZERO
 from bex.services.approvals.operations import Grounds, Operation
-from bex.services.kernel.bank import View, Work
+from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Batch
 from bex.services.registers.clients import (
     Holding,
@@ -26,7 +27,7 @@ class IbanChange:
     after: str | None
 
 
-class ChangeIbans(Operation, kind="ibans"):
+class ChangeIbans(Operation, kind="ibans", always_takes_two=False):
     """Changes the accounts that clients' trades settle against, those already made included."""
 
     changes: tuple[IbanChange, ...]
@@ -59,7 +60,20 @@ class ChangeIbans(Operation, kind="ibans"):
             update_client(work, client, grounds.reason, grounds.proposal_id)
 
 
-class OpenHoldings(Operation, kind="holdings"):
+def iban_change(bank: Bank, code: str, iban: str) -> ChangeIbans:
+    """The operation for an IBAN that was typed."""
+    try:
+        after = checked_iban(iban)
+    except InputError as error:
+        raise InputError(Problem(error.message, column="iban")) from None
+    with bank.read() as view:
+        before = client_or_error(view, code).iban
+    if after == before:
+        raise Refusal("already_set", Problem(Message("That is the IBAN already"), column="iban"))
+    return ChangeIbans((IbanChange(code, before, after),))
+
+
+class OpenHoldings(Operation, kind="holdings", always_takes_two=False):
     """Loads what clients held before the bank used bex."""
 
     holdings: tuple[Holding, ...]

@@ -14,13 +14,11 @@ from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import SPREAD_METHODS
 from bex.services.approvals.operations import Grounds, Operation
-from bex.services.kernel.actors import Actor, Role
-from bex.services.kernel.bank import Bank, View, Work
+from bex.services.kernel.bank import View, Work
 from bex.services.registers.appraisal import (
     Effect,
     effect_on_value,
     record_confirmed,
-    refuse_doubts,
     terms_from,
 )
 from bex.services.registers.bond_life import require_settled_before, unmatured_bond
@@ -111,22 +109,31 @@ class AmendBonds(Operation, kind="amendment"):
 
 
 def amendment_to(
-    view: View, listing: Listing, named: Collection[str] | None = None, *, for_retail: bool = True
+    view: View, listing: Listing, named: Collection[str], *, for_retail: bool = True
 ) -> Amendment | None:
-    """What a listing changes in the bond of its ISIN, or None if it changes nothing."""
+    """What a file's columns change in the bond of that ISIN, or None if they change nothing."""
     listed = bond_or_error(view, listing.bond.isin)
     if listed.terms is None:
         raise listed_otherwise(listed.isin)
     listing = ruled(view, listing)
-    if named is not None and "seniority" in named and not listing.states_method:
+    if "seniority" in named and not listing.states_method:
         named = {*named, "method"}  # which follows the seniority
     if not (changes := changes_to(view, listing, named)):
         return None
+    return amendment_with(view, listing, changes, named, for_retail=for_retail)
+
+
+def amendment_with(
+    view: View, listing: Listing, changes: Changes, named: Collection[str], *, for_retail: bool
+) -> Amendment:
+    """Checks those changes to a plain bond, and solves its spread again if they call for it."""
+    listed = bond_or_error(view, listing.bond.isin)
+    assert listed.terms is not None
     require_uncalled(listed)
     bond = with_changes(listed.terms, changes)
     # A spread that was solved on the wrong terms is as wrong as they were.
     if changes_payments(changes) and listing.bond.needs_spread and bond.method in SPREAD_METHODS:
-        left_empty = named is None or "spread_pct" in named
+        left_empty = "spread_pct" in named
         if left_empty or has_solved_spread(view, listed.terms):
             bond = replace(bond, spread_pct=None)
     if "method" in changes and bond.method not in SPREAD_METHODS:
@@ -139,27 +146,6 @@ def amendment_to(
     amendment = Amendment(listed.isin, listed.terms_version, changes, bond.to_record())
     amended_listing(view, amendment)
     return amendment
-
-
-def checked_amendment(
-    bank: Bank,
-    actor: Actor,
-    listing: Listing,
-    named: Collection[str] | None = None,
-    *,
-    for_retail: bool = True,
-    confirmed: bool = False,
-) -> AmendBonds:
-    """The operation that corrects one bond to this listing."""
-    actor.require(Role.TREASURY)
-    with bank.read() as view:
-        amendment = amendment_to(view, listing, named, for_retail=for_retail)
-        if amendment is None:
-            same = Message("{isin} is listed on these terms already", isin=listing.bond.isin)
-            raise Refusal("nothing_to_correct", same)
-        if not confirmed:
-            refuse_doubts(amendment.effect(view).after)
-    return AmendBonds((amendment,))
 
 
 def has_solved_spread(view: View, bond: Bond) -> bool:

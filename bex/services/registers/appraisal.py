@@ -17,6 +17,7 @@ from bex.events.bond_life import DoubtsConfirmed
 from bex.instruments.bond import Bond
 from bex.instruments.structured.callable_bond import CallableBond
 from bex.instruments.structured.products import Security, Warrant, security_from
+from bex.instruments.terms import Kind
 from bex.market.closes import HeldStill
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.spreads import solve_frozen_spread
@@ -44,8 +45,12 @@ class Appraisal:
         terms = self.terms
         bond = terms.bond if isinstance(terms, CallableBond) else terms
         found = list(doubts_about_rates(bond)) if isinstance(bond, Bond) else []
-        if self.clean is not None and not isinstance(terms, Warrant):
-            issue_price = getattr(bond, "issue_price", HUNDRED)
+        issue_price = getattr(bond, "issue_price", None) or HUNDRED
+        # No zero coupon is issued at par: one that has its spread was given no issue price.
+        unpriced = (
+            isinstance(bond, Bond) and bond.kind is Kind.ZERO and issue_price == bond.redemption
+        )
+        if self.clean is not None and not (unpriced or isinstance(terms, Warrant)):
             life = (terms.issue_date, terms.maturity_date)
             found += filter(None, [doubt_about_value(self.clean, self.day, issue_price, *life)])
         return [

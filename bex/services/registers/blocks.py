@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from bex.circuit.clients import Client
 from bex.circuit.orders import Order, Reason
 from bex.conventions.errors import Message, Refusal
 from bex.events.holdings import ClientBlocked, ClientUnblocked
 from bex.services.approvals.operations import Grounds, Operation
-from bex.services.kernel.bank import View, Work
+from bex.services.kernel.actors import Actor, Role
+from bex.services.kernel.bank import Bank, View, Work
 from bex.services.registers.clients import client_or_error
 from bex.services.trading.fills import cancel_orders
 from bex.store import clients
@@ -69,3 +71,9 @@ class UnblockClient(Operation, kind="unblock"):
         client = client_or_error(work, self.client)
         clients.save(work.connection, replace(client, block_reason=None))
         work.record(ClientUnblocked(self.client, grounds.reason, grounds.proposal_id))
+
+
+def blocked_clients(bank: Bank, actor: Actor) -> list[Client]:
+    actor.require(Role.TREASURY, Role.COMPLIANCE)
+    with bank.read() as view:
+        return clients.blocked(view.connection)

@@ -28,20 +28,27 @@ _NOT_PAYMENTS = RATINGS | {"description", *AMOUNTS}
 
 def changes_to(view: View, listing: Listing, named: Collection[str] | None = None) -> Changes:
     """What the listing changes in the plain bond of its ISIN. Only the fields `named` count."""
+    changes = changes_from_list(view, listing, named)
+    stated = _as_last_stated(view, listing.bond.isin) if changes else {}
+    return {name: change for name, change in changes.items() if change[1] != stated[name]}
+
+
+def changes_from_list(view: View, listing: Listing, named: Collection[str] | None) -> Changes:
     isin = listing.bond.isin
     terms = view.day.bonds[isin].terms
     assert terms is not None
     current = _spelt_terms(terms) | _spelt_amounts(bonds.state_of(view.connection, isin))
-    wanted = _spelt_terms(listing.bond) | {name: spelt(getattr(listing, name)) for name in AMOUNTS}
-    changes = {
+    return {
         name: (current[name], text)
-        for name, text in wanted.items()
+        for name, text in spelt_listing(listing).items()
         if text != current[name]
         and (named is None or name in named)
         and (text or name not in ("spread_pct", "amount_issued"))
     }
-    stated = _as_last_stated(view, isin) if changes else {}
-    return {name: change for name, change in changes.items() if change[1] != stated[name]}
+
+
+def spelt_listing(listing: Listing) -> dict[str, str]:
+    return _spelt_terms(listing.bond) | {name: spelt(getattr(listing, name)) for name in AMOUNTS}
 
 
 def differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> Changes:

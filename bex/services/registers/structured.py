@@ -1,5 +1,8 @@
 """Taking on products that the bank values from each close, and that the circuit does not trade."""
 
+from collections.abc import Sequence
+from typing import cast
+
 from bex.circuit.new_issues import check_structured_issue
 from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal
 from bex.events.registers import SwapBooked
@@ -16,9 +19,10 @@ from bex.pricing.structured.bonds import spread_pct_of
 from bex.pricing.structured.sampling import Sampling
 from bex.services.kernel.actors import Role
 from bex.services.kernel.bank import View, Work
-from bex.services.kernel.batches import Stored
+from bex.services.registers.amendments import Amendment, amended_listing
 from bex.services.registers.appraisal import is_new_issue, last_close_carried
-from bex.services.registers.listing import add_to_list, issued_amount
+from bex.services.registers.listing import add_to_list, issued_amount, listed_otherwise
+from bex.services.registers.stated_terms import AMOUNTS, Changes, changes_payments, differences
 from bex.services.trading.fills import retry_waiting_orders
 from bex.services.valuation.revaluation import revalue_from
 from bex.store import bonds, swaps
@@ -27,18 +31,23 @@ from bex.store.bonds import NewListing
 _Bonds = StructuredBond | CallableBond
 
 
-def store_structured(work: Work, terms_file: TermsFile, *, for_retail: bool = True) -> Stored:
-    """All or nothing. A product that the bank has already, on the same terms, is left as it is."""
-    work.actor.require(Role.TREASURY)
-    accepted: list[Product] = []
+def checked_products(
+    view: View, terms_file: TermsFile, *, for_retail: bool
+) -> list[Product | Amendment | None]:
+    """For each product: itself if it is new, an amendment, or None if the bank has it already."""
+    outcomes: list[Product | Amendment | None] = []
     problems: list[Problem] = []
     for position, product in enumerate(terms_file.products):
         try:
-            if not _is_stored_alike(work, product):
-                accepted.append(_ready(work, product, for_retail))
+            outcomes.append(_outcome(view, product, for_retail))
         except BexError as error:
             problems += [terms_file.problem(position, each.message) for each in error.problems]
     InputError.raise_any(problems)
+    return outcomes
+
+
+def add_products(work: Work, accepted: Sequence[Product]) -> None:
+    work.actor.require(Role.TREASURY)
     for product in accepted:
         if isinstance(product, Swap):
             terms = product.model_dump(mode="json")
@@ -49,7 +58,6 @@ def store_structured(work: Work, terms_file: TermsFile, *, for_retail: bool = Tr
     if accepted:
         revalue_from(work, work.day.oldest_price_date)
         retry_waiting_orders(work)  # a new issue makes room under the cap on all issues
-    return Stored(len(accepted), 0, len(terms_file.products) - len(accepted))
 
 
 def _ready(view: View, product: Product, for_retail: bool) -> Product:
@@ -66,21 +74,41 @@ def _ready(view: View, product: Product, for_retail: bool) -> Product:
     return product
 
 
-def _is_stored_alike(view: View, product: Product) -> bool:
-    stored: Product | None
+def _outcome(view: View, product: Product, for_retail: bool) -> Product | Amendment | None:
     if isinstance(product, Swap):
-        if (stored := swaps.booked(view.connection).get(product.id)) is None:
-            return False
-    elif listed := view.day.bonds.get(product.isin):
-        stored = None if listed.terms else bonds.security_at(view.connection, listed.terms_version)
-    else:
-        return False
-    is_unsolved = isinstance(product, _Bonds) and product.needs_spread
-    if is_unsolved and isinstance(stored, _Bonds):
-        stored = stored.with_spread(None)
-    if stored != product:
-        raise Refusal("already_listed", Message("{isin} is listed on other terms", isin=product.id))
-    return True
+        if (booked := swaps.booked(view.connection).get(product.id)) is None:
+            return _ready(view, product, for_retail)
+        if booked != product:
+            other = Message(
+                "{name} is booked on other terms: unwind it, and book it under a new id",
+                name=product.id,
+            )
+            raise Refusal("already_listed", other)
+        return None
+    if (listed := view.day.bonds.get(product.isin)) is None:
+        return _ready(view, product, for_retail)
+    stored = None if listed.terms else bonds.security_at(view.connection, listed.terms_version)
+    if stored is None or stored.kind != product.kind:
+        raise listed_otherwise(product.isin)
+    kept: Security = product
+    if isinstance(product, _Bonds) and product.needs_spread and isinstance(stored, _Bonds):
+        kept = product.with_spread(stored.spread_pct)
+    if kept == stored:
+        return None
+    if changes_payments(_changes(stored, kept)):
+        # A spread that was solved on the wrong terms is as wrong as they were.
+        kept = cast(Security, _ready(view, product, for_retail))
+    changes, listing = _changes(stored, kept), bonds.state_of(view.connection, listed.isin)
+    issued_amount(kept.amount_issued)
+    for name in changes.keys() & AMOUNTS.keys():  # as a cancellation or a placement has left it
+        changes[name] = (str(getattr(listing, AMOUNTS[name])), changes[name][1])
+    amendment = Amendment(listed.isin, listed.terms_version, changes, stored_terms(kept))
+    amended_listing(view, amendment)
+    return amendment
+
+
+def _changes(before: Security, after: Security) -> Changes:
+    return differences(stored_terms(before)[before.kind], stored_terms(after)[after.kind])
 
 
 def _new_listing(security: Security) -> NewListing:

@@ -12,6 +12,7 @@ from bex.services.install.editions import Upgrade, upgrades_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.public import MarketStatus, status_of
+from bex.services.registers.reconciliation import BreakLine, last_reconciliation_in
 from bex.services.treasury.calendar import library_differences
 from bex.services.treasury.cautions import Caution, cautions_of
 from bex.services.treasury.data_gaps import DataGaps, data_gaps
@@ -45,6 +46,7 @@ class Overview:
     recent_upgrades: list[Upgrade]
     calendar_differences: list[CalendarChange]  # between the bank and the installed library
     spreads_in_doubt: list[str]  # ISINs
+    reconciliation_breaks: list[BreakLine]  # of the last one, less those corrected since
     cautions: list[Caution]
 
     @property
@@ -56,6 +58,7 @@ class Overview:
 def overview(bank: Bank, actor: Actor) -> Overview:
     actor.require(Role.TREASURY, Role.COMPLIANCE)
     with bank.read() as view:
+        reconciled = last_reconciliation_in(view)
         waiting = view.trading.book.orders.values()
         return Overview(
             status=status_of(view),
@@ -71,6 +74,7 @@ def overview(bank: Bank, actor: Actor) -> Overview:
             ],
             calendar_differences=library_differences(view),
             spreads_in_doubt=sorted(open_doubts(view)),
+            reconciliation_breaks=reconciled.outstanding if reconciled else [],
             cautions=cautions_of(view),
         )
 

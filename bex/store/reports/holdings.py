@@ -1,4 +1,4 @@
-"""Where each holding came from, and how much of it has settled."""
+"""Where each holding came from, what has settled, and the trades that a change touches."""
 
 from collections import Counter
 from datetime import date, datetime
@@ -8,6 +8,7 @@ from sqlalchemy import Connection, exists, select
 
 from bex.circuit.contracts import Trade
 from bex.circuit.ledger import Account, EntryKind
+from bex.circuit.orders import Side
 from bex.conventions.money import CURRENCY
 from bex.store.engine.streams import stream
 from bex.store.tables.trading import (
@@ -16,6 +17,7 @@ from bex.store.tables.trading import (
     holdings,
     ledger_entries,
     ledger_postings,
+    orders,
     reversals,
     trades,
 )
@@ -86,3 +88,20 @@ def trades_in_flight(connection: Connection, day: date) -> list[Trade]:
     in_flight = (trades.c.trade_date <= day, trades.c.settlement_date > day, ~IS_REVERSED)
     query = select(trades).where(*in_flight).order_by(trades.c.id)
     return [Trade(*row) for row in connection.execute(query)]
+
+
+def sales_unpaid_at(connection: Connection, code: str, at: datetime) -> list[Trade]:
+    """A client's sales that had been made at that instant, and neither settled nor reversed."""
+    booked = exists().where(_entries.trade_id == trades.c.id, _entries.booked_at <= at)
+    undone = exists().where(reversals.c.trade_id == trades.c.id, reversals.c.reversed_at <= at)
+    sold = (trades.c.client == code, trades.c.side == Side.SELL, trades.c.executed_at <= at)
+    query = select(trades).where(*sold, ~booked, ~undone).order_by(trades.c.id)
+    return [Trade(*row) for row in connection.execute(query)]
+
+
+def trades_on_terms(connection: Connection, isin: str, versions: range) -> list[tuple[Trade, int]]:
+    """The standing trades on those versions of a bond's terms, each with its order's quantity."""
+    on_them = trades.c.terms_version.between(versions.start, versions.stop - 1)
+    query = select(trades, orders.c.quantity).join(orders).order_by(trades.c.id)
+    rows = connection.execute(query.where(trades.c.isin == isin, on_them, ~IS_REVERSED))
+    return [(Trade(*row[:-1]), row[-1]) for row in rows]

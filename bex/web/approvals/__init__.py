@@ -6,6 +6,6 @@ from bex.web.approvals import api, pages
 from bex.web.site import Area, Link
 
 AREA = Area(
-    [pages.reading, pages.deciding, api.reading, api.deciding],
+    [pages.reading, pages.deciding, pages.proposing, api.reading, api.deciding, api.proposing],
     [Link(Message("Approvals"), pages.PATH, *READERS)],
 )

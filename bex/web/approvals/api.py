@@ -3,20 +3,32 @@
 from datetime import datetime
 from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from bex.services.approvals import waiting
 from bex.services.approvals.operations import Operation
 from bex.services.approvals.proposing import APPROVERS, submit
+from bex.services.approvals.setting import SetSecondPerson, is_second_person_required
 from bex.services.approvals.waiting import Approval
+from bex.services.kernel.actors import Role
 from bex.store.engine.documents import fields_of
 from bex.web.approvals.pages import PATH
 from bex.web.call import Call, ThisCall
 from bex.web.routers import api
-from bex.web.schemas import Document
+from bex.web.schemas import Body, Document
 
 reading = api(*waiting.READERS, prefix=PATH, tag="Approvals")
 deciding = api(*APPROVERS, prefix=PATH, tag="Approvals")
+proposing = api(Role.TREASURY, prefix=PATH, tag="Approvals")
+
+
+class SecondPersonSetting(Document):
+    required: bool = Field(description="For changes of IBAN and opening holdings")
+
+
+class SecondPersonChoice(Body):
+    required: StrictBool
+    reason: str
 
 
 class ProposalRecord(Document):
@@ -56,6 +68,18 @@ def list_waiting_proposals(call: ThisCall) -> list[ProposalRecord]:
     """Every proposal that waits for a second person, of any kind, oldest first."""
     found = waiting.waiting_approvals(call.bank, call.actor)
     return [ProposalRecord.of(call, each) for each in found]
+
+
+@reading.get("/second-person")
+def get_second_person(call: ThisCall) -> SecondPersonSetting:
+    """Whether changes of IBAN and opening holdings take two people."""
+    return SecondPersonSetting(required=is_second_person_required(call.bank))
+
+
+@proposing.post("/second-person", status_code=202)
+def propose_second_person(call: ThisCall, body: SecondPersonChoice) -> ProposalRecord:
+    """Propose to change that setting."""
+    return proposed(call, SetSecondPerson(body.required), body.reason)
 
 
 @reading.get("/{proposal_id}")

@@ -1,13 +1,15 @@
 """Clients and their statements, for the bank's other systems."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import date, datetime
 
 from pydantic import Field, StrictBool
 
 from bex.circuit.clients import Category, Client
+from bex.circuit.movements import MovementKind
 from bex.circuit.orders import Reason
 from bex.services.branch import statements
+from bex.services.branch.history import Cause, client_history
 from bex.services.kernel.actors import Role
 from bex.services.registers import clients
 from bex.web.branch.documents import OrderSummary
@@ -40,6 +42,7 @@ class ClientDetail(Document):
     iban: str | None
     may_trade: bool
     tax_exempt: bool
+    block_reason: str | None
 
 
 class ClientHolding(Document):
@@ -61,6 +64,25 @@ class ClientStatement(Document):
     at: datetime
     holdings: list[ClientHolding]
     open_orders: list[OrderSummary]
+
+
+class HoldingStep(Document):
+    at: datetime
+    kind: Cause | MovementKind
+    nominal: int = Field(description="Negative when bonds leave")
+    balance: int
+    ref: str | None
+    other_client: str | None
+    reason: str | None
+    trade_id: int | None
+    settled: bool
+
+
+class HoldingSteps(Document):
+    isin: str
+    description: str
+    nominal: int
+    changes: list[HoldingStep]
 
 
 @reading.get("")
@@ -96,6 +118,23 @@ def get_statement(call: ThisCall, code: str) -> ClientStatement:
         holdings=holdings,
         open_orders=statement.open_orders,
     )
+
+
+@reading.get("/{code:path}/history")
+def get_history(call: ThisCall, code: str) -> list[HoldingSteps]:
+    """Everything that has changed each of the client's holdings, oldest first."""
+    return [
+        HoldingSteps(
+            isin=each.isin,
+            description=each.description,
+            nominal=each.nominal,
+            changes=[
+                HoldingStep.model_validate(asdict(change) | {"balance": balance})
+                for change, balance in each.changes
+            ],
+        )
+        for each in client_history(call.bank, call.actor, code).holdings
+    ]
 
 
 @adding.post("", status_code=201)

@@ -8,9 +8,10 @@ from fastapi import Response
 from bex.circuit.clients import Category, Client
 from bex.conventions.errors import InputError, Message, Problem, Refusal
 from bex.services.branch import statements
+from bex.services.branch.history import client_history
 from bex.services.kernel.actors import Role
 from bex.services.registers import clients
-from bex.web.page import ThisPage
+from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
 
 router = pages(Role.BRANCH, prefix="/branch/clients")
@@ -28,8 +29,7 @@ def find_clients(page: ThisPage) -> Response:
 
 @router.get("/statement")
 def statement(page: ThisPage) -> Response:
-    found = statements.client_statement(page.bank, page.actor, page.typed.text("client"))
-    return page.render("branch/statement.html", statement=found)
+    return page.render("branch/statement.html", **_statement_context(page))
 
 
 @router.post("/tax-exemption")
@@ -40,8 +40,7 @@ def set_tax_exemption(page: ThisPage) -> Response:
             page.bank, page.actor, code, typed.has("tax_exempt"), typed.text("reason")
         )
     except InputError as error:
-        found = statements.client_statement(page.bank, page.actor, code)
-        return page.refused(error, "branch/statement.html", statement=found)
+        return page.refused(error, "branch/statement.html", **_statement_context(page))
     return page.redirect(
         f"/branch/clients/statement?{urlencode({'client': code})}",
         Message("The client's tax status has been saved."),
@@ -69,3 +68,11 @@ def add_client(page: ThisPage) -> Response:
         f"/branch/clients/statement?{urlencode({'client': client.code})}",
         Message("The client has been added."),
     )
+
+
+def _statement_context(page: Page) -> dict[str, object]:
+    code = page.typed.text("client")
+    return {
+        "statement": statements.client_statement(page.bank, page.actor, code),
+        "history": client_history(page.bank, page.actor, code),
+    }

@@ -27,6 +27,13 @@ FIELDS = {
     "tax_exempt": Message("Exempt from tax"),
     "client": Message("Client"),
     "nominal": Message("Nominal"),
+    "ref": Message("Reference"),
+    "to_client": Message("To client"),
+    "reason": Message("Reason"),
+    "ours": Message("Ours"),
+    "theirs": Message("Theirs"),
+    "fair_value": Message("Fair value"),
+    "fair_value_before": Message("Fair value before"),
     "series": Message("Series"),
     "column": Message("Column"),
     "listed": Message("Listed"),
@@ -87,6 +94,23 @@ FINDING_MEANINGS = {
     FindingKind.TRADE_OFF_PROVIDER: Message(
         "Trades far from the provider's price, once the bank's spread is allowed for. The gain is "
         "what the client would not have had on that price."
+    ),
+    FindingKind.MOVEMENT: Message("Bonds that reached or left a client without a trade."),
+    FindingKind.OPENING_HOLDING: Message("Holdings that were loaded from a file."),
+    FindingKind.IBAN_CHANGE: Message(
+        "A sale is paid to the account that the client has on the day it settles."
+    ),
+    FindingKind.CLIENT_BLOCK: Message("Clients who were blocked or unblocked."),
+    FindingKind.RECONCILIATION: Message(
+        "Comparisons in which the core banking system's holdings were not ours."
+    ),
+    FindingKind.BOND_CHANGE: Message(
+        "Placements, corrections, cancellations, calls, withdrawals, swaps unwound, and terms "
+        "confirmed despite a doubt."
+    ),
+    FindingKind.WRONG_TERMS: Message(
+        "Trades that stand on terms since corrected. The gain is what the client would not have "
+        "had on the right terms; if it is negative, the client lost by it."
     ),
     FindingKind.REVERSAL: Message("Trades undone with a second person's approval."),
     FindingKind.UPGRADE: Message(

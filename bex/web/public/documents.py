@@ -20,7 +20,9 @@ class PublicNotice(Document):
     reason: str | None
     held_pct: Exact | None
     cap_pct: Exact | None
-    day: dt.date | None = Field(description="Of an emergency closure")
+    day: dt.date | None = Field(description="Of an emergency closure, or an early repayment")
+    last_trading_day: dt.date | None = Field(description="Of a called bond")
+    price: Exact | None = Field(description="At which a called bond is repaid, per 100")
 
 
 class PublicTrade(Document):

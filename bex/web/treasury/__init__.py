@@ -17,6 +17,7 @@ from bex.web.treasury import (
     market,
     overview,
     permissions,
+    registers,
     rulebook,
 )
 
@@ -32,6 +33,7 @@ AREA = Area(
         bond_documents.reading,
         bond_documents.acting,
         bond_documents.linking,
+        *registers.ROUTERS,
         market.router,
         calendar.reading,
         calendar.acting,
@@ -57,6 +59,8 @@ AREA = Area(
         Link(Message("Market data"), "/treasury/market", *_READERS),
         Link(Message("Calendar"), "/treasury/calendar", *_READERS),
         Link(Message("Imports"), "/treasury/imports", *_READERS),
+        Link(Message("Clients"), "/treasury/clients", *_READERS),
+        Link(Message("Reconciliation"), "/treasury/reconciliation", *_READERS),
         Link(Message("Admissions"), "/treasury/admissions", *_READERS),
         Link(Message("Permissions"), permissions.PATH, *_READERS),
         Link(Message("Rule changes"), "/treasury/rulebook", *_READERS, Role.ADMIN),

@@ -17,6 +17,8 @@ from bex.services.imports.run import import_file
 from bex.services.imports.uploads import FIELDS_OF_KIND, HeldFile
 from bex.services.install.settings import Settings
 from bex.services.kernel.actors import Role
+from bex.web.approvals.pages import PATH as APPROVALS
+from bex.web.approvals.pages import awaits_approval
 from bex.web.forms import Typed
 from bex.web.page import Page, ThisPage
 from bex.web.reading import form_fields, typed_options
@@ -52,7 +54,9 @@ def upload(page: ThisPage) -> Response:
         source = page.uploaded_file()
     except InputError as error:
         return page.refused(error, "treasury/imports.html", **_imports_context(page))
-    return page.redirect(f"/treasury/imports/{uploads.hold(page.bank, page.actor, kind, source)}")
+    token = uploads.hold(page.bank, page.actor, kind, source)
+    query = urlencode({"date": page.typed.text("date")}) if page.typed.has("date") else ""
+    return page.redirect(f"/treasury/imports/{token}?{query}".rstrip("?"))
 
 
 @router.post("/review")
@@ -76,10 +80,13 @@ def import_or_preview(page: ThisPage, token: str) -> Response:
     if page.typed.text("step") != "import":
         return _preview(page, file)
     try:
-        added, corrected, unchanged = _run(page, file, preview=False).stored
+        report = _run(page, file, preview=False)
     except (InputError, Refusal) as error:
         return _preview(page, file, error)
     uploads.release(page.bank, page.actor, token)
+    if file.kind is FileKind.RECONCILIATION:
+        return page.redirect("/treasury/reconciliation")
+    added, corrected, unchanged = report.stored
     done = Message(
         "{file} is imported: {added} new, {corrected} corrected, {unchanged} unchanged.",
         file=file.source.name,
@@ -87,7 +94,11 @@ def import_or_preview(page: ThisPage, token: str) -> Response:
         corrected=corrected,
         unchanged=unchanged,
     )
-    return page.redirect("/treasury/imports", done)
+    if not report.proposal_id:
+        return page.redirect("/treasury/imports", done)
+    if not (added or corrected):
+        return awaits_approval(page)
+    return page.redirect(APPROVALS, Message("{done} The rest awaits a second person.", done=done))
 
 
 @router.post("/{token}/discard")
@@ -126,6 +137,7 @@ def _run(page: Page, file: HeldFile, *, preview: bool) -> ImportReport:
         confirmed=typed.has("confirmed"),
         senior_class=typed.nominal("senior_class") if typed.has("senior_class") else None,
         for_retail=not typed.has("not_for_retail"),
+        day=typed.day("date") if typed.has("date") else None,
     )
     return import_file(
         page.bank, page.actor, file.kind, file.source, _options(typed), decisions, preview=preview

@@ -13,8 +13,8 @@ from bex.web.treasury.terms import typed_listing
 
 router = pages(Role.TREASURY, prefix="/treasury/bonds/new")
 
-_FORM = "treasury/listing_form.html"
-_CHOICES = {
+FORM = "treasury/listing_form.html"
+CHOICES = {
     "kinds": list(Kind),
     "methods": list(Method),
     "seniorities": list(Seniority),
@@ -24,7 +24,7 @@ _CHOICES = {
 
 @router.get("")
 def listing_form(page: ThisPage) -> Response:
-    return page.render(_FORM, **_CHOICES)
+    return page.render(FORM, **CHOICES)
 
 
 @router.post("")
@@ -32,13 +32,15 @@ def list_or_preview(page: ThisPage) -> Response:
     """Every step posts the terms to this one address, so that the form can show them again."""
     step, for_retail = page.typed.text("step"), not page.typed.has("not_for_retail")
     if step == "edit":
-        return page.render(_FORM, **_CHOICES)
+        return page.render(FORM, **CHOICES)
     try:
         listing = typed_listing(page)
-        if step != "list":
-            preview = preview_listing(page.bank, page.actor, listing, for_retail=for_retail)
+        preview = preview_listing(page.bank, page.actor, listing, for_retail=for_retail)
+        confirmed = page.typed.has("confirmed")
+        if step != "list" or (preview.doubts and not confirmed):
             terms = {
-                name: page.typed.verbatim(name) for name in page.form.keys() - {"csrf", "step"}
+                name: page.typed.verbatim(name)
+                for name in page.form.keys() - {"csrf", "step", "confirmed"}
             }
             return page.render(
                 "treasury/listing_preview.html",
@@ -46,7 +48,7 @@ def list_or_preview(page: ThisPage) -> Response:
                 preview=preview,
                 terms=terms,
             )
-        list_bond(page.bank, page.actor, listing, for_retail=for_retail)
+        list_bond(page.bank, page.actor, listing, for_retail=for_retail, confirmed=confirmed)
     except (InputError, MissingMarketData, Refusal) as error:
-        return page.refused(error, _FORM, **_CHOICES)
+        return page.refused(error, FORM, **CHOICES)
     return page.redirect(f"/treasury/bonds/{listing.bond.isin}", Message("The bond is listed."))

@@ -5,6 +5,7 @@ import pytest
 
 from bex.conventions.errors import InputError
 from bex.services.compliance.exceptions import exceptions_report
+from bex.services.compliance.findings import FindingKind
 from bex.services.kernel.actors import Forbidden
 from bex.services.trading import orders
 from bex.services.treasury import controls
@@ -35,7 +36,8 @@ def test_an_ordinary_day_has_no_exceptions(desk):
     desk.sell("C3", 150_000, STEP)
     desk.buy("C5", 10_000)
     desk.sell("C5", 10_000)  # back across the spread, at a loss
-    assert not any(exceptions_report(desk.bank, COMPLIANCE).findings.values())
+    found = exceptions_report(desk.bank, COMPLIANCE).all_findings
+    assert {each.kind for each in found} == {FindingKind.OPENING_HOLDING}  # of setting the desk up
 
 
 def test_an_expired_order_is_a_missed_deadline_on_its_deadline_day(desk):

@@ -19,7 +19,9 @@ from tests.history import reverse
 
 
 def findings(desk):
-    return exceptions_report(desk.bank, COMPLIANCE).all_findings
+    """Less those of setting the desk up."""
+    found = exceptions_report(desk.bank, COMPLIANCE).all_findings
+    return [each for each in found if each.kind is not FindingKind.OPENING_HOLDING]
 
 
 def test_a_review_keeps_its_note_author_and_time_while_the_suspension_runs_its_course(desk):
@@ -77,4 +79,4 @@ def test_the_board_sees_volumes_speed_and_spreads_without_reversed_trades(open_d
     assert 124 < stress.mean_bp <= stress.highest_bp <= 125
     assert report.trading.costs.fee == 10
     assert Decimal(617) < report.trading.costs.spread <= 50_000 * 0.005 + 30_000 * 0.0125
-    assert report.exceptions == {FindingKind.REVERSAL: (1, 0)}
+    assert report.exceptions == {FindingKind.REVERSAL: (1, 0), FindingKind.OPENING_HOLDING: (4, 0)}

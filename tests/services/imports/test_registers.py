@@ -34,13 +34,13 @@ def test_an_imported_bond_has_its_spread_solved_and_trades_at_once(desk):
 def test_every_bond_that_cannot_be_listed_is_named_and_none_is_listed(desk):
     rows = [
         bond_row(),
-        bond_row(FIXED),  # listed on other terms
+        bond_row(FIXED, amount="500.000"),  # less than is held of it
         bond_row(OTHER, amount=""),
         bond_row("IT000BEX1035", issued="27/02/2020"),  # no curve to solve its spread on
         bond_row("IT000BEX1043", issued="27/03/2026", coupon="6,5%"),  # fails the issue checks
     ]
     refusal = refused(desk, "bonds", BONDS + "".join(rows))
-    assert places(refusal) == [(3, None), (4, "Importo emesso"), (5, None), (6, None)]
+    assert places(refusal) == [(3, "Importo emesso"), (4, "Importo emesso"), (5, None), (6, None)]
 
 
 def test_a_known_client_changes_only_with_a_reason_and_only_in_the_columns_given(desk):

@@ -13,10 +13,11 @@ from bex.files.terms import read_terms
 from bex.market.data import MarketHistory
 from bex.services import public
 from bex.services.branch.statements import client_statement
-from bex.services.kernel.actors import Forbidden
+from bex.services.imports.plans import Decisions, FileKind
+from bex.services.imports.run import import_file
+from bex.services.kernel.actors import COMMAND_LINE, Forbidden
 from bex.services.kernel.batches import Batch
 from bex.services.registers.clients import Holding, store_holdings
-from bex.services.registers.structured import store_structured
 from bex.services.trading.day_cycle import change
 from bex.services.valuation.report import valuation_report
 from bex.services.verification.run import verify
@@ -37,9 +38,10 @@ def book(text=TERMS):
     return read_terms([Source("terms.toml", text.encode())])
 
 
-def store(desk, text=TERMS, actor=TREASURER):
-    with change(desk.bank, actor) as work:
-        return store_structured(work, book(text))
+def store(desk, text=TERMS, actor=TREASURER, **decisions):
+    source = Source("terms.toml", text.encode())
+    kind = FileKind.BONDS
+    return import_file(desk.bank, actor, kind, source, decisions=Decisions(**decisions)).stored
 
 
 def report(desk):
@@ -105,6 +107,17 @@ def test_other_terms_for_a_listed_product_store_nothing(desk, right, wrong, word
     with pytest.raises(BexError, match=words):
         store(desk, TERMS.replace(right, wrong).replace("hedge-2022", "another"))
     assert len(report(desk)[1]) == 1
+
+
+def test_wrong_terms_are_corrected_and_a_solved_spread_is_solved_again(desk):
+    right = TERMS.replace("cap_pct = 3", "cap_pct = 4").replace(
+        "coupon_pct = 1.5", "coupon_pct = 2"
+    )
+    before = report(desk)[0]
+    assert store(desk, right, COMMAND_LINE, correction_reason="Final terms") == (0, 2, 1)
+    assert all(report(desk)[0][isin] != before[isin] for isin in (COLLAR, CALLABLE))
+    assert store(desk, right) == (0, 0, 3)
+    assert verify(desk.bank, COMPLIANCE).ok
 
 
 def test_listing_needs_treasury_an_amount_and_a_spread_that_can_be_solved(open_desk):

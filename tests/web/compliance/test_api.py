@@ -70,7 +70,7 @@ def test_a_reversal_and_its_exception(quick_desk, quick_web):
     officer = quick_web.program(COMPLIANCE)
     assert officer.get(address).json() == [approved]
     assert (approved["decided_by"], approved["trade_ids"]) == ("treasurer2", [1])
-    (finding,) = officer.get(f"{ROOT}/exceptions").json()["findings"]
+    finding, *_ = officer.get(f"{ROOT}/exceptions").json()["findings"]
     assert (finding["kind"], finding["reason"]) == ("reversal", "Wrong client")
 
 

@@ -19,11 +19,11 @@ def test_the_page_opens_on_what_is_not_reviewed_however_old(quick_desk, quick_we
     quick_desk.next_day(days=25, with_data=False)
     officer = quick_web.visitor(COMPLIANCE)
     opened = officer.get(PAGE)
-    newer, older = ticks(opened)
+    newer, older, *openings = ticks(opened)
     form = hidden_fields(opened) | {"exception": older}
     refused = officer.submit(PAGE, form, note=" ")
     assert (refused.status_code, f'value="{older}" checked' in refused.text) == (422, True)
-    assert ticks(officer.submit(PAGE, form, note="<b>Checked</b>")) == [newer]
+    assert ticks(officer.submit(PAGE, form, note="<b>Checked</b>")) == [newer, *openings]
     reviewed = officer.get(f"{PAGE}?show=reviewed")
     assert "Reviewed by compliance on 15 Apr 2026 10:00: <b>Checked</b>" in text_of(reviewed)
     assert "<b>Checked" not in reviewed.text
@@ -35,7 +35,7 @@ def test_a_program_reviews_an_exception_and_reads_the_boards_report(quick_desk, 
     reverse(quick_desk, quick_desk.sell("C1", 1000).trades[0].id)
     quick_desk.sell("C1", 2000)
     program = quick_web.program(COMPLIANCE)
-    (found,) = program.get(f"/api/v1{PAGE}").json()["findings"]
+    found, *_ = program.get(f"/api/v1{PAGE}").json()["findings"]
     assert found["review"] is None
     assert program.post(f"/api/v1{PAGE}/{found['id']}/review", json={"note": "Fine"}).is_success
     assert program.post(f"/api/v1{PAGE}/other/review", json={"note": "Fine"}).status_code == 404
@@ -43,6 +43,6 @@ def test_a_program_reviews_an_exception_and_reads_the_boards_report(quick_desk, 
     report = program.get("/api/v1/compliance/board-report").json()
     assert report["volume"]["nominal"] == 2000
     assert report["spreads"]["normal"]["maximum_bp"] == "50"
-    assert report["exceptions"] == {"reversal": {"found": 1, "reviewed": 1}}
+    assert report["exceptions"]["reversal"] == {"found": 1, "reviewed": 1}
     page = text_of(quick_web.visitor(COMPLIANCE).get("/compliance/board-report"))
     assert "Bought back by the bank 1 2,000" in page

@@ -43,7 +43,7 @@ def inputs_of(page):
 def test_a_file_the_form_the_api_and_the_manual_have_every_term(quick_web):
     assert {field.name for field in BOND_FIELDS} == {*COLUMNS, "currency"}
     assert OTHER_HEADERS.keys() <= COLUMNS
-    assert NewBond.model_fields.keys() == {*COLUMNS, "for_retail"}
+    assert NewBond.model_fields.keys() == {*COLUMNS, "for_retail", "confirm"}
     assert inputs_of(quick_web.visitor(TREASURER).get("/treasury/bonds/new")) >= COLUMNS
     manual = (Path(__file__).parents[3] / "docs" / "files.md").read_text(encoding="utf-8")
     assert set(re.findall(r"`(\w+)`", manual)) >= COLUMNS

@@ -1,6 +1,15 @@
 """Treasury's JSON API, under /api/v1/treasury."""
 
-from bex.web.treasury.api import bonds, calendar, circuit, doubts, imports, rulebooks
+from bex.web.treasury.api import (
+    bond_life,
+    bonds,
+    calendar,
+    circuit,
+    doubts,
+    holdings,
+    imports,
+    rulebooks,
+)
 
 ROUTERS = [
     circuit.reading,
@@ -11,6 +20,10 @@ ROUTERS = [
     doubts.acting,
     bonds.reading,
     bonds.router,
+    bond_life.acting,
+    holdings.reading,
+    holdings.acting,
+    holdings.uploading,
     imports.router,
     imports.reading,
     rulebooks.reading,

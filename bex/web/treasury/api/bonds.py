@@ -12,8 +12,8 @@ from bex.services.treasury import controls
 from bex.services.treasury.positions import BondPosition, bond_position, bond_positions
 from bex.web.call import Call, ThisCall
 from bex.web.routers import api
-from bex.web.schemas import Body, Document, Exact
-from bex.web.treasury.api.documents import BuybackRatio, Reasoned, Whole
+from bex.web.schemas import Body, Document, Exact, Fault
+from bex.web.treasury.api.documents import BuybackRatio, Reasoned, Whole, fault_of
 from bex.web.treasury.api.new_bond import NewBond
 
 reading = api(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury/bonds", tag="Treasury")
@@ -43,6 +43,7 @@ class BondPreview(Document):
     is_new_issue: bool
     checks: list[IssueCheckResult]
     flows: list[PreviewedFlow]
+    doubts: list[Fault]
 
 
 class InventoryLine(Document):
@@ -93,6 +94,7 @@ def preview_bond(call: ThisCall, body: NewBond) -> BondPreview:
             for check in seen.checks
         ],
         flows=list(map(PreviewedFlow.model_validate, value.flows)),
+        doubts=[fault_of(call, doubt) for doubt in seen.doubts],
     )
 
 
@@ -102,9 +104,12 @@ def preview_bond(call: ThisCall, body: NewBond) -> BondPreview:
     responses={200: {"model": InventoryLine, "description": "Listed already, on these terms"}},
 )
 def list_bond(call: ThisCall, body: NewBond, response: Response) -> InventoryLine:
-    """List a bond. A new issue must pass the rulebook's checks."""
+    """List a bond. A new issue must pass the rulebook's checks, and doubts need `confirm`."""
     new = body.listing()
-    if not listing.list_bond(call.bank, call.actor, new, for_retail=body.for_retail).added:
+    stored = listing.list_bond(
+        call.bank, call.actor, new, for_retail=body.for_retail, confirmed=body.confirm
+    )
+    if not stored.added:
         response.status_code = 200
     return _current(call, new.bond.isin)
 

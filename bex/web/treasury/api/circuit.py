@@ -21,6 +21,7 @@ from bex.web.routers import api
 from bex.web.schemas import Document, Exact
 from bex.web.treasury.api.calendar import ChangedDay
 from bex.web.treasury.api.documents import BuybackRatio, Figure, InboxFile, Reasoned
+from bex.web.treasury.api.holdings import HoldingDifference
 
 reading = api(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury", tag="Treasury")
 acting = api(Role.TREASURY, prefix="/treasury", tag="Treasury")
@@ -76,6 +77,7 @@ class TreasuryOverview(Document):
     waiting_orders: list[WaitingOrder]
     calendar_differences: list[ChangedDay]
     spreads_in_doubt: list[str]
+    reconciliation_breaks: list[HoldingDifference]
     cautions: list[BankCaution]
 
 
@@ -133,6 +135,7 @@ def treasury_overview(call: ThisCall) -> TreasuryOverview:
         waiting_orders=list(map(WaitingOrder.model_validate, seen.waiting_orders)),
         calendar_differences=list(map(ChangedDay.model_validate, seen.calendar_differences)),
         spreads_in_doubt=seen.spreads_in_doubt,
+        reconciliation_breaks=list(map(HoldingDifference.of, seen.reconciliation_breaks)),
         cautions=[
             BankCaution(kind=kind, message=call.language.say(text)) for kind, text in seen.cautions
         ],

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fastapi import Query, UploadFile
+from fastapi import Query, Response, UploadFile
 from pydantic import Field
 
 from bex.circuit.conditions import State
@@ -23,7 +23,7 @@ reading = api(Role.TREASURY, Role.COMPLIANCE, prefix="/treasury", tag="Treasury"
 
 
 class ImportOptions(WrittenOptions):
-    kind: Literal["market", "basket", "prices", "bonds", "clients", "holdings"]
+    kind: Literal["market", "basket", "prices", "bonds", "clients", "holdings", "movements"]
     dry_run: bool = False
     correction_reason: str | None = None
     confirm: bool = False
@@ -44,11 +44,15 @@ class ImportOutcome(Document):
     state: State
     skipped_rows: list[int]
     notices: list[Fault] = Field(description="All that was left out of the file, in words")
+    proposed: int = Field(description="Records that await a second person, and are not stored")
+    proposal_id: int | None
 
 
-@router.post("/imports")
+@router.post(
+    "/imports", responses={202: {"model": ImportOutcome, "description": "A part awaits approval"}}
+)
 def import_upload(
-    call: ThisCall, file: UploadFile, asked: Annotated[ImportOptions, Query()]
+    call: ThisCall, file: UploadFile, asked: Annotated[ImportOptions, Query()], response: Response
 ) -> ImportOutcome:
     """Import a file, all or nothing. A dry run lists the corrections and doubts to decide on."""
     report = import_file(
@@ -60,6 +64,8 @@ def import_upload(
         Decisions(asked.correction_reason, asked.confirm, asked.senior_class, asked.for_retail),
         preview=asked.dry_run,
     )
+    if report.proposal_id:
+        response.status_code = 202
     return ImportOutcome(
         file=report.reading.file,
         dry_run=asked.dry_run,
@@ -73,6 +79,8 @@ def import_upload(
         state=report.state_after,
         skipped_rows=list(report.reading.skipped_rows),
         notices=[fault_of(call, problem) for problem in report.reading.notices],
+        proposed=report.proposed,
+        proposal_id=report.proposal_id,
     )
 
 

@@ -1,0 +1,1 @@
+"""Commands that change bonds, swaps, clients and holdings outside trading."""
