@@ -30,6 +30,8 @@ class Language(Formatter):
             for message in read_po(path.read_bytes().splitlines())
             if message.id and message.string
         }
+        # Most are labels, which a table repeats on every row.
+        self._plain_markup = cache(lambda template: escape(self._translated(template)).format())
 
     def say(self, what: Message | Problem | Enum) -> str:
         if isinstance(what, Problem):
@@ -44,6 +46,8 @@ class Language(Formatter):
 
     def markup(self, template: str, /, **values: object) -> Markup:
         """The `_` of templates. A value that is markup, such as a link, stays markup."""
+        if not values:
+            return self._plain_markup(template)
         shown = {
             name: value if isinstance(value, Markup) else self.format_field(value, "")
             for name, value in values.items()
