@@ -72,7 +72,8 @@ class StoredBank:
         self._chance = random.Random(1)
         rules = read_rulebook("standard")
         *days, _ = rules.calendar.business_days(rules.calendar.add(_TODAY, -_DAYS), _TODAY)
-        spec = SyntheticBonds(count=bonds, amount_issued=200_000_000, inventory_pct=Decimal(1))
+        issued = 100_000 * max(clients, _CLIENTS)
+        spec = SyntheticBonds(count=bonds, amount_issued=issued, inventory_pct=Decimal(1))
         listings = synthetic_listings(spec, days[0], Decimal(3))
         in_stock = [each.bond.isin for each in listings if each.inventory]
         self._holdings = [
