@@ -174,7 +174,7 @@ class Matcher:
             and incoming.accepts(resting.limit_price)
             and resting.client != incoming.client
             and self._rules_of(resting).is_order_book
-            and self._day.is_on_todays_nominal(resting)
+            and self._day.limit_is_current(resting)
         ]
         for *_, price, resting in sorted(matches):
             if incoming.status is not Status.OPEN:

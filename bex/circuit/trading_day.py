@@ -17,6 +17,7 @@ from bex.conventions.editions import Edition
 from bex.conventions.money import HUNDRED
 from bex.instruments.bond import Bond
 from bex.instruments.terms import Repayment, Seniority
+from bex.pricing.settlement import last_jump
 
 _WHOLE = Decimal(1)
 _outstanding_factor = lru_cache(maxsize=1024)(Bond.outstanding_factor)
@@ -199,13 +200,16 @@ class TradingDay:
         usual = self.calendar.add(self.business_date, self.rules.trading.deadline_days)
         return min(usual, self.last_trading_day(bond))
 
-    def is_on_todays_nominal(self, order: Order) -> bool:
-        """Whether a trade today would be in the nominal for which the order's limit was set."""
+    def limit_is_current(self, order: Order) -> bool:
+        """Whether a trade today would deliver the bond as it was when the limit was set.
+
+        After a jump in the clean value, another client could pick the old limit off.
+        """
         bond, rules = self.bonds[order.isin], self.rulebooks[order.rulebook_version]
-        if not (self.edition.prices_at_settlement and bond.terms and bond.terms.amortisation):
+        if not (self.edition.prices_at_settlement and bond.terms):
             return True
         then = self.rules.calendar.add(order.entry_date, rules.trading.settlement_days)
-        return bond.outstanding_factor(then) == bond.outstanding_factor(self.settlement_date(rules))
+        return last_jump(bond.terms, then, self.settlement_date(rules)) is None
 
     def price_dates(self, rules: Rulebook, entry_date: date) -> list[date]:
         """The days whose fair value may price the order today, the preferred one first."""

@@ -42,7 +42,7 @@ def book_level(day: TradingDay, book: Book, isin: str, side: Side) -> Level | No
     """The best resting orders that a client on that side would meet."""
     depth: dict[Decimal, int] = defaultdict(int)
     for order in book.lane((isin, side.opposite)):
-        if order.limit_price is not None and day.is_on_todays_nominal(order):
+        if order.limit_price is not None and day.limit_is_current(order):
             depth[order.limit_price] += order.remaining_quantity
     if not depth:
         return None

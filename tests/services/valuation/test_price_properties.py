@@ -66,7 +66,7 @@ def still_desk(preset, bonds, start, market=STILL, **trading):
         holdings=holdings,
         history=market,
         trading=trading,
-        state={"bridges_gaps": True},
+        buyback={"permission": {"needed_for": []}},
     )
     first_close = desk.rules.calendar.add(start, -10)
     provided = [

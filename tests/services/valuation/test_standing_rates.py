@@ -75,7 +75,7 @@ def test_a_floater_on_a_monthly_auction_does_not_swing_with_rates_between_auctio
     ],
 )
 def test_a_gap_in_a_close_ends_no_stress_or_crisis(preset, levels, dropped, state):
-    with Desk(preset, history=levels, state={"bridges_gaps": True}) as desk:
+    with Desk(preset, history=levels) as desk:
         desk.next_day(levels | {dropped: None}, days=2)
         conditions = public.market_status(desk.bank).conditions
         assert conditions.state is state

@@ -126,15 +126,31 @@ def test_a_call_date_that_passes_before_settlement_no_longer_holds_the_price_dow
         assert quote(desk).fair_value.clean == pytest.approx(uncalled, abs=Decimal("0.1"))
 
 
-def test_a_limit_set_for_the_old_nominal_meets_no_other_client():
-    with Desk("valdarno", **with_other(**AMORTISING)) as desk:  # Monday settles on the 11th
+@pytest.mark.parametrize(
+    ("terms", "jump"),
+    [
+        ({}, 4),
+        ({"amortisation": None, "call_dates": "2026-03-12", "option_value": "intrinsic"}, 4),
+        (
+            FLOATER
+            | {"issue_date": "2025-09-12", "coupon_pct": 6, "margin_pct": 3.2}
+            | {"amortisation": None, "method": "next_coupon"},
+            1,
+        ),
+    ],
+    ids=["repayment", "call", "next coupon"],
+)
+def test_a_limit_set_before_the_value_jumps_meets_no_other_client(terms, jump):
+    listed = with_other(**AMORTISING | terms)
+    # Monday settles on the 11th.
+    with Desk("valdarno", **listed, trading={"admitted_features": ["call"]}) as desk:
         resting = desk.sell("C1", 10_000, OTHER, quote(desk).price)
         desk.next_day()
         assert public.bond_page(desk.bank, OTHER).line.ask is None
         assert desk.buy("C2", 10_000, OTHER, quote(desk).price).trades == []
         desk.next_day(days=3)
         [trade] = desk.now(resting).trades
-        assert trade.price > resting.order.limit_price + 4
+        assert trade.price > resting.order.limit_price + jump
         assert verify(desk.bank, COMPLIANCE).ok
 
 

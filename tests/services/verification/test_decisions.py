@@ -104,7 +104,7 @@ def test_a_wrong_deadline(desk, monkeypatch):
 
 
 def test_a_bond_said_to_have_no_value_when_it_had_one(desk, monkeypatch):
-    def failing(_, listed, *__):
+    def failing(_, listed, *__, **___):
         return [MissingMarketData(Message("no curve")) for _ in listed]
 
     monkeypatch.setattr(revaluation, "value_listed", failing)
