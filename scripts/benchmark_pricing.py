@@ -54,11 +54,11 @@ def synthetic_terms(count, *, with_options):
             "issue_date": issue,
             "maturity_date": issue.replace(year=FIRST_DAY.year + random.randint(2, 12)),
             "frequency_months": months,
-            "spread_pct": random.randint(0, 15000) / 10000,
+            "spread_pct": random.randint(1000, 15000) / 10000,
         }
         if with_options and number % 3 == 0:
             bound = {"floor_pct": rate_pct / 2} if number % 2 else {"cap_pct": rate_pct + 2}
-            index = {"index": f"euribor.{months}m", "margin_pct": random.randint(0, 150) / 100}
+            index = {"index": f"euribor.{months}m", "margin_pct": random.randint(10, 150) / 100}
             bond |= {"kind": "floating", "day_count": "ACT/360", **index, **bound}
         else:
             bond |= {"kind": "fixed", "coupon_pct": rate_pct}
@@ -182,6 +182,7 @@ def measure(terms, market, quantlib, days):
         bonds, _ = watch.time("from terms", ours_from_terms, day)
         built, _ = watch.time("QuantLib from terms", theirs_from_terms, day)
         portfolio = bex.Portfolio(bonds)
+        portfolio.value(market, day)  # the others have had their first day too
         for day in later:
             ours = watch.time("Portfolio", lambda p, d: arrays(p.value(market, d)), portfolio, day)
             listed = watch.time(

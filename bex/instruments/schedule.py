@@ -110,15 +110,12 @@ class Schedule:
         """
         if (last := self._last_current) is None:
             return None
-        rows, since, until = (column.copy() for column in last)
+        rows, since, until = last.rows.copy(), last.since.copy(), last.until.copy()
         moved = np.flatnonzero(until <= day)
         rows[moved] = later = rows[moved] + 1
         since[moved], until[moved] = self._current_from[later], self._current_until[later]
-        return (
-            _Current(rows, since, until)
-            if since.max(initial=day) <= day < until.min(initial=_NEVER)
-            else None
-        )
+        is_right = since.max(initial=day) <= day < until.min(initial=_NEVER)
+        return _Current(rows, since, until) if is_right else None
 
     def scheduled_days(self, rows: Ints) -> Ints:
         """The length of each period, before any date is moved to a business day."""

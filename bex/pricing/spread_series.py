@@ -65,7 +65,7 @@ class SpreadSeries:
         powers = self._powers
         if powers.shape != sums.shape:
             self._powers = powers = np.vander(self._distance, sums.shape[1], increasing=True)
-        return np.asarray(np.einsum("ij,ij->i", sums, powers)) * flows.scale
+        return np.asarray(np.einsum("ij,ij->i", sums, powers) * flows.scale)
 
     def _layout_for(self, curve: Ints) -> _Layout:
         layout = self._layout
