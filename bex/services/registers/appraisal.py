@@ -19,6 +19,7 @@ from bex.instruments.structured.callable_bond import CallableBond
 from bex.instruments.structured.products import Security, Warrant, security_from
 from bex.instruments.terms import Kind
 from bex.market.closes import HeldStill
+from bex.market.provider import has_close
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.spreads import solve_frozen_spread
 from bex.pricing.structured.valuation import StructuredPricer
@@ -137,5 +138,7 @@ def last_close_carried(view: View) -> HeldStill:
     """
     market, today = view.market, view.calendar_date
     recent = (TARGET.add(today, -back) for back in range(_STALE_AFTER_DAYS + 1))
-    close = watch_of(view).close(market, next((day for day in recent if market.on(day)), today))
+    close = watch_of(view).close(
+        market, next((day for day in recent if has_close(market, day)), today)
+    )
     return HeldStill(close.completions(close.gaps)[-1], close.day)
