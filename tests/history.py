@@ -54,7 +54,7 @@ SETTINGS = {
 
 def trade(desk, side, client, quantity, isin=FIXED):
     """At the bank's quote; in an order book, at a limit that the bank will meet at the deadline."""
-    limit = {"buy": "150", "sell": "50"}[side] if desk.rules.is_order_book else None
+    limit = {"buy": "108", "sell": "90"}[side] if desk.rules.is_order_book else None
     return desk.place(side, client, quantity, isin, limit)
 
 

@@ -1,0 +1,192 @@
+"""Buying back subordinated bonds: only with the supervisor's permission, and only within it."""
+
+import json
+from datetime import date, timedelta
+from decimal import Decimal
+
+import pytest
+
+from bex.circuit.orders import Reason, Status
+from bex.conventions.errors import InputError, Refusal
+from bex.files.rulebooks import PRESETS
+from bex.instruments.terms import Repayment, Seniority
+from bex.services.approvals.proposing import submit
+from bex.services.approvals.waiting import decide_proposal
+from bex.services.kernel.actors import Forbidden
+from bex.services.registers.bond_life import CancelBonds
+from bex.services.treasury.permissions import buyback_permissions, new_permission
+from tests.desk import (
+    COMPLIANCE,
+    FIXED,
+    MONDAY,
+    SECOND_TREASURER,
+    TREASURER,
+    Desk,
+    closes,
+    rulebook,
+)
+from tests.life import differences, done
+from tests.policies.bank import (
+    CURVES,
+    NO_PERMISSION_RULE,
+    OTHER_TIER2,
+    TIER2,
+    YEAR_END,
+    adopt,
+    cautions,
+    jump_to,
+    line,
+    permit,
+    standing,
+    subordinated_desk,
+    tier2,
+)
+from tests.simulation.stage import BOND, BONDS, TWO_WEEKS, Stage, zero_rates
+
+WAITS = (Status.OPEN, Reason.BUYBACK_LIMIT)
+
+
+def room(desk):
+    return buyback_permissions(desk.bank, TREASURER).tiers[0].room
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_the_bank_buys_none_without_a_permission_and_then_3_percent_of_the_tier(preset):
+    with subordinated_desk(preset, trading={"deadline_days": 0}) as desk:
+        limit = "85" if preset == "valdarno" else None
+        desk.sell("C2", 1000, TIER2, limit)
+        desk.next_day(CURVES)
+        assert desk.bank_holding(TIER2) == 0
+        assert line(desk, TIER2).bank_bid.quantity == 0
+        assert "buys back no Tier 2" in cautions(desk)["no_permission"]
+
+        permit(desk, 500_000)
+        desk.sell("C1", 140_000, TIER2, limit)
+        desk.next_day(CURVES)
+        assert (desk.bank_holding(TIER2), room(desk), cautions(desk)) == (60_000, 0, {})
+        assert differences(desk) == []
+
+
+def test_a_sale_waits_until_a_second_person_approves_the_permission(open_desk):
+    desk = open_desk("b-ex", buyback={"permission": {"needed_for": ["senior"]}})
+    sale = desk.sell("C1", 100_000)
+    operation = new_permission(Seniority.SENIOR, "SRB 4", 490_000, YEAR_END)
+    with pytest.raises(Forbidden):
+        submit(desk.bank, COMPLIANCE, operation, "Granted")
+    proposal = submit(desk.bank, TREASURER, operation, "Granted")
+    with pytest.raises(Refusal):
+        decide_proposal(desk.bank, TREASURER, proposal.id, approve=True)
+    assert standing(desk, sale) == (*WAITS, 0)
+    decide_proposal(desk.bank, SECOND_TREASURER, proposal.id, approve=True)
+    assert standing(desk, sale) == (*WAITS, 40_000)  # the 450,000 that it held count too
+    done(desk, CancelBonds(FIXED, 90_000))
+    assert standing(desk, sale) == (*WAITS, 40_000)  # and cancelling them gives no room
+    assert differences(desk) == []
+
+
+def test_no_issue_goes_above_10_percent_and_a_resale_makes_room_for_another_issues_sale():
+    small, large = tier2(amount_issued=400_000), tier2(OTHER_TIER2, 1_600_000)
+    with subordinated_desk("b-ex", small, large) as desk:
+        permit(desk, 500_000)
+        first = desk.sell("C1", 50_000, TIER2)
+        second = desk.sell("C1", 30_000, OTHER_TIER2)
+        assert (standing(desk, first), standing(desk, second)) == (
+            (*WAITS, 40_000),
+            (*WAITS, 20_000),
+        )
+        desk.buy("C5", 15_000, TIER2)
+        assert standing(desk, first) == (Status.FILLED, None, 50_000)
+        assert standing(desk, second) == (*WAITS, 25_000)
+        assert desk.sell("C1", 100_000, FIXED).order.status is Status.FILLED
+        assert differences(desk) == []
+
+
+def test_the_amount_counts_only_what_is_not_yet_repaid():
+    half_repaid = tier2(amortisation=(Repayment(date(2025, 4, 8), Decimal(50)),))
+    with subordinated_desk("b-ex", half_repaid) as desk:
+        permit(desk, 20_000)
+        assert standing(desk, desk.sell("C1", 50_000, TIER2)) == (*WAITS, 40_000)
+
+
+def test_treasury_is_warned_before_the_expiry_after_which_the_bank_stops_until_a_renewal():
+    with subordinated_desk() as desk:
+        expiry = MONDAY + timedelta(91)
+        permit(desk, 30_000, expiry)
+        assert cautions(desk) == {}
+        desk.next_day(CURVES)
+        assert str(expiry) in cautions(desk)["permission_expiring"]
+        jump_to(desk, expiry, CURVES)
+        assert desk.sell("C1", 1000, TIER2).trades
+        desk.next_day(CURVES)
+        sale = desk.sell("C1", 1000, TIER2)
+        assert (standing(desk, sale), list(cautions(desk))) == ((*WAITS, 0), ["no_permission"])
+        permit(desk, 30_000, first_day=desk.today + timedelta(1))
+        assert standing(desk, sale) == (*WAITS, 0)
+        desk.next_day(CURVES)
+        assert standing(desk, sale) == (Status.FILLED, None, 1000)
+
+
+def test_a_renewal_ends_the_warning_and_a_mistake_is_withdrawn_with_an_amount_of_zero():
+    with subordinated_desk() as desk:
+        permit(desk, 30_000, MONDAY + timedelta(10))
+        permit(desk, 30_000, first_day=MONDAY + timedelta(11))
+        assert (cautions(desk), room(desk)) == ({}, 30_000)
+        permit(desk, 0)
+        assert (list(cautions(desk)), room(desk)) == (["no_permission"], 0)
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"amount": -1}, "not between 0"),
+        ({"amount": 10**15}, "not between 0"),
+        ({"expiry": MONDAY - timedelta(1)}, "before 2026-03-09"),
+        ({"expiry": date(2027, 3, 10)}, "at most 12 months"),
+        ({"first_day": date(1, 1, 1)}, "not between"),
+        ({"seniority": Seniority.SENIOR}, "would limit nothing"),
+    ],
+)
+def test_an_impossible_permission_is_refused(terms, words):
+    with Desk() as desk, pytest.raises((InputError, Refusal), match=words):
+        permit(desk, **{"amount": 1000} | terms)
+
+
+def test_an_older_rulebook_buys_as_before_but_is_told_and_the_new_one_stops_its_waiting_sales():
+    with subordinated_desk("b-ex", buyback=NO_PERMISSION_RULE) as desk:
+        assert TIER2 in cautions(desk)["no_buyback_limits"]
+        assert desk.sell("C1", 400_000, TIER2).order.status is Status.FILLED
+        desk.next_day(with_data=False, days=3)
+        waiting = desk.sell("C2", 1000, TIER2)
+        adopt(desk, rulebook("b-ex"))
+        desk.next_day(CURVES)
+        desk.load([e for back in (2, 3) for e in closes(desk.today - timedelta(back), CURVES)])
+        assert standing(desk, waiting) == (*WAITS, 0)
+        assert "no_buyback_limits" not in cautions(desk)
+    with Desk(buyback=NO_PERMISSION_RULE) as desk:
+        assert cautions(desk) == {}  # it lists no subordinated bond
+
+
+def test_the_command_line_records_one_and_shows_the_room(bex, tmp_path, monkeypatch):
+    monkeypatch.setenv("BEX_DATABASE_URL", url := f"sqlite:///{tmp_path / 'bex.db'}")
+    with subordinated_desk(url=url) as desk:
+        assert "buys back no Tier 2" in bex("permission", "show").err
+        terms = ("--reference", "BdI 1", "--amount", 25_000, "--expiry", YEAR_END)
+        assert bex("permission", "record", *terms, "--reason", "Granted").code == 0
+        desk.sell("C1", 10_000, TIER2)
+        tier, _ = json.loads(bex("permission", "show", "--json").out)["tiers"]
+        assert (tier["held"], tier["room"], tier["cap"]) == (10_000, 15_000, 60_000)
+
+
+def test_a_scenario_states_a_permission(bex, tmp_path):
+    bonds = BONDS.replace("spread_pct", "seniority").replace("ACT/365,0", "ACT/365,tier2")
+    market = zero_rates().replace("1y\n", "1y,zero.tier2.1y\n").replace(",0\n", ",0,3\n")
+    action = '[[actions]]\ndate = 2026-03-16\naction = "permission"\namount = 15000\n'
+    stage = Stage(bex, tmp_path).scripted(
+        ("2026-03-09 10:00", "C1", "sell", 8000),
+        ("2026-03-16 10:00", "C1", "sell", 8000),
+        text=f"{TWO_WEEKS}{action}expiry = 2026-12-31\n",
+        bonds=bonds,
+        market=market,
+    )
+    trades = stage.result()["trades"]
+    assert [(each["isin"], each["quantity"]) for each in trades] == [(BOND, 5000)]
