@@ -3,15 +3,17 @@
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from bex.conventions.tenors import Tenor
 from bex.market.series import tenor_of
 
 Value = Decimal | str  # a number in the series' unit, or a rating's letters
+
+_T = TypeVar("_T")
 
 
 class Observation(NamedTuple):
@@ -50,6 +52,10 @@ class MarketData(ABC):
             if series.rpartition(".")[0] == family and isinstance(value, Decimal)
         }
         return dict(sorted(found.items(), key=lambda item: item[0].years))
+
+    def remembered(self, key: Hashable, work_out: Callable[[], _T]) -> _T:
+        """A result that depends only on the key and this market. One that runs share keeps it."""
+        return work_out()
 
 
 class MarketHistory(MarketData):

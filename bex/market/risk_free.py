@@ -3,19 +3,24 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from bex.conventions.calendars import TARGET
-from bex.conventions.day_arrays import day_number, day_numbers
+from bex.conventions.day_arrays import Floats, day_number, day_numbers
 from bex.conventions.day_counts import DayCount, counted_days
 from bex.conventions.errors import InputError, Message, MissingMarketData
 from bex.conventions.tenors import Tenor, add_months
 from bex.market.bootstrap import ZERO_RATE_BOUNDS
-from bex.market.curve import VANILLA, YEAR_DAYS, Curve
+from bex.market.curve import VANILLA, YEAR_DAYS, Curve, compounded
 from bex.market.data import MarketData
 
 RISK_FREE = "riskfree"
+
+_CURVES_KEPT = 512  # two years of a simulation, whose runs on one seed all meet the same closes
+_Quotes = tuple[tuple[Tenor, Decimal], ...]
 
 
 def risk_free_curve(market: MarketData, day: date) -> Curve:
@@ -31,10 +36,8 @@ def risk_free_curve(market: MarketData, day: date) -> Curve:
                 series=", ".join(lacking),
             )
         )
-    curve = _deposit_curve(day, market.number("overnight", day), deposits)
-    for tenor, rate_pct in swaps.items():
-        curve = _with_swap(curve, tenor, rate_pct)
-    return curve
+    overnight_pct = market.number("overnight", day)
+    return _bootstrapped(day, overnight_pct, tuple(deposits.items()), tuple(swaps.items()))
 
 
 def has_risk_free_curve(market: MarketData, day: date) -> bool:
@@ -46,6 +49,17 @@ def _quotes_pct(market: MarketData, day: date) -> tuple[dict[Tenor, Decimal], di
     deposits = {t: pct for t, pct in market.by_tenor("euribor", day).items() if t.years <= 1}
     swaps = {t: pct for t, pct in market.by_tenor("irs", day).items() if t.months >= 24}
     return deposits, swaps
+
+
+@lru_cache(maxsize=_CURVES_KEPT)
+def _bootstrapped(
+    day: date, overnight_pct: Decimal | None, deposits_pct: _Quotes, swaps_pct: _Quotes
+) -> Curve:
+    curve = _deposit_curve(day, overnight_pct, dict(deposits_pct))
+    node_days, rates = curve.node_days, curve.node_rates
+    for tenor, rate_pct in swaps_pct:
+        node_days, rates = _with_swap(day, node_days, rates, tenor, rate_pct)
+    return Curve(day, node_days, rates)
 
 
 def _deposit_curve(
@@ -69,22 +83,39 @@ def _growth(rate_pct: Decimal, days: int) -> float:
     return 1 + float(rate_pct) / 100 * days / YEAR_DAYS
 
 
-def _with_swap(curve: Curve, tenor: Tenor, rate_pct: Decimal) -> Curve:
-    """Adds the node that puts the swap at par, with earlier payments interpolated toward it."""
-    from scipy.optimize import brentq  # slow to import, and a ready-made curve does without it
+class _FixedLeg(NamedTuple):
+    """A swap's start and its yearly payments, and how each is discounted."""
 
-    spot = VANILLA.spot(curve.day)
+    days: Floats
+    accruals: Floats
+    simple_years: Floats
+    power: Floats
+
+
+@lru_cache(maxsize=8 * _CURVES_KEPT)
+def _fixed_leg(day: date, tenor: Tenor) -> _FixedLeg:
+    spot = VANILLA.spot(day)
     months = reversed(range(tenor.months, 0, -12))
     dates = day_numbers([spot, *(TARGET.modified_following(add_months(spot, m)) for m in months)])
     accruals = counted_days(DayCount.THIRTY_E_360, dates[:-1], dates[1:]) / 360
-    flows = np.append(-1.0, float(rate_pct) / 100 * accruals)
+    days = (dates - day_number(day)).astype(np.float64)
+    return _FixedLeg(days, accruals, *VANILLA.compounding.terms(days))
+
+
+def _with_swap(
+    day: date, node_days: Floats, rates: Floats, tenor: Tenor, rate_pct: Decimal
+) -> tuple[Floats, Floats]:
+    """Adds the node that puts the swap at par, with earlier payments interpolated toward it."""
+    from scipy.optimize import brentq  # slow to import, and a ready-made curve does without it
+
+    days, accruals, simple_years, power = _fixed_leg(day, tenor)
+    flows = np.concatenate(([-1.0], float(rate_pct) / 100 * accruals))
     flows[-1] += 1
-    days = dates - day_number(curve.day)
-    node_days, rates = np.append(curve.node_days, days[-1]), np.append(curve.node_rates, 0.0)
+    node_days, rates = np.concatenate((node_days, days[-1:])), np.concatenate((rates, [0.0]))
 
     def value(last_rate: float) -> float:
         rates[-1] = last_rate
-        factors = VANILLA.compounding.discount_factors(np.interp(days, node_days, rates), days)
+        factors = compounded(np.interp(days, node_days, rates) * simple_years, power)
         return float((flows * factors).sum())
 
     try:
@@ -95,7 +126,7 @@ def _with_swap(curve: Curve, tenor: Tenor, rate_pct: Decimal) -> Curve:
                 "no curve fits {series} at {rate}% on {day}: check that day's rates",
                 series=f"irs.{tenor}",
                 rate=rate_pct,
-                day=curve.day,
+                day=day,
             )
         ) from None
-    return Curve(curve.day, node_days, rates)
+    return node_days, rates

@@ -1,8 +1,9 @@
 """What the simulator reads from a bank: during a run, after it, and from the live one."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from bex.circuit.clients import Client
@@ -10,13 +11,16 @@ from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond
+from bex.conventions.clock import SimulatedClock
 from bex.conventions.errors import Message
 from bex.instruments.listing import Listing
 from bex.market.data import Observation
 from bex.pricing.settlement import last_jump
 from bex.services.kernel.bank import Bank, View
 from bex.services.registers.clients import Holding
+from bex.store import bank as bank_row
 from bex.store import clients, fair_values
+from bex.store.engine.database import Database
 from bex.store.reports import whole_record
 
 
@@ -73,7 +77,7 @@ def read_books(bank: Bank) -> Books:
         return Books(
             view.day.bonds,
             *view.blotter.everything(connection),
-            whole_record.fair_values(connection),
+            fair_values.by_bond_and_day(connection),
             fair_values.failures_on(
                 connection, view.day.rules.last_close_before(view.day.business_date)
             ),
@@ -107,3 +111,12 @@ def live_copy(bank: Bank) -> LiveCopy:
             ],
             market=whole_record.market_history(connection),
         )
+
+
+def live_copy_at(database_url: str, now: datetime) -> LiveCopy:
+    """The same, for another process. Unlike `open_bank` it upgrades nothing, and takes no lock."""
+    with closing(Database(database_url)) as database:
+        with database.reading() as connection:
+            profile = bank_row.profile(connection)
+        assert profile is not None
+        return live_copy(Bank(database, SimulatedClock(now), profile))

@@ -25,7 +25,7 @@ from bex.services.trading.orders import OrderRequest
 from bex.simulation import demo_stories as stories
 from bex.simulation.driver import Driver, Timed, timed_intentions
 from bex.simulation.flow import BRANCHES, Crowd
-from bex.simulation.markets import earliest_close_needed
+from bex.simulation.markets import earliest_close_needed, observations_of
 from bex.simulation.registers import Registers
 from bex.simulation.scenario_file import Flow, Run, Shock, SyntheticBonds
 from bex.simulation.shocks import Shocks
@@ -113,7 +113,9 @@ class Demo:
         )
         with closing(bank):
             self._driver = Driver(bank, self._clock)
-            self._driver.stock(self._crowd.registers, dict(self._closes_before(start)))
+            self._driver.stock(
+                self._crowd.registers, observations_of(dict(self._closes_before(start)))
+            )
             self._open(start, State.NORMAL)
             for number in range(1, _PAST_DAYS + 1):
                 self._next_day(_PAST_STATES.get(number, State.NORMAL))
@@ -151,7 +153,7 @@ class Demo:
         driver.play(self._afternoon)
         for day, close in self._closes_before(tomorrow):
             driver.advance_to(rome_instant(day, self._rules.trading.closes))
-            driver.load({day: Shocks(self._shocks).applied(day, close)})
+            driver.load(observations_of({day: Shocks(self._shocks).applied(day, close)}))
         self._open(tomorrow, state)
 
     def _closes_before(self, end: date) -> Iterator[tuple[date, Close]]:

@@ -1,6 +1,6 @@
 """Moves a simulated clock, and calls the use cases that people and the scheduler would."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
 from operator import attrgetter
@@ -10,6 +10,7 @@ from bex.circuit.orders import Order
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import SimulatedClock, rome_instant
 from bex.conventions.errors import BexError, Message
+from bex.market.data import Observation
 from bex.services.approvals.proposing import submit
 from bex.services.kernel.actors import SIMULATOR
 from bex.services.kernel.bank import Bank, Work
@@ -19,13 +20,16 @@ from bex.services.trading.day_cycle import change, run_due
 from bex.services.trading.orders import OrderRequest, place_order_in
 from bex.services.treasury import controls
 from bex.services.treasury.permissions import RecordPermission
-from bex.services.valuation.market_data import compare_with_stored, store_market
+from bex.services.valuation.market_data import (
+    MarketChanges,
+    PutAside,
+    compare_with_stored,
+    store_market,
+)
 from bex.simulation.entry import calling_hours, order_for
 from bex.simulation.flow import Intention, NoOrder
-from bex.simulation.markets import observations_of
 from bex.simulation.registers import Registers
 from bex.simulation.scenario_file import Action, Correction, Offer, Permit, Resume, Suspend
-from bex.simulation.synthetic_market import Close
 
 _SOURCE = "scenario"
 
@@ -72,17 +76,23 @@ class Driver:
         with change(bank, SIMULATOR) as work:
             self._next_step_at = work.snapshot.next_step.due_at
 
-    def stock(self, registers: Registers, history: Mapping[date, Close]) -> None:
+    def stock(self, registers: Registers, history: list[Observation]) -> None:
         """Loads the market history and the registers. The bonds skip the checks on new issues."""
         self.load(history)
         with change(self.bank, SIMULATOR) as work:
             store_listings(work, registers.listings, issue_checks=False)
-            store_clients(work, registers.clients)
-            store_holdings(work, registers.holdings, within_issue=False)
+            if work.blotter.is_journalled:  # one in memory starts with these
+                store_clients(work, registers.clients)
+                store_holdings(work, registers.holdings, within_issue=False)
 
-    def load(self, closes: Mapping[date, Close]) -> None:
+    def load(self, observations: list[Observation]) -> None:
+        """Imports closes, given in date order. A run in memory has their values already."""
         with change(self.bank, SIMULATOR) as work:
-            store_market(work, compare_with_stored(work, observations_of(closes)), _SOURCE)
+            if work.blotter.is_journalled:
+                store_market(work, compare_with_stored(work, observations), _SOURCE)
+            else:
+                ready = PutAside(work.day.market_version + 1, "", frozenset())
+                store_market(work, MarketChanges(observations, {}, 0), _SOURCE, aside=ready)
 
     def advance_to(self, instant: datetime) -> None:
         """Moves the clock, and stops at each opening and close: a late one would make no trades."""

@@ -10,7 +10,7 @@ from bex.conventions.money import MAX_NOMINAL, ZERO
 from bex.instruments.listing import Listing
 from bex.services.kernel.batches import Batch
 from bex.services.kernel.text import CODE_LENGTH, checked_text
-from bex.services.registers.clients import Holding
+from bex.services.registers.clients import Holding, checked_client
 
 BRANCH = "Sede"
 
@@ -62,9 +62,7 @@ def completed(
         return holding._replace(client=client_code(holding.client))
 
     holdings = given.holdings.checked(checked, unique=lambda h: f"{h.client} {h.isin}")
-    clients = given.clients.checked(
-        lambda client: replace(client, code=client_code(client.code)), unique=lambda c: c.code
-    )
+    clients = given.clients.checked(checked_client, unique=lambda client: client.code)
     codes = {client.code for client in clients}
     named = dict.fromkeys([*(holding.client for holding in holdings), *also_named])
     registers = Registers(

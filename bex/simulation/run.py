@@ -22,7 +22,7 @@ from bex.services.simulated import Books, read_books
 from bex.simulation.credit_curve import CreditValues
 from bex.simulation.driver import Driver, Timed, timed_action, timed_intentions
 from bex.simulation.flow import Intention, Motive
-from bex.simulation.memory_blotter import trade_in_memory
+from bex.simulation.memory.bank import run_in_memory
 from bex.simulation.reactions import Reactions
 from bex.simulation.registers import Registers
 from bex.simulation.scenario import Scenario
@@ -74,7 +74,8 @@ class Outcome:
 
 
 def run_in(world: World, rules: Rulebook) -> Outcome:
-    with finished_run(world, rules) as (outcome, _):
+    """One of a study's many runs. It follows no bond's quotes, which only a run's report shows."""
+    with finished_run(world, rules, followed_bonds=0) as (outcome, _):
         return outcome
 
 
@@ -84,13 +85,14 @@ def finished_run(
     rules: Rulebook,
     *,
     keep: bool = False,
+    followed_bonds: int = _FOLLOWED_BONDS,
     on_day: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[Outcome, Bank]]:
     """Runs the scenario, and yields its outcome and its bank, which closes with the block.
 
     The bank's tables hold the run's orders and trades only if `keep` is set.
     """
-    scenario, registers, closes = world.scenario, world.registers, world.market.closes
+    scenario, registers, imports = world.scenario, world.registers, world.market.imports
     spec = scenario.spec
     reactions = Reactions(world.crowd, world.seed) if world.crowd else None
     scripted: dict[date, list[Timed]] = defaultdict(list)
@@ -102,12 +104,12 @@ def finished_run(
         _rare_collections(),
         closing(create_bank(IN_MEMORY, clock, scenario.name, rules, simulated=True)) as bank,
     ):
-        driver = Driver(bank, clock)
-        driver.stock(registers, {day: close for day, close in closes.items() if day < spec.start})
         if not keep:
-            trade_in_memory(bank)
+            run_in_memory(bank, registers, world.market.versions)
+        driver = Driver(bank, clock)
+        driver.stock(registers, imports.get(spec.start - timedelta(days=1), []))
         days: list[DayEnd] = []
-        followed = _followed(registers, spec.start, spec.end)
+        followed = _followed(registers, spec.start, spec.end)[:followed_bonds]
 
         def on_close(view: View) -> None:
             days.append(_day_end(view, driver, followed))
@@ -125,8 +127,8 @@ def finished_run(
                 events += timed_intentions(rules, day, wishes)
             driver.play(events)
             driver.advance_to(rome_instant(day, rules.trading.closes))
-            if day in closes:
-                driver.load({day: closes[day]})
+            if day in imports:
+                driver.load(imports[day])
             on_day()
         driver.finish()
         books = read_books(bank)
@@ -160,7 +162,7 @@ def _rare_collections() -> Iterator[None]:
 
 
 def _followed(registers: Registers, start: date, end: date) -> list[str]:
-    """The bonds whose quotes the report charts: the longest-lived in the run, then the largest."""
+    """The bonds to chart first: the longest-lived in the run, then the largest."""
 
     def weight(isin: str) -> tuple[timedelta, int]:
         listing = listed[isin]
@@ -168,7 +170,7 @@ def _followed(registers: Registers, start: date, end: date) -> list[str]:
         return lived, listing.amount_issued or 0
 
     listed = registers.by_isin
-    return sorted(listed, key=weight, reverse=True)[:_FOLLOWED_BONDS]
+    return sorted(listed, key=weight, reverse=True)
 
 
 def _day_end(view: View, driver: Driver, followed: list[str]) -> DayEnd:

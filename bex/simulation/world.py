@@ -1,13 +1,16 @@
 """All of a run that follows from its scenario and seed alone, whatever the rulebook."""
 
+from collections import defaultdict
 from datetime import date
 from functools import cached_property
+from itertools import chain
 
-from bex.conventions.calendars import trading_calendar
-from bex.market.data import MarketHistory
+from bex.conventions.calendars import ONE_DAY, trading_calendar
+from bex.market.data import MarketHistory, Observation
 from bex.simulation.credit_curve import CreditValues
 from bex.simulation.flow import Crowd, Intention, run_days
 from bex.simulation.markets import earliest_close_needed, observations_of, scenario_closes
+from bex.simulation.memory.closes import KnownCloses
 from bex.simulation.scenario import Scenario
 
 
@@ -18,7 +21,15 @@ class SeededMarket:
         self._spec, self._listings = scenario.spec, scenario.registers.listings.records
         earliest = earliest_close_needed(self._spec.start, self._listings)
         self.closes = scenario_closes(self._spec, scenario.history, earliest, seed)
-        self.data = MarketHistory(observations_of(self.closes))
+        # What each import brings, by the day after whose close it is made. The first is history.
+        self.imports: dict[date, list[Observation]] = defaultdict(list)
+        eve = self._spec.start - ONE_DAY
+        for day, close in self.closes.items():
+            if close:
+                self.imports[max(day, eve)] += observations_of({day: close})
+        self.data = MarketHistory(chain.from_iterable(self.imports.values()))
+        days = enumerate([date.min, *self.imports])
+        self.versions = [KnownCloses(self.data, day, version) for version, day in days]
 
     @cached_property
     def credit_values(self) -> CreditValues:

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, bindparam, insert, select
 from bex.circuit.conditions import Conditions, State
 from bex.events.valuation import StateAssessed
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.circuit import conditions
 
 
@@ -49,6 +50,7 @@ def _assessment(row: Any) -> Assessment:
     return Assessment(assessment_id, rulebook_version, market_version, from_json(detail))
 
 
+@replaceable
 def last_assessment(connection: Connection, up_to: date = date.max) -> Assessment | None:
     rows = _LAST_ASSESSMENT.rows(connection, day=up_to)
     return _assessment(rows[0]) if rows else None
@@ -67,6 +69,7 @@ def conditions_between(connection: Connection, first: date, last: date) -> list[
     return list({each.day: each for each in found}.values())
 
 
+@replaceable
 def add_assessment(
     connection: Connection,
     assessed: Conditions,

@@ -31,6 +31,7 @@ from bex.instruments.structured.products import (
 from bex.instruments.terms import Repayment, Seniority
 from bex.store.engine.documents import fields_of, to_json
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.registers import listing_changes
 from bex.store.tables.trading import bond_terms, bonds, inventory
 
@@ -111,6 +112,7 @@ def _untraded(terms: str) -> tuple[None, bool, tuple[Repayment, ...], Seniority]
     return None, isinstance(security, Warrant), early_repayments(security), seniority_of(security)
 
 
+@replaceable
 def listed(
     connection: Connection, day: date = date.max, *, withdrawn_too: bool = False
 ) -> dict[str, ListedBond]:
@@ -125,6 +127,13 @@ def listed(
     return dict(sorted(found.items()))
 
 
+def last_effective_date(connection: Connection) -> date | None:
+    """From this day on, every bond has its newest terms."""
+    day: date | None = connection.scalar(select(func.max(bond_terms.c.effective_date)))
+    return day
+
+
+@replaceable
 def change_count(connection: Connection) -> int:
     """Rises with each new version of terms, and each change to a listing."""
     return sum(filter(None, _LAST_CHANGES.rows(connection)[0]))

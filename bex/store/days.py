@@ -10,6 +10,7 @@ from sqlalchemy import Connection, bindparam, func, insert, select
 
 from bex.circuit.transparency import Notice, ReportLine
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.circuit import daily_reports, job_runs
 
 
@@ -38,11 +39,13 @@ _REPORT = TypeAdapter(ReportDocument)
 _LAST_RUN = Prepared(select(func.max(job_runs.c.day)).where(job_runs.c.job == bindparam("job")))
 
 
+@replaceable
 def last_run(connection: Connection, job: Job) -> date | None:
     day: date | None = _LAST_RUN.rows(connection, job=job.value)[0][0]
     return day
 
 
+@replaceable
 def add_run(connection: Connection, job: Job, day: date, at: datetime) -> None:
     """The key (job, day) lets no job run twice, whatever the number of workers."""
     connection.execute(insert(job_runs), {"job": job.value, "day": day, "ran_at": at})
@@ -52,6 +55,7 @@ def report_json(document: ReportDocument) -> str:
     return _REPORT.dump_json(document).decode()
 
 
+@replaceable
 def add_report(connection: Connection, report: StoredReport) -> None:
     row = {**report._asdict(), "document": report_json(report.document)}
     connection.execute(insert(daily_reports), row)

@@ -1,5 +1,6 @@
 """Fair values by bond and day. Of several rows, the last is the one in force."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -11,6 +12,7 @@ from sqlalchemy import Connection, bindparam, delete, exists, func, insert, sele
 from bex.conventions.errors import Message
 from bex.store.engine.documents import message_from_json, message_to_json
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.market import fair_values, valuation_failures
 from bex.store.tables.trading import bonds
 
@@ -27,6 +29,9 @@ _FAILED_SINCE = Prepared(
 # A value stays in its table when later data leaves its day without one, but it no longer counts.
 _STANDS = ~exists().where(
     valuation_failures.c.day == fair_values.c.day, valuation_failures.c.isin == fair_values.c.isin
+)
+_EVERY_VALUE = Prepared(
+    select(*fair_values.c["isin", "day", "clean", "accrued"]).order_by(*fair_values.c["day", "id"])
 )
 _INSERT = Prepared(insert(fair_values))
 
@@ -63,6 +68,7 @@ def accrued_of_untraded(connection: Connection) -> AccruedDigest:
     return digest
 
 
+@replaceable
 def on_day(
     connection: Connection, day: date, last_id: int | None = None
 ) -> dict[str, StoredFairValue]:
@@ -82,6 +88,7 @@ def by_id(connection: Connection, fair_value_id: int) -> StoredFairValue | None:
     return StoredFairValue(*row) if row else None
 
 
+@replaceable
 def latest(connection: Connection, isin: str, up_to: date = date.max) -> StoredFairValue | None:
     newest_first = (fair_values.c.day.desc(), fair_values.c.id.desc())
     query = select(fair_values).where(
@@ -102,18 +109,22 @@ def history(connection: Connection, isin: str, since: date) -> list[StoredFairVa
     return list({row.day: StoredFairValue(*row) for row in rows}.values())
 
 
+@replaceable
 def last_id(connection: Connection) -> int:
     return _LAST_ID.rows(connection)[0][0] or 0
 
 
+@replaceable
 def days_valued_after(connection: Connection, fair_value_id: int) -> set[date]:
     return {day for (day,) in _DAYS_AFTER.rows(connection, id=fair_value_id)}
 
 
+@replaceable
 def add(connection: Connection, values: Iterable[StoredFairValue]) -> None:
     _INSERT.run_for(connection, values)
 
 
+@replaceable
 def replace_failures(connection: Connection, day: date, failures: Mapping[str, Message]) -> bool:
     """Replaces a day's failures, and returns whether that changed anything."""
     columns = valuation_failures.c
@@ -126,11 +137,22 @@ def replace_failures(connection: Connection, day: date, failures: Mapping[str, M
     return new != old
 
 
+@replaceable
 def failed_since(connection: Connection, first: date) -> set[tuple[date, str]]:
     return {(day, isin) for day, isin in _FAILED_SINCE.rows(connection, day=first)}
 
 
+@replaceable
 def failures_on(connection: Connection, day: date) -> dict[str, Message]:
     columns = valuation_failures.c
     query = select(columns.isin, columns.message).where(columns.day == day).order_by(columns.isin)
     return {isin: message_from_json(text) for isin, text in connection.execute(query)}
+
+
+@replaceable
+def by_bond_and_day(connection: Connection) -> dict[str, dict[date, tuple[Decimal, Decimal]]]:
+    """Every clean value and its accrued interest, by ISIN and day, oldest first."""
+    found: dict[str, dict[date, tuple[Decimal, Decimal]]] = defaultdict(dict)
+    for isin, day, clean, accrued in _EVERY_VALUE.rows(connection):
+        found[isin][day] = (clean, accrued)
+    return dict(found)

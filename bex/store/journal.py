@@ -11,6 +11,7 @@ from sqlalchemy import Connection, func, insert, select
 from bex.events import event_types
 from bex.events.base import Event
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.stand_ins import replaceable
 from bex.store.payloads import event_from, payload_of
 from bex.store.tables.circuit import IS_UNCOMMON, journal
 
@@ -96,6 +97,11 @@ class JournalWriter:
     def flush(self, connection: Connection) -> None:
         _INSERT.run(connection, self._rows)
         self._rows = []
+
+
+@replaceable
+def writer(connection: Connection) -> JournalWriter:
+    return JournalWriter(read_head(connection))
 
 
 def newest_first(

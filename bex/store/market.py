@@ -15,6 +15,7 @@ from bex.market.provider import PRICE_PREFIX
 from bex.market.series import Unit, unit_of
 from bex.store import calendar
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.market import IS_PUBLISHED, market_imports, market_values
 
 _BATCH_ROWS = 10_000
@@ -72,8 +73,14 @@ def value_text(value: Value) -> str:
     return f"{value:f}" if isinstance(value, Decimal) else value
 
 
-class StoredMarket(MarketData):
+class MarketVersion(MarketData):
     """The market as known once import `version` was in. Later corrections are not seen."""
+
+    version: int
+
+
+class StoredMarket(MarketVersion):
+    """A version of the market, read from its table as it is asked for."""
 
     def __init__(self, connection: Connection, version: int) -> None:
         self.version = version
@@ -109,6 +116,11 @@ class StoredMarket(MarketData):
         return dict(_LAST_DAYS.rows(self._connection, first=first, last=last, version=self.version))
 
 
+@replaceable
+def as_of(connection: Connection, version: int) -> MarketVersion:
+    return StoredMarket(connection, version)
+
+
 def closes_on(connection: Connection, day: date, version: int) -> dict[str, Value]:
     texts = close_texts_on(connection, day, version)
     return {series: stored_value(series, text) for series, text in texts.items()}
@@ -118,6 +130,7 @@ def close_texts_on(connection: Connection, day: date, version: int) -> dict[str,
     return dict(_CLOSES.rows(connection, day=day, version=version))
 
 
+@replaceable
 def latest_version(connection: Connection) -> int:
     return _LAST_VERSION.rows(connection)[0][0] or 0
 
@@ -183,6 +196,7 @@ def add_values(connection: Connection, rows: Sequence[ValueRow]) -> None:
         _INSERT.run_for(connection, rows[start : start + _BATCH_ROWS])
 
 
+@replaceable
 def publish(connection: Connection, imported: MarketImport) -> None:
     """From now on the values of that version, and of any below it, are read."""
     connection.execute(insert(market_imports), imported._asdict())

@@ -11,6 +11,7 @@ from bex.conventions.calendars import CalendarChange
 from bex.events.governance import RulebookAdopted
 from bex.store import calendar
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.circuit import rulebooks
 
 _ALL = Prepared(select(rulebooks).order_by(rulebooks.c.effective_date, rulebooks.c.version))
@@ -46,6 +47,7 @@ def rules_from_settings(
     return Rulebook.model_validate_json(settings).with_calendar(calendar_changes)
 
 
+@replaceable
 def versions(connection: Connection) -> list[RulebookVersion]:
     """Lists every version, in the order in which they take effect."""
     changes = calendar.changes(connection)

@@ -11,6 +11,7 @@ from bex.events.valuation import SwapFigures
 from bex.instruments.structured.products import Swap
 from bex.store.engine.documents import fields_of, to_json
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.registers import swap_unwinds
 from bex.store.tables.swaps import swap_values, swaps
 
@@ -22,6 +23,7 @@ def _swap(terms: str) -> Swap:
     return Swap.model_validate_json(terms)
 
 
+@replaceable
 def booked(connection: Connection) -> dict[str, Swap]:
     return {name: _swap(terms) for name, terms in sorted(_BOOKED.rows(connection))}
 

@@ -21,12 +21,12 @@ from bex.services.kernel.snapshot import (
     load_snapshot,
     load_trading_state,
 )
-from bex.store import sessions
+from bex.store import journal, sessions
 from bex.store.bank import BankProfile
 from bex.store.blotter import Blotter, StoredBlotter
 from bex.store.engine.database import Database
-from bex.store.journal import E, Head, JournalWriter, Recorded, newest_first, read_head
-from bex.store.market import StoredMarket
+from bex.store.journal import E, Head, Recorded, newest_first
+from bex.store.market import MarketVersion, as_of
 
 
 class View:
@@ -39,7 +39,7 @@ class View:
         self.now: datetime = bank.clock.now()
         self.reading = Reading(self.now, monotonic())
         self.clock_watch = bank.clock_watch
-        self._journal = JournalWriter(read_head(connection))
+        self._journal = journal.writer(connection)
         self._snapshots = bank._snapshots
         self._trading: TradingState | None = None
 
@@ -86,8 +86,8 @@ class View:
         return newest_first(self.connection, event_type, subject)
 
     @property
-    def market(self) -> StoredMarket:
-        return StoredMarket(self.connection, self.day.market_version)
+    def market(self) -> MarketVersion:
+        return as_of(self.connection, self.day.market_version)
 
 
 class Work(View):

@@ -50,8 +50,12 @@ class StoredPrices:
     ) -> Decimal | None:
         day, known = self.known.day, self.known.at_settlement
         if (key := (bond.isin, price_date, settlement_date)) not in known:
-            closes = market.StoredMarket(self.connection, day.market_version)
-            known[key] = clean_at_settlement(bond, closes, price_date, settlement_date, day.edition)
+            closes = market.as_of(self.connection, day.market_version)
+            dates, edition = (price_date, settlement_date), day.edition
+            known[key] = closes.remembered(
+                ("clean at settlement", bond, dates, edition),
+                lambda: clean_at_settlement(bond, closes, *dates, edition),
+            )
         return known[key]
 
     def accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
@@ -61,12 +65,15 @@ class StoredPrices:
         return known[key]
 
     def _accrued_per_100(self, bond: ListedBond, settlement_date: date) -> Decimal | None:
-        if bond.terms is None:
+        if (terms := bond.terms) is None:
             return None
         day = self.known.day
-        known_market = market.StoredMarket(self.connection, day.market_version)
+        closes = market.as_of(self.connection, day.market_version)
         last_close = day.rules.last_close_before(day.business_date)
         try:
-            return accrued_at_settlement(bond.terms, settlement_date, known_market, last_close)
+            return closes.remembered(
+                ("accrued", terms, settlement_date, last_close),
+                lambda: accrued_at_settlement(terms, settlement_date, closes, last_close),
+            )
         except MissingMarketData:
             return None

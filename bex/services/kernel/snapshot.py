@@ -62,7 +62,7 @@ def load_snapshot(
     if assessment is None:
         next_step = next_opening(history, first_day)
         current = rulebooks.in_force(history, next_step.day)
-        known_market = market.StoredMarket(connection, market_version)
+        known_market = market.as_of(connection, market_version)
         conditions = assess(current.rules, known_market, next_step.day, Carried())
     else:
         conditions = assessment.conditions

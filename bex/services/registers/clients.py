@@ -49,7 +49,7 @@ def find_clients(bank: Bank, actor: Actor, text: str) -> list[Client]:
 def add_client(bank: Bank, actor: Actor, client: Client) -> Client:
     """Adds a client at the desk. Only treasury can admit one who is not retail."""
     actor.require(Role.BRANCH, Role.TREASURY)
-    client = _checked(replace(client, admitted=False))
+    client = checked_client(replace(client, admitted=False))
     with change(bank, actor) as work:
         if clients.find(work.connection, client.code):
             taken = Message("There is already a client {code}", code=client.code)
@@ -85,7 +85,7 @@ def store_clients(work: Work, given: Batch[Client], reason: str | None = None) -
     """Adds new clients, and brings the details of known ones up to date."""
     work.actor.require(Role.TREASURY)
     added = updated = 0
-    for client in given.checked(_checked, unique=lambda client: client.code):
+    for client in given.checked(checked_client, unique=lambda client: client.code):
         known = clients.find(work.connection, client.code)
         if known is None:
             _add(work, client)
@@ -153,7 +153,7 @@ def open_positions(work: Work, new: Sequence[Holding], proposal_id: int | None =
         work.record(HoldingsLoaded(isin, holders, proposal_id))
 
 
-def _checked(client: Client) -> Client:
+def checked_client(client: Client) -> Client:
     try:
         iban = checked_iban(client.iban) if client.iban else None
     except InputError as error:

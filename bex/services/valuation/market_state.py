@@ -25,7 +25,7 @@ def reassess_today(work: Work, decided: Carried | None = None) -> None:
 def _assess(work: Work, day: date, carried: Carried, current: Conditions | None) -> None:
     connection = work.connection
     rulebook = rulebooks.in_force(rulebooks.versions(connection), day)
-    known = market.StoredMarket(connection, market.latest_version(connection))
+    known = market.as_of(connection, market.latest_version(connection))
     conditions = assess(rulebook.rules, known, day, carried)
     if conditions != current:
         versions = rulebook.version, known.version

@@ -163,7 +163,14 @@ def _value_bonds(work: Work, day: date, market: MarketData, market_version: int)
     failures = {}
     value_all = partial(value_listed, work.connection, listed, day=day, edition=work.day.edition)
     withheld = watch_of(work).withheld(market, day, listed, value_all)
-    for bond, value in zip(listed, value_all(market), strict=True):
+    values = market.remembered(
+        ("values", day, work.day.edition, *listed),
+        lambda: [
+            each if isinstance(each, BexError) else (each.clean, each.accrued)
+            for each in value_all(market)
+        ],
+    )
+    for bond, value in zip(listed, values, strict=True):
         if isinstance(value, BexError):
             failures[bond.isin] = _gap_at_issue(work, bond) or value.message
             continue
@@ -171,7 +178,7 @@ def _value_bonds(work: Work, day: date, market: MarketData, market_version: int)
             failures[bond.isin] = withheld[bond.isin]
             continue
         old = known.get(bond.isin)
-        figures = (value.clean, value.accrued, bond.terms_version)
+        figures = (*value, bond.terms_version)
         if old is None or (old.clean, old.accrued, old.terms_version) != figures:
             new.append(
                 StoredFairValue(first_id + len(new), bond.isin, day, *figures, market_version)

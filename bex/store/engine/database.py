@@ -140,6 +140,14 @@ class Database:
             assert isinstance(source, sqlite3.Connection)
             source.backup(copy)
 
+    def copy_over(self, other: "Database") -> None:
+        """Replaces all of another SQLite database with this one."""
+        with self.reading() as source, other.engine.connect() as target:
+            drivers = source.connection.driver_connection, target.connection.driver_connection
+            assert isinstance(drivers[0], sqlite3.Connection)
+            assert isinstance(drivers[1], sqlite3.Connection)
+            drivers[0].backup(drivers[1])
+
     def close(self) -> None:
         if self._writer is not None:
             self._writer.close()

@@ -1,18 +1,19 @@
 """Brings a database to the schema that this release expects, or says why it cannot be used."""
 
 import pkgutil
+from functools import cache
 from importlib import import_module
 
 from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, MetaData
+from sqlalchemy import Connection, MetaData, inspect
 
 from bex.conventions.errors import Message, Refusal
 from bex.resources import MIGRATIONS
 from bex.store import tables
-from bex.store.engine.database import Database
+from bex.store.engine.database import IN_MEMORY, Database
 from bex.store.tables.base import metadata
 
 
@@ -51,7 +52,23 @@ def has_schema(database: Database) -> bool:
 def upgrade(database: Database) -> None:
     """Migrates in one transaction under the writers' lock, so that only one worker does."""
     with database.reading() as connection:
-        if _revision(connection)[1]:
+        is_new_in_memory = database.in_memory and not inspect(connection).get_table_names()
+        if not is_new_in_memory and _revision(connection)[1]:
             return
+    if is_new_in_memory:
+        _empty_in_memory().copy_over(database)
+    else:
+        _migrate(database)
+
+
+def _migrate(database: Database) -> None:
     with database.writing() as connection:
         command.upgrade(_config(connection), "head")
+
+
+@cache
+def _empty_in_memory() -> Database:
+    """A study makes a bank for each of its runs, and a copy is far quicker than the migrations."""
+    database = Database(IN_MEMORY)
+    _migrate(database)
+    return database

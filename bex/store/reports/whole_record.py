@@ -1,7 +1,5 @@
 """Whole tables at once, for the simulator: to measure a run, and to start from a live bank."""
 
-from collections import defaultdict
-from datetime import date
 from decimal import Decimal
 
 from sqlalchemy import Connection, func, select
@@ -21,9 +19,6 @@ _holdings, _postings = trading.holdings.c, trading.ledger_postings.c
 
 _ORDERS = Prepared(select(trading.orders).order_by(trading.orders.c.id))
 _TRADES = Prepared(select(trading.trades).order_by(trading.trades.c.id))
-_FAIR_VALUES = Prepared(
-    select(_fair.isin, _fair.day, _fair.clean, _fair.accrued).order_by(_fair.day, _fair.id)
-)
 
 
 def orders(connection: Connection) -> list[Order]:
@@ -32,14 +27,6 @@ def orders(connection: Connection) -> list[Order]:
 
 def trades(connection: Connection) -> list[Trade]:
     return [Trade(*row) for row in _TRADES.rows(connection)]
-
-
-def fair_values(connection: Connection) -> dict[str, dict[date, tuple[Decimal, Decimal]]]:
-    """The clean value and the accrued interest, by ISIN and day, oldest first."""
-    found: dict[str, dict[date, tuple[Decimal, Decimal]]] = defaultdict(dict)
-    for isin, day, clean, accrued in _FAIR_VALUES.rows(connection):
-        found[isin][day] = (clean, accrued)
-    return dict(found)
 
 
 def bank_balances(connection: Connection) -> dict[str, Decimal]:
