@@ -36,3 +36,19 @@ for (const form of document.querySelectorAll("form[data-preview]")) {
     timer = setTimeout(refresh, 200);
   });
 }
+
+// An element with data-follow="URL" shows that address's answer every two seconds. When there is
+// no more content, the browser goes to its data-then.
+for (const target of document.querySelectorAll("[data-follow]")) {
+  const look = async () => {
+    try {
+      const answer = await fetch(target.dataset.follow);
+      if (answer.status === 204 || answer.redirected) return location.replace(target.dataset.then);
+      if (answer.ok) target.innerHTML = await answer.text();
+    } catch {
+      // The server may be restarting.
+    }
+    setTimeout(look, 2000);
+  };
+  setTimeout(look, 2000);
+}

@@ -33,6 +33,13 @@ SHIPPED = {
         " the market."
     ),
 }
+TITLES = {
+    "calm-year": Message("A calm year"),
+    "sovereign-crisis": Message("A sovereign crisis"),
+    "rate-shock": Message("A rate shock"),
+    "bank-run": Message("A run on the bank"),
+    "careful-clients": Message("Careful clients"),
+}
 
 
 def is_shipped(name_or_file: str) -> bool:

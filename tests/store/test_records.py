@@ -15,6 +15,7 @@ from bex.store.fair_values import StoredFairValue
 from bex.store.market import MarketImport
 from bex.store.reports.logs import JournalEntry
 from bex.store.rulebooks import RulebookVersion
+from bex.store.simulations import Simulation
 from bex.store.uploads import Upload
 from bex.store.users import Token, User
 
@@ -32,6 +33,7 @@ from bex.store.users import Token, User
         (MarketImport, "market_imports", ""),
         (JournalEntry, "journal", "reference_seq"),
         (RulebookVersion, "rulebooks", ""),
+        (Simulation, "simulations", ""),
         (Upload, "uploads", ""),
         (Token, "api_tokens", "digest"),
         (User, "users", "password_hash"),

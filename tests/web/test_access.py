@@ -31,6 +31,7 @@ POLICY = {
         ADMINISTRATION,
     },
     r"GET (/api/v1)?/treasury/(rulebook|reversals|approvals.*)": {TREASURY, ADMINISTRATION, AUDIT},
+    r"GET /treasury/simulator(/\{.*)?": {TREASURY, ADMINISTRATION, AUDIT},
     r"GET /treasury/(.*/new|imports/.+)": {TREASURY},  # forms, and a treasurer's own upload
     r"GET (/api/v1)?/treasury.*": {TREASURY, AUDIT},
     r"\w+ (/api/v1)?/treasury.*": {TREASURY},

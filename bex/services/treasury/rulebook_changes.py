@@ -23,7 +23,10 @@ def changes_of(
     rules: Rulebook, effective_date: date, versions: list[RulebookVersion]
 ) -> list[Change]:
     """The differences from the version that those rules would replace on that date."""
-    replaced = in_force(versions, effective_date).rules
+    return changes_between(in_force(versions, effective_date).rules, rules)
+
+
+def changes_between(replaced: Rulebook, rules: Rulebook) -> list[Change]:
     before, after = dict(_settings("", replaced)), dict(_settings("", rules))
     return [
         Change(key, before.get(key), after.get(key))

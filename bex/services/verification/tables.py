@@ -34,6 +34,8 @@ UNPROTECTED = {
     "journal a restore, and skip some of the ledger's numbers.",
     "market_drafts": "It marks the values of a large import that is under way. Nothing reads them "
     "until the import is journalled.",
+    "simulations": "They are tried on a copy of the bank, and decide nothing.",
+    "simulation_reports": "They advise whoever approves a rulebook. The approval is journalled.",
     "uploads": "A file waits here for its preview. What it stores is journalled on import.",
 }
 

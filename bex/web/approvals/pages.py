@@ -13,6 +13,7 @@ from bex.services.kernel.actors import Role
 from bex.services.kernel.paging import Cursor
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
+from bex.web.simulator.pages import beside_proposals
 
 PATH = "/treasury/approvals"
 
@@ -51,7 +52,7 @@ def show_approvals(page: ThisPage, before: int | None = None, after: int | None 
 @reading.get("/{proposal_id:int}")
 def show_approval(page: ThisPage, proposal_id: int) -> Response:
     approval = waiting.approval_of(page.bank, page.actor, proposal_id)
-    return page.render("approvals/one.html", approval=approval)
+    return page.render("approvals/one.html", approval=approval, **beside_proposals(page))
 
 
 @deciding.post("/{proposal_id:int}/approve")
@@ -85,6 +86,7 @@ def _decide(page: Page, proposal_id: int, *, approve: bool) -> Response:
 def _context(page: Page, before: int | None = None, after: int | None = None) -> dict[str, object]:
     cursor = Cursor(before, after, _DECIDED_ROWS)
     return {
+        **beside_proposals(page),
         "waiting": waiting.waiting_approvals(page.bank, page.actor),
         "decided": waiting.decided_approvals(page.bank, page.actor, cursor),
         "covers_registers": is_second_person_required(page.bank),

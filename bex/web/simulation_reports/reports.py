@@ -16,7 +16,13 @@ from bex.simulation.studies.breaking_point import ReverseStress
 from bex.simulation.studies.compare import Comparison
 from bex.web.i18n import Language
 from bex.web.simulation_reports.charts import Charts, Gallery
-from bex.web.simulation_reports.tables import Block, breaking_block, metric_blocks, tail_blocks
+from bex.web.simulation_reports.tables import (
+    Block,
+    breaking_block,
+    headline_block,
+    metric_blocks,
+    tail_blocks,
+)
 from bex.web.templating import environment
 
 
@@ -33,6 +39,7 @@ class Report:
     lead_chart: Markup | None = None
     galleries: Sequence[Gallery] = ()
     has_metrics: bool = True  # and so needs the note that explains them
+    headlines: Block | None = None  # for someone who approves a change
 
     @property
     def description(self) -> str:
@@ -47,6 +54,9 @@ class Report:
             Message("Synthetic order flow"): spec.flow,
         }
         return [part for part, given in parts.items() if given]
+
+    def brief(self) -> Markup:
+        return self._rendered("simulation/brief.html")
 
     def body(self) -> Markup:
         return self._rendered("simulation/body.html")
@@ -84,19 +94,22 @@ def comparison_report(language: Language, comparison: Comparison) -> Report:
         comparison.warnings,
         charts.cost_against_service(comparison),
         charts.of_comparison(comparison),
+        headlines=headline_block(language, comparison),
     )
 
 
 def reverse_stress_report(language: Language, stress: ReverseStress) -> Report:
+    block = breaking_block(language, stress)
     return Report(
         language,
         stress.scenario,
         about_seeds(stress.seeds),
         [language.say(variant.name) for variant in stress.variants],
-        [breaking_block(language, stress)],
+        [block],
         stress.warnings,
         Charts(language).of_reverse_stress(stress),
         has_metrics=False,
+        headlines=block,
     )
 
 

@@ -9,8 +9,10 @@ from bex.files.toml.document import MAX_BYTES, TomlDocument
 from bex.services.kernel.actors import Role
 from bex.services.treasury.rulebook_changes import changes_of
 from bex.services.treasury.rulebooks import decide_rulebook, propose_rulebook, rulebook_history
+from bex.services.treasury.simulations import draft_test
 from bex.web.page import Page, ThisPage
 from bex.web.routers import pages
+from bex.web.simulator.pages import beside_proposals
 
 reading = pages(Role.TREASURY, Role.ADMIN, Role.COMPLIANCE, prefix="/treasury/rulebook")
 deciding = pages(Role.TREASURY, Role.ADMIN, prefix="/treasury/rulebook")
@@ -35,10 +37,13 @@ def decline(page: ThisPage, proposal_id: int) -> Response:
 
 
 @proposing.get("")
-def proposal_form(page: ThisPage) -> Response:
-    """The form starts from the newest version's own file, or from a preset."""
+def proposal_form(page: ThisPage, like: int | None = None) -> Response:
+    """The form starts from the newest version's own file, a simulated draft or a preset."""
     preset = page.typed.text("preset")
-    if preset in PRESETS:
+    if like is not None:
+        test = draft_test(page.bank, page.actor, like, page.site.wall_clock.now())
+        text, rules = test.simulation.draft_source, test.draft
+    elif preset in PRESETS:
         document = rulebook_document(preset)
         text, rules = document.text, document.validated(Rulebook)
     else:
@@ -71,6 +76,7 @@ def _decide(page: Page, proposal_id: int, *, approved: bool) -> Response:
 def _context(page: Page) -> dict[str, object]:
     history = rulebook_history(page.bank)
     return {
+        **beside_proposals(page),
         "history": history,
         "waiting": [
             (each, changes_of(each.rules, each.effective_date, history.versions))
