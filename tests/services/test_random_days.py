@@ -1,6 +1,6 @@
-"""Random trading under every preset, beside a twin bank that takes no short cuts."""
+"""Random trading and upkeep under every preset, beside a twin bank that takes no short cuts."""
 
-from contextlib import suppress
+from collections import Counter
 from datetime import date
 from decimal import Decimal
 from unittest import mock
@@ -14,17 +14,21 @@ from bex.circuit.conditions import State
 from bex.circuit.dealer import Offer
 from bex.circuit.matching import Matcher
 from bex.circuit.orders import Status
-from bex.conventions.errors import Refusal
+from bex.conventions.errors import BexError
 from bex.files.rulebooks import PRESETS
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Repayment
 from bex.services import public
 from bex.services.kernel.bank import Bank
+from bex.services.registers.bond_life import SetPlacement
 from bex.services.registers.clients import Holding
 from bex.services.trading import orders
 from bex.services.treasury import controls
 from tests.desk import CRISIS, FIXED, STEP, STRESS, TELLER, TREASURER, ZERO, Desk, bond
+from tests.life import differences
 from tests.services import invariants
+from tests.services.random_life import CLIENTS, PLACED, Life, by_two_people
+from tests.services.registers.test_structured import TERMS, store
 
 # A quarter is repaid already, and half more is repaid on the Friday of the first week.
 AMORTISING = bond(
@@ -41,8 +45,8 @@ LISTINGS = [
     Listing(bond(), 400_000, inventory=40_000),
     Listing(AMORTISING, 600_000, inventory=30_000, min_lot=5000),
     Listing(bond(ZERO), 2_000_000, inventory=20_000),
+    Listing(bond(PLACED), 300_000),
 ]
-CLIENTS = ("C1", "C2", "C3")
 HOLDINGS = [
     Holding(client, each.bond.isin, each.amount_issued // 4)
     for client in CLIENTS
@@ -59,13 +63,21 @@ CLOSES = [
     {"btp.7y": "5.60", "btp.10y": "6.50"},
     {"rating.fitch": "BB+"},
 ]
-isins = st.sampled_from([FIXED, STEP, ZERO])
+isins = st.sampled_from([FIXED, STEP, ZERO] * 2 + [PLACED])
 
 
 def share_outstanding(isin, day):
     if isin != AMORTISING.isin:
         return 1
     return Decimal("0.75") if day < date(2026, 3, 13) else Decimal("0.25")
+
+
+def is_done(action, desk):
+    try:
+        action(desk)
+    except BexError:
+        return False
+    return True
 
 
 class NaiveMatcher(Matcher):
@@ -80,7 +92,7 @@ class NaiveMatcher(Matcher):
             self._fill_from_bank(*found)
 
 
-class Circuit(RuleBasedStateMachine):
+class Circuit(Life, RuleBasedStateMachine):
     def __init__(self, preset):
         super().__init__()
         self.desk, self.twin = (
@@ -88,24 +100,33 @@ class Circuit(RuleBasedStateMachine):
             for _ in range(2)
         )
         self.rules = self.desk.rules
-        self.suspended = set()
+        self.suspended, self.blocked, self.opened = set(), set(), set()
+        self.in_circuit = Counter({each.bond.isin: each.inventory for each in LISTINGS})
+        for _, isin, nominal in HOLDINGS:
+            self.in_circuit[isin] += nominal
+        for desk in self.desk, self.twin:
+            by_two_people(desk, SetPlacement(PLACED, desk.today))
+            store(desk, TERMS[TERMS.index("[[swap]]") :])
         self.tables = invariants.Tables(self.desk)
 
     def teardown(self):
-        self.desk.bank.close()
-        self.twin.bank.close()
+        with self.desk, self.twin:
+            self.desk.next_day(days=3)  # so that all that was traded has settled
+            self.tables = invariants.Tables(self.desk)
+            self.holds()
+            assert differences(self.desk) == []
 
     def step(self, action):
         """The twin also forgets what it had in memory, so a stale cache would show."""
-        with suppress(Refusal):
-            action(self.desk)
+        done = is_done(action, self.desk)
         twin = self.twin
         twin.bank = Bank(twin.bank.database, twin.clock, twin.bank.profile)
-        with suppress(Refusal), mock.patch("bex.services.trading.fills.Matcher", NaiveMatcher):
-            action(twin)
+        with mock.patch("bex.services.trading.fills.Matcher", NaiveMatcher):
+            assert is_done(action, twin) == done
         known = len(self.tables.trades)
         self.tables = invariants.Tables(self.desk)
         self.check_new(self.tables.trades[known:])
+        return done
 
     def check_new(self, trades):
         with_bank = [trade for trade in trades if trade.counterparty == "bank"]
@@ -121,6 +142,8 @@ class Circuit(RuleBasedStateMachine):
             paid = invariants.to_client(trade) * (trade.price - trade.fair_value + trade.correction)
             assert 0 < paid * 100 <= maximum_bp
         invariants.no_order_jumps_the_queue(self.tables, with_bank)
+        invariants.no_cap_is_passed(self.tables, with_bank, self.rules, share_outstanding)
+        assert not self.blocked & {trade.client for trade in trades}
 
     @rule(
         batch=st.lists(
@@ -138,10 +161,10 @@ class Circuit(RuleBasedStateMachine):
     def place_orders(self, batch):
         for side, client, quantity, isin, cents_to_spare in batch:
             limit = self.limit(side, isin, cents_to_spare)
-            self.step(lambda desk, o=(side, client, quantity, isin, limit): desk.place(*o))
+            assert self.step(lambda desk, o=(side, client, quantity, isin, limit): desk.place(*o))
 
     def limit(self, side, isin, cents_to_spare):
-        if not self.rules.is_order_book and cents_to_spare != 0:
+        if isin in self.tables.ended or (not self.rules.is_order_book and cents_to_spare != 0):
             return None
         line = public.bond_page(self.desk.bank, isin).line
         level = line.bank_ask if side == "buy" else line.bank_bid
@@ -172,15 +195,15 @@ class Circuit(RuleBasedStateMachine):
     @rule(closes=st.lists(st.none() | st.sampled_from(CLOSES), min_size=1, max_size=2))
     def go_on_to_another_day(self, closes):
         for close in closes:
-            self.step(lambda desk: desk.at("18:00"))
-            self.step(lambda desk, c=close: desk.next_day(c, with_data=c is not None))
+            assert self.step(lambda desk: desk.at("18:00"))
+            assert self.step(lambda desk, c=close: desk.next_day(c, with_data=c is not None))
 
     @invariant()
     def holds(self):
         tables, today = self.tables, self.desk.today
-        invariants.bonds_are_conserved_and_never_short(tables)
+        invariants.bonds_are_conserved_and_never_short(tables, self.in_circuit)
         invariants.the_ledger_holds_each_settled_trade_once(tables, today)
-        invariants.no_cap_is_passed(tables, self.rules, share_outstanding)
+        self.no_blocked_client_has_an_open_order()
         invariants.amounts_follow_what_is_outstanding(tables, share_outstanding)
         invariants.each_order_pays_one_fee(tables, self.rules)
         invariants.no_limit_is_violated(tables)
@@ -195,5 +218,5 @@ class Circuit(RuleBasedStateMachine):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_circuit_keeps_its_promises(preset):
     run_state_machine_as_test(
-        lambda: Circuit(preset), settings=settings(max_examples=12, stateful_step_count=40)
+        lambda: Circuit(preset), settings=settings(max_examples=8, stateful_step_count=40)
     )

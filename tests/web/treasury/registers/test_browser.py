@@ -46,7 +46,7 @@ def test_a_succession_that_doubled_a_holding_is_put_right(quick_desk, quick_web,
     expect(teller.locator("main")).to_contain_text("This client is blocked: Died on 6 March")
 
     # The mistake: the heir is loaded as an opening holding, and the dead client keeps theirs.
-    follow(tab, "Imports")
+    tab.goto("/treasury/imports")
     tab.get_by_label("It holds").select_option("holdings")
     choose_file(tab, f"client,isin,nominal\nC5,{FIXED},{left}\n")
     press(tab, "Preview")
@@ -79,7 +79,7 @@ def test_a_succession_that_doubled_a_holding_is_put_right(quick_desk, quick_web,
     faults += accessibility_faults(tab)
     press(tab, "Propose the movement")
     approve(colleague, "from Cliente 005 (C5) to Cliente 006 (C6)")
-    follow(tab, "Overview")
+    tab.goto("/treasury")
     expect(main).not_to_contain_text("differ from the core banking")
     teller.set_viewport_size(PHONE)
     teller.goto("/branch/clients/statement?client=C6")
@@ -118,7 +118,8 @@ def test_a_coupon_typed_as_30_is_doubted_traded_and_corrected(quick_desk, quick_
     officer.goto("/compliance/exceptions")
     expect(officer.get_by_role("region", name="Traded on wrong terms")).to_contain_text("C5")
     tab.goto(f"/compliance/trades/{wrong.id}")
-    tab.locator("[action*=reversals] [name=reason]").fill("Wrong coupon")
+    tab.locator("a[href*=reversals]").last.click()
+    tab.locator("main [name=reason]").fill("Wrong coupon")
     tab.keyboard.press("Enter")
     approve(colleague, "Wrong coupon")
     assert (quick_desk.holding("C5", NEW), faults, differences(quick_desk)) == (0, [], [])
