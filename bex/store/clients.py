@@ -128,3 +128,7 @@ def branches(connection: Connection) -> list[str]:
 def blocked(connection: Connection) -> list[Client]:
     query = select(*_CLIENT_COLUMNS).where(clients.c.block_reason.is_not(None))
     return [Client(*row) for row in connection.execute(query.order_by(clients.c.name))]
+
+
+def codes(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(clients.c.code)))

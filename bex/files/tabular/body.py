@@ -25,6 +25,7 @@ _PROSE = re.compile(r"(?=.*[^\W\d])(.* |[*#(]).*|[-=_`*]{3,}\w*")
 _PERSON = re.compile(r"[^\W\d]+(?:[ '][^\W\d]+){1,3}")
 _COMPANY = re.compile(r"[^:]+ (s\.?r\.?l|s\.?n\.?c|s\.?a\.?s|& c)\b[^:]*", re.I)
 _PAGE = re.compile(r"(pagina|page|pag\.?) ?\d+( ?(di|of|/) ?\d+)?", re.I)
+_TRACE_OF_NO_DATA = re.compile(r"tot|somma|pag|[-=_+]{3}")
 _WORDS = frozenset(["code", "text"])
 
 
@@ -144,6 +145,12 @@ def _is_footnote(row: Row, full_row: int) -> bool:
     return bool(is_prose) and not any(map(_is_datum, cells))
 
 
+def _may_be_no_data(row: Row) -> bool:
+    """A quick test, which spares nearly every row the slow ones."""
+    text = "".join([cell for cell in row if isinstance(cell, str)]).lower()
+    return bool(_TRACE_OF_NO_DATA.search(text))
+
+
 def _is_furniture(row: Row) -> bool:
     """Whether the row is a line drawn across a printed report, or its page number."""
     texts = (text_of(cell) for cell in row if cell)
@@ -174,10 +181,14 @@ def body_of(
     notes = [number for at, number in enumerate(grid.row_numbers[:first]) if at != header_at]
     hidden: list[int] = []
     to_skip = () if grid.hidden_choice is HiddenRows.READ else grid.hidden_rows
+
+    def is_no_data(row: Row) -> bool:
+        return _is_furniture(row) or bool(is_total and is_total(row))
+
     if is_total or to_skip or header in rows:  # a long market file is spared this pass
         numbered, rows, numbers = zip(numbers, rows, strict=True), [], []
         for number, row in numbered:
-            if row == header or _is_furniture(row) or (is_total and is_total(row)):
+            if row == header or (_may_be_no_data(row) and is_no_data(row)):
                 notes.append(number)
             elif number in to_skip:
                 hidden.append(number)

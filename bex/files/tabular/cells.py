@@ -4,6 +4,7 @@ import re
 import unicodedata
 from datetime import datetime, time
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message
@@ -61,7 +62,12 @@ def shown(cell: Cell) -> str:
 
 def key_of(cell: Cell) -> str:
     """A name without its case, accents or punctuation: `Quantità ` and `QUANTITA'` are equal."""
-    text = unicodedata.normalize("NFKD", text_of(cell)).casefold()
+    return _key(text_of(cell))
+
+
+@lru_cache(maxsize=4096)
+def _key(written: str) -> str:
+    text = unicodedata.normalize("NFKD", written).casefold()
     return re.sub(r"[\W_]+", "", text.replace("%", "pct").replace("€", "e"))
 
 

@@ -80,6 +80,8 @@ class Found(Generic[Layout]):
                     count=count,
                 )
                 problems.doubt(message)
+            elif count == 1:
+                unread.append(Message("the sheet {sheet} (one row) was not read", sheet=name))
             else:
                 unread.append(
                     Message(

@@ -39,6 +39,8 @@ def doubtful_cells(
         yield from _doubtful_prices(values)
     elif isinstance(field.kind, Text):
         for at, cell in enumerate(cells):
+            if isinstance(cell, str) and cell.isascii() and "E+" not in cell:
+                continue
             if message := _damage(cell):
                 yield at, message
 

@@ -7,7 +7,7 @@ finds those, and the sheet's extent, beforehand.
 import io
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -135,10 +135,16 @@ def _struck_styles(archive: ZipFile) -> set[str]:
 
 def _place(reference: str) -> tuple[int, int]:
     """The row and column of `B7`, both counted from 1."""
-    letters, column = reference.rstrip("0123456789"), 0
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]), _column_number(letters)
+
+
+@lru_cache(maxsize=1024)
+def _column_number(letters: str) -> int:
+    column = 0
     for letter in letters.upper():
         column = column * 26 + ord(letter) - ord("A") + 1
-    return int(reference[len(letters) :]), column
+    return column
 
 
 def _is_hidden(attributes: dict[str, str], size: str) -> bool:

@@ -4,12 +4,12 @@ from dataclasses import fields, replace
 from operator import attrgetter
 
 from bex.circuit.clients import Category, Client
-from bex.conventions.errors import Message
+from bex.conventions.errors import Message, Problem
 from bex.files.clients import Branches, ClientRow
 from bex.files.tabular.records import Parsed, Problems
 from bex.services.approvals.proposing import needs_second_person
 from bex.services.imports.plans import SAMPLE_ROWS, Decisions, Pending, Plan, Table
-from bex.services.kernel.bank import Work
+from bex.services.kernel.bank import View, Work
 from bex.services.kernel.batches import Batch
 from bex.services.registers.accounts import ChangeIbans, IbanChange
 from bex.services.registers.clients import store_clients
@@ -58,6 +58,22 @@ def plan_clients(work: Work, parsed: Parsed[ClientRow], decisions: Decisions) ->
     batch = Batch([client for client, _ in at_once], parsed.file, [row for _, row in at_once])
     reason = decisions.correction_reason
     pending = Pending(ChangeIbans(tuple(ibans)), updated=len(ibans)) if ibans else None
+    doubts = _near_twins(work, parsed)
     return Plan(
-        lambda: (store_clients(work, batch, reason), table), corrections.listed(), pending=pending
+        lambda: (store_clients(work, batch, reason), table), corrections.listed(), doubts, pending
     )
+
+
+def _near_twins(view: View, parsed: Parsed[ClientRow]) -> tuple[Problem, ...]:
+    """New codes that are stored ones but for the leading zeros, which spreadsheets drop."""
+    stored, doubts = set(clients.codes(view.connection)), Problems(parsed.file)
+    by_digits = {code.lstrip("0"): code for code in sorted(stored) if code.isdigit()}
+    for row, record in parsed.numbered():
+        if record.code not in stored and (twin := by_digits.get(record.code.lstrip("0"))):
+            message = Message(
+                "{code} would be a new client, but differs from {twin} only in its leading zeros",
+                code=record.code,
+                twin=twin,
+            )
+            doubts.add(message, row, parsed.columns["code"])
+    return doubts.listed()

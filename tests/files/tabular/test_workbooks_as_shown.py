@@ -112,7 +112,7 @@ def test_every_other_sheet_with_content_is_named():
     parsed = read_holdings(file(content))
     assert [str(each.message) for each in parsed.reading.notices] == [
         "the sheet Vecchi was not read",
-        "the sheet Note (1 rows) was not read",
+        "the sheet Note (one row) was not read",
     ]
     assert not parsed.doubts
     assert "is hidden" in str(refusal(read_holdings, content, sheet="Vecchi"))
