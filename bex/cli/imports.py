@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import Progress as Spinner
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from bex.cli.output import JsonFlag, print_json, print_table
+from bex.cli.output import JsonFlag, print_json, print_table, print_warnings
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import InputError, Message
 from bex.files.source import MEGABYTE, Source
@@ -210,6 +210,7 @@ def _run(
         if kind is FileKind.BONDS and not as_json:
             _print_rows(report)  # what there is to decide on
         raise report.objection
+    print_warnings(report.warnings)
     (_print_document if as_json else _print_text)(report, dry_run)
 
 
@@ -227,6 +228,7 @@ def _print_document(report: ImportReport, dry_run: bool) -> None:
             "notices": [str(notice.message) for notice in report.reading.notices],
             "corrections": list(map(str, report.corrections)),
             "doubts": list(map(str, report.doubts)),
+            "warnings": list(map(str, report.warnings)),
             "state": report.state_after,
             "rows": [dict(zip(headers, row, strict=True)) for row in rows],
         }

@@ -31,7 +31,7 @@ from bex.services.trading.orders import OrderRequest, checked_request
 from bex.simulation.driver import Timed
 from bex.simulation.markets import Closes, by_day, starting_levels
 from bex.simulation.registers import BRANCH, Registers, completed
-from bex.simulation.scenario_file import Correction, FileEntry, ScenarioFile
+from bex.simulation.scenario_file import Correction, FileEntry, Permit, ScenarioFile
 from bex.simulation.shipped import is_shipped, moved_to, scenario_document
 from bex.simulation.shocks import matches
 from bex.simulation.synthetic_bonds import synthetic_listings
@@ -264,7 +264,7 @@ class _Loader:
                 self._problems.append(
                     problem(("actions", position, "date"), _outside(spec, action.date))
                 )
-            isin = None if isinstance(action, Correction) else action.isin
+            isin = None if isinstance(action, Correction | Permit) else action.isin
             if isin and isin not in given.by_isin:
                 unlisted = Message("{isin} is not among the scenario's bonds", isin=isin)
                 self._problems.append(problem(("actions", position, "isin"), unlisted))

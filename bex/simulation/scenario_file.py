@@ -2,7 +2,7 @@
 
 import datetime as dt
 from decimal import Decimal
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -199,7 +199,6 @@ class Permit(_Explained):
     """Records the supervisor's permission to buy back, which starts on the action's date."""
 
     action: Literal["permission"]
-    isin: ClassVar[None] = None  # it is for all the bonds of a seniority
     reference: Annotated[str, _one_line(NAME_LENGTH)] = "Scenario"
     amount: Annotated[Nominal, Field(gt=-1)]
     expiry: Day

@@ -205,3 +205,11 @@ def test_a_rulebook_that_does_not_ask_ignores_the_issuer_as_it_always_did():
     with Desk(bonds={"own_issues_only": False}) as desk:
         list_from_file(desk, issuer="Altra Banca", **OUTSTANDING)
         assert desk.buy("C5", 1000, NEW).trades
+
+
+def test_an_import_says_which_spread_is_not_used_and_what_the_bank_now_lacks():
+    with Desk(history=CURVES) as desk:
+        report = list_from_file(desk, seniority="tier2", spread_pct="0.9", **OUTSTANDING)
+        unused, no_permission = map(str, report.warnings)
+        assert "row 2, column spread_pct: this spread is not used" in unused
+        assert "buys back no Tier 2" in no_permission

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from bex.conventions.errors import Problem
+from bex.conventions.errors import Message, Problem
 from bex.files.tabular.records import Parsed, Problems
 from bex.instruments.bond import Bond
 from bex.instruments.listing import AMOUNTS, Listing
@@ -14,7 +14,7 @@ from bex.services.kernel.bank import View, Work
 from bex.services.kernel.batches import Batch, Stored
 from bex.services.registers.amendments import AmendBonds, Amendment, amendment_to
 from bex.services.registers.appraisal import Appraisal, Terms, appraise, record_confirmed, terms_of
-from bex.services.registers.listing import Accepted, accepted_listing, add_listings
+from bex.services.registers.listing import Accepted, accepted_listing, add_listings, ruled
 
 _ALWAYS_SHOWN = (
     *("isin", "description", "kind", "issue_date", "maturity_date", "coupon_pct"),
@@ -96,7 +96,23 @@ def plan_bonds(work: Work, parsed: Parsed[Listing], decisions: Decisions) -> Pla
         stored = Stored(len(accepted), 0, len(outcomes) - len(accepted) - amended)
         return stored, _table(parsed, review)
 
-    return Plan(store, review.corrections, review.doubts, pending)
+    return Plan(store, review.corrections, review.doubts, pending, _unused_spreads(work, parsed))
+
+
+def _unused_spreads(view: View, parsed: Parsed[Listing]) -> list[Problem]:
+    """The spreads that a file gives to bonds whose method, by the rulebook, takes none."""
+    found = Problems(parsed.file)
+    for row, listing in parsed.numbered():
+        if listing.bond.spread_pct is not None and not listing.states_method:
+            bond = ruled(view, listing).bond
+            if bond.spread_pct is None:
+                unused = Message(
+                    "this spread is not used: with no method stated, {isin} takes {method}",
+                    isin=bond.isin,
+                    method=bond.method.value,
+                )
+                found.add(unused, row, parsed.columns.get("spread_pct"))
+    return list(found.listed())
 
 
 def _table(parsed: Parsed[Listing], review: Review) -> Table:

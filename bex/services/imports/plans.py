@@ -63,6 +63,7 @@ class Plan:
     corrections: Sequence[Problem] = ()
     doubts: Sequence[Problem] = ()
     pending: Pending | None = None  # which `store` leaves out, and does not count
+    warnings: Sequence[Problem] = ()  # which stop nothing
 
     def objection(self, decisions: Decisions) -> Refusal | None:
         """Why the import must wait for a person, if it must."""
@@ -90,3 +91,4 @@ class ImportReport:
     objection: Refusal | None  # only in a preview: what the import itself would raise
     proposed: int = 0  # the records that wait for a second person, and are not in `stored`
     proposal_id: int | None = None
+    warnings: Sequence[Problem] = ()

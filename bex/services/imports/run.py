@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
-from bex.conventions.errors import InputError, Message
+from bex.conventions.errors import InputError, Message, Problem
 from bex.events.files import FileImported
 from bex.files.basket import read_basket
 from bex.files.bonds import read_bonds
@@ -45,6 +45,7 @@ from bex.services.kernel.bank import Bank, Work
 from bex.services.kernel.batches import Stored
 from bex.services.kernel.text import checked_reason
 from bex.services.trading.day_cycle import change, rehearsal
+from bex.services.treasury.cautions import cautions_about_bonds
 from bex.store.imports import last_import_of
 
 T = TypeVar("T")
@@ -185,6 +186,7 @@ def store_file(
         work.record(
             FileImported(file.kind, parsed.file, file.sha256, columns, *stored, reason, confirmed)
         )
+    cautions = cautions_about_bonds(work) if file.kind is FileKind.BONDS else []
     return ImportReport(
         file.kind,
         parsed.reading,
@@ -197,6 +199,7 @@ def store_file(
         objection,
         proposed,
         proposal.id if proposal and not preview else None,
+        [*plan.warnings, *(Problem(each.message) for each in cautions)],
     )
 
 

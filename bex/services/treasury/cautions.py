@@ -37,16 +37,16 @@ def bank_cautions(bank: Bank, actor: Actor) -> list[Caution]:
 
 
 def cautions_of(view: View) -> list[Caution]:
+    pressing = (duty.message for duty in duties_of(view) if duty.is_pressing)
+    return cautions_about_bonds(view) + [Caution(CautionKind.POLICY_DUTY, m) for m in pressing]
+
+
+def cautions_about_bonds(view: View) -> list[Caution]:
     listed = [bond for bond in view.day.bonds.values() if bond.maturity_date > view.calendar_date]
     return [
         *_about_subordinated(view.day.rules, listed),
         *_about_permissions(view),
         *_about_issuers(listed),
-        *(
-            Caution(CautionKind.POLICY_DUTY, duty.message)
-            for duty in duties_of(view)
-            if duty.is_pressing
-        ),
     ]
 
 

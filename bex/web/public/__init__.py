@@ -20,6 +20,5 @@ AREA = Area(
         Link(Message("Daily reports"), "/reports"),
         Link(Message("Market state"), "/state"),
         Link(Message("Rules"), "/rules"),
-        Link(Message("Notice"), "/notice"),
     ],
 )

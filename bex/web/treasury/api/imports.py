@@ -44,6 +44,7 @@ class ImportOutcome(Document):
     state: State
     skipped_rows: list[int]
     notices: list[Fault] = Field(description="All that was left out of the file, in words")
+    warnings: list[Fault]
     proposed: int = Field(description="Records that await a second person, and are not stored")
     proposal_id: int | None
 
@@ -79,6 +80,7 @@ def import_upload(
         state=report.state_after,
         skipped_rows=list(report.reading.skipped_rows),
         notices=[fault_of(call, problem) for problem in report.reading.notices],
+        warnings=[fault_of(call, problem) for problem in report.warnings],
         proposed=report.proposed,
         proposal_id=report.proposal_id,
     )
