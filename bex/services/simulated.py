@@ -1,14 +1,15 @@
 """What the simulator reads from a bank: during a run, after it, and from the live one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order
+from bex.circuit.permissions import Permission
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import SimulatedClock
@@ -48,6 +49,7 @@ class LiveCopy:
     clients: list[Client]
     holdings: list[Holding]
     market: list[Observation]
+    permissions: list[Permission]  # not yet expired, less what cancellations have used
 
 
 def sellable_nominal(view: View, client: str, isin: str) -> int:
@@ -94,14 +96,14 @@ def live_copy(bank: Bank) -> LiveCopy:
                 bond.terms, bond.amount_issued, positions[bond.isin].held_nominal, bond.min_lot
             )
             for bond in unexpired
-            if bond.terms
+            if bond.terms and bond.is_own_issue
         }
         return LiveCopy(
             name=view.profile.name,
             today=view.calendar_date,
             rules=view.day.rules,
             listings=list(listings.values()),
-            left_out=[bond.isin for bond in unexpired if not bond.terms],
+            left_out=[bond.isin for bond in unexpired if bond.isin not in listings],
             clients=[
                 Client(each.code, each.code, each.branch, each.category, admitted=each.admitted)
                 for each in clients.everyone(connection)
@@ -110,7 +112,18 @@ def live_copy(bank: Bank) -> LiveCopy:
                 Holding(*row) for row in whole_record.holdings(connection) if row[1] in listings
             ],
             market=whole_record.market_history(connection),
+            permissions=list(_permissions_left(view)),
         )
+
+
+def _permissions_left(view: View) -> Iterator[Permission]:
+    record, today = view.day.permissions, view.calendar_date
+    for each in record.permissions:
+        if each == record.in_force(each.seniority, today):
+            used = view.dealer.permitted_room(each.seniority, today).cancelled
+            yield replace(each, amount=max(0, int(each.amount - used)))
+        elif each.first_day > today and each == record.last_started(each.seniority, each.first_day):
+            yield each
 
 
 def live_copy_at(database_url: str, now: datetime) -> LiveCopy:

@@ -53,7 +53,7 @@ def completed(
     given: Registers, also_named: list[str], start: date
 ) -> tuple[Registers, list[Problem]]:
     """Adds the clients that are only named, and the defaults. Returns any warnings too."""
-    listed = given.by_isin
+    listed = _as_own_issues(given.by_isin)
 
     def checked(holding: Holding) -> Holding:
         if holding.isin not in listed:
@@ -71,6 +71,16 @@ def completed(
         Batch([each for each in holdings if not _has_matured(listed[each.isin], start)]),
     )
     return registers, [Problem(each, given.listings.file) for each in _warnings(given, start)]
+
+
+def _as_own_issues(listed: dict[str, Listing]) -> dict[str, Listing]:
+    """A simulated bank has no legal name, so it is the issuer that all its bonds have in common."""
+    issuers = {listing.bond.issuer for listing in listed.values()}
+    if len(issuers) > 1 or None in issuers:
+        return listed
+    return {
+        isin: replace(each, bond=replace(each.bond, issuer=None)) for isin, each in listed.items()
+    }
 
 
 def _has_matured(listing: Listing, start: date) -> bool:

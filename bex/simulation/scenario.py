@@ -89,6 +89,8 @@ class _Loader:
 
     def scenario(self, rules: Rulebook | None) -> Scenario:
         spec, live = self._spec, self._live
+        if live:
+            spec = spec.model_copy(update={"actions": (*_permits(live, spec), *spec.actions)})
         if rules is None and live and spec.rulebook is None:
             rules = live.rules
         rules = rules or self._rulebook(("rulebook",), spec.rulebook or "standard")
@@ -268,6 +270,14 @@ class _Loader:
             if isin and isin not in given.by_isin:
                 unlisted = Message("{isin} is not among the scenario's bonds", isin=isin)
                 self._problems.append(problem(("actions", position, "isin"), unlisted))
+
+
+def _permits(live: LiveCopy, spec: ScenarioFile) -> Iterator[Permit]:
+    """The live bank's permissions, for the days of them that the scenario covers."""
+    for each in live.permissions:
+        if (day := max(each.first_day, spec.start)) <= min(each.expiry, spec.end):
+            terms = {name: getattr(each, name) for name in ("reference", "amount", "expiry")}
+            yield Permit(action="permission", date=day, seniority=each.seniority, **terms)
 
 
 def _outside(spec: ScenarioFile, day: date) -> Message:

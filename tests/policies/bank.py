@@ -2,9 +2,12 @@
 
 from datetime import date, timedelta
 
+from bex.circuit.transparency import Shown
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Method, Seniority
 from bex.services import public
+from bex.services.compliance.past_board import PastQuote
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.registers.clients import Holding
 from bex.services.treasury import rulebooks
 from bex.services.treasury.cautions import bank_cautions
@@ -55,7 +58,12 @@ def list_from_file(desk, isin=NEW, correction_reason=None, **columns):
     } | columns
     lines = (",".join(map(str, line)) for line in (row, row.values()))
     return load(
-        desk, "bonds", "\n".join(lines) + "\n", confirmed=True, correction_reason=correction_reason
+        desk,
+        "bonds",
+        "\n".join(lines) + "\n",
+        actor=COMMAND_LINE,
+        confirmed=True,
+        correction_reason=correction_reason,
     )
 
 
@@ -85,3 +93,9 @@ def cautions(desk):
 def standing(desk, placed):
     order = desk.now(placed).order
     return order.status, order.reason, order.filled_quantity
+
+
+def seen_now(desk):
+    board, now = public.board(desk.bank, with_figures=False), desk.clock.now()
+    shown = ((e.bond, Shown(e.bid, e.ask, e.bank_bid, e.bank_ask, e.unquoted)) for e in board.lines)
+    return [PastQuote.of(now, *each) for each in shown], board.status.notices

@@ -6,11 +6,9 @@ from datetime import timedelta
 
 import pytest
 
-from bex.circuit.transparency import Shown
 from bex.conventions.errors import BexError
-from bex.services import public
 from bex.services.compliance import past_board
-from bex.services.compliance.past_board import PastQuote, board_at, board_changes, instant_asked
+from bex.services.compliance.past_board import board_at, board_changes, instant_asked
 from bex.services.kernel.actors import Forbidden
 from bex.services.registers.bond_life import CancelBonds, WithdrawBond
 from bex.services.treasury import controls
@@ -28,12 +26,7 @@ from tests.desk import (
 )
 from tests.history import reverse
 from tests.life import done
-
-
-def seen_now(desk):
-    board, now = public.board(desk.bank, with_figures=False), desk.clock.now()
-    shown = ((e.bond, Shown(e.bid, e.ask, e.bank_bid, e.bank_ask, e.unquoted)) for e in board.lines)
-    return [PastQuote.of(now, *each) for each in shown], board.status.notices
+from tests.policies.bank import seen_now
 
 
 @pytest.mark.parametrize("preset", ["standard", "valdarno"])

@@ -14,7 +14,9 @@ from bex.services.approvals.proposing import submit
 from bex.services.approvals.waiting import decide_proposal
 from bex.services.kernel.actors import Forbidden
 from bex.services.registers.bond_life import CancelBonds
+from bex.services.simulated import live_copy
 from bex.services.treasury.permissions import buyback_permissions, new_permission
+from bex.simulation.scenario import load_scenario
 from tests.desk import (
     COMPLIANCE,
     FIXED,
@@ -178,7 +180,7 @@ def test_the_command_line_records_one_and_shows_the_room(bex, tmp_path, monkeypa
 
 
 def test_a_scenario_states_a_permission(bex, tmp_path):
-    bonds = BONDS.replace("spread_pct", "seniority").replace("ACT/365,0", "ACT/365,tier2")
+    bonds = BONDS.replace("spread_pct", "seniority,issuer").replace("365,0", "365,tier2,Banca X")
     market = zero_rates().replace("1y\n", "1y,zero.tier2.1y\n").replace(",0\n", ",0,3\n")
     action = '[[actions]]\ndate = 2026-03-16\naction = "permission"\namount = 15000\n'
     stage = Stage(bex, tmp_path).scripted(
@@ -190,3 +192,16 @@ def test_a_scenario_states_a_permission(bex, tmp_path):
     )
     trades = stage.result()["trades"]
     assert [(each["isin"], each["quantity"]) for each in trades] == [(BOND, 5000)]
+
+
+def test_a_copy_of_the_live_bank_takes_what_is_left_of_its_permissions():
+    with subordinated_desk() as desk:
+        permit(desk, 50_000, MONDAY + timedelta(30))
+        permit(desk, 70_000, first_day=MONDAY + timedelta(31))
+        desk.sell("C1", 20_000, TIER2)
+        done(desk, CancelBonds(TIER2, 15_000))
+        scenario = load_scenario("calm-year", live=live_copy(desk.bank))
+    assert [(each.amount, each.expiry) for each in scenario.spec.actions] == [
+        (35_000, MONDAY + timedelta(30)),
+        (70_000, YEAR_END),
+    ]

@@ -93,10 +93,15 @@ class NaiveMatcher(Matcher):
 
 
 class Circuit(Life, RuleBasedStateMachine):
-    def __init__(self, preset):
+    def __init__(self, preset, listings=LISTINGS, **settings):
         super().__init__()
         self.desk, self.twin = (
-            Desk(preset, listings=LISTINGS, holdings=HOLDINGS, trading={"fee_eur": 3})
+            Desk(
+                preset,
+                listings=listings,
+                holdings=HOLDINGS,
+                **{"trading": {"fee_eur": 3}} | settings,
+            )
             for _ in range(2)
         )
         self.rules = self.desk.rules

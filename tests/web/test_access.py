@@ -18,7 +18,7 @@ PUBLIC = None
 
 # The policy, written apart from the routers. The first pattern that fits a route decides.
 POLICY = {
-    r"GET /(|bonds/.*|reports.*|state|rules|docs|openapi.json|healthz)": PUBLIC,
+    r"GET /(|bonds/.*|reports.*|state|rules|notice|docs|openapi.json|healthz)": PUBLIC,
     r"GET /api/v1/public/.*": PUBLIC,
     r"\w+ /login.*": PUBLIC,
     r"\w+ /(logout|account.*)": set(Role),
@@ -39,7 +39,7 @@ POLICY = {
     r"GET /compliance/orders/\{order_id\}": {AUDIT, TREASURY},
     r"GET (/api/v1)?/compliance.*": {AUDIT},
     r"POST (/api/v1)?/compliance/exceptions.*": {AUDIT},
-    r"POST (/api/v1)?/compliance/(verify|price-check).*": {AUDIT},  # these store nothing
+    r"POST (/api/v1)?/compliance/(verify|price-check).*": {AUDIT},
 }
 SAMPLES = {"isin": FIXED, "day": str(MONDAY), "code": "C1", "name": "someone"}
 

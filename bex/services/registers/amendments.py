@@ -116,8 +116,8 @@ def amendment_to(
     if listed.terms is None:
         raise listed_otherwise(listed.isin)
     listing = ruled(view, listing)
-    if "seniority" in named and not listing.states_method:
-        named = {*named, "method"}  # which follows the seniority
+    if not listing.states_method:  # it then changes only with the seniority
+        named = {*named, "method"} if "seniority" in named else set(named) - {"method"}
     if not (changes := changes_to(view, listing, named)):
         return None
     return amendment_with(view, listing, changes, named, for_retail=for_retail)
