@@ -56,16 +56,15 @@ class Conditions:
 
     def government_gap_bp(self, days_to_maturity: int) -> Fraction | None:
         """The gap at a bond's residual life: linear between the tenors, and flat outside them."""
-        points = [
-            (Fraction(each.months, 12), Fraction(each.gap_bp)) for each in self.government_gaps
-        ]
-        years = Fraction(days_to_maturity, 365)
-        below = [point for point in points if point[0] <= years]
-        above = [point for point in points if point[0] > years]
+        gaps, life = self.government_gaps, days_to_maturity * 12  # in twelfths of a day
+        below = [each for each in gaps if each.months * 365 <= life]
+        above = [each for each in gaps if each.months * 365 > life]
         if below and above:
-            (start, start_bp), (end, end_bp) = below[-1], above[0]
-            return start_bp + (end_bp - start_bp) * (years - start) / (end - start)
-        return below[-1][1] if below else above[0][1] if above else None
+            start, end = below[-1], above[0]
+            share = Fraction(life - start.months * 365, (end.months - start.months) * 365)
+            start_bp = Fraction(start.gap_bp)
+            return start_bp + (Fraction(end.gap_bp) - start_bp) * share
+        return Fraction((below[-1] if below else above[0]).gap_bp) if gaps else None
 
 
 def carried_into(day: date, previous: Conditions | None) -> Carried:

@@ -162,6 +162,8 @@ class Matcher:
 
     def _cross(self, incoming: Order) -> None:
         """Fills the order against other clients': best price first, then oldest, at their price."""
+        if not (opposite := self._book.lane((incoming.isin, incoming.side.opposite))):
+            return
         bond = self._day.bonds[incoming.isin]
         settlement_date = self._day.settlement_date(self._day.rules)
         if self.dealer.prices.accrued_per_100(bond, settlement_date) is None:
@@ -169,7 +171,7 @@ class Matcher:
         best_first = 1 if incoming.side is Side.BUY else -1
         matches = [
             (best_first * resting.limit_price, resting.id, resting.limit_price, resting)
-            for resting in self._book.lane((incoming.isin, incoming.side.opposite))
+            for resting in opposite
             if resting.limit_price is not None
             and incoming.accepts(resting.limit_price)
             and resting.client != incoming.client

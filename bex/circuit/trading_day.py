@@ -1,6 +1,6 @@
 """Everything that orders are judged by and that orders themselves cannot change."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -211,12 +211,19 @@ class TradingDay:
         then = self.rules.calendar.add(order.entry_date, rules.trading.settlement_days)
         return last_jump(bond.terms, then, self.settlement_date(rules)) is None
 
-    def price_dates(self, rules: Rulebook, entry_date: date) -> list[date]:
+    def price_dates(self, rules: Rulebook, entry_date: date) -> Sequence[date]:
         """The days whose fair value may price the order today, the preferred one first."""
         anchor = entry_date if rules.fair_value.dated_from == "entry_day" else self.business_date
-        dates = [self.calendar.add(anchor, -days) for days in rules.fair_value.days_back]
-        if not self.rules.trading.open_on_target_holidays:
-            return dates
-        # A business day without a close has no value of its own: the close before it stands in.
-        closes = self.rules.market_calendar
-        return list(dict.fromkeys(each for day in dates for each in (day, closes.preceding(day))))
+        closes = self.rules.market_calendar if self.rules.trading.open_on_target_holidays else None
+        return _price_dates(self.calendar, closes, anchor, rules.fair_value.days_back)
+
+
+@lru_cache(maxsize=256)  # every quote asks for the same few
+def _price_dates(
+    calendar: Calendar, closes: Calendar | None, anchor: date, days_back: tuple[int, ...]
+) -> tuple[date, ...]:
+    dates = tuple(calendar.add(anchor, -days) for days in days_back)
+    if closes is None:
+        return dates
+    # A business day without a close has no value of its own: the close before it stands in.
+    return tuple(dict.fromkeys(each for day in dates for each in (day, closes.preceding(day))))

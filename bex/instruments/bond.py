@@ -35,6 +35,10 @@ class Bond(BondTerms):
         if problems := bond_checks.problems(self):
             raise InputError(*problems)
 
+    def __hash__(self) -> int:
+        """Bonds key many caches. These terms tell them apart, and hashing all of them is slow."""
+        return hash((self.isin, self.maturity_date, self.coupon_pct, self.spread_pct))
+
     def to_record(self) -> dict[str, str]:
         """The stored form: every term that has a value, as text."""
         return records.to_record(self)

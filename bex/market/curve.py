@@ -54,9 +54,14 @@ class Compounding(StrEnum):
 def compounded(interest: Floats, power: Floats) -> Floats:
     """(1 + interest) ^ power. It overwrites `interest`."""
     with np.errstate(all="ignore"):
-        np.log1p(interest, out=interest)
-        interest *= power
-        return np.exp(interest, out=interest)
+        return compounded_unguarded(interest, power)
+
+
+def compounded_unguarded(interest: Floats, power: Floats) -> Floats:
+    """The same, for a solver that silences NumPy's warnings once, around all its steps."""
+    np.log1p(interest, out=interest)
+    interest *= power
+    return np.exp(interest, out=interest)
 
 
 @dataclass(frozen=True, slots=True)

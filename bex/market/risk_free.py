@@ -14,7 +14,7 @@ from bex.conventions.day_counts import DayCount, counted_days
 from bex.conventions.errors import InputError, Message, MissingMarketData
 from bex.conventions.tenors import Tenor, add_months
 from bex.market.bootstrap import ZERO_RATE_BOUNDS
-from bex.market.curve import VANILLA, YEAR_DAYS, Curve, compounded
+from bex.market.curve import VANILLA, YEAR_DAYS, Curve, compounded_unguarded
 from bex.market.data import MarketData
 
 RISK_FREE = "riskfree"
@@ -57,8 +57,9 @@ def _bootstrapped(
 ) -> Curve:
     curve = _deposit_curve(day, overnight_pct, dict(deposits_pct))
     node_days, rates = curve.node_days, curve.node_rates
-    for tenor, rate_pct in swaps_pct:
-        node_days, rates = _with_swap(day, node_days, rates, tenor, rate_pct)
+    with np.errstate(all="ignore"):
+        for tenor, rate_pct in swaps_pct:
+            node_days, rates = _with_swap(day, node_days, rates, tenor, rate_pct)
     return Curve(day, node_days, rates)
 
 
@@ -115,8 +116,8 @@ def _with_swap(
 
     def value(last_rate: float) -> float:
         rates[-1] = last_rate
-        factors = compounded(np.interp(days, node_days, rates) * simple_years, power)
-        return float((flows * factors).sum())
+        factors = compounded_unguarded(np.interp(days, node_days, rates) * simple_years, power)
+        return float(np.add.reduce(flows * factors))
 
     try:
         rates[-1] = brentq(value, *ZERO_RATE_BOUNDS, xtol=1e-15)

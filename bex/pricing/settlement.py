@@ -40,7 +40,7 @@ def value_at_settlement(
 ) -> Valuation:
     """The flows after settlement, per 100 then outstanding, on the price date's market."""
     still = HeldStill(market, price_date)
-    value = Portfolio([bond], edition).value(still, settlement)[0]
+    value = _alone(bond, edition).value(still, settlement)[0]
     if bond.method != Method.PROVIDER:
         return value
     return replace(value, clean=clean_on_what_is_left(bond, value.clean, still, settlement))
@@ -54,6 +54,11 @@ def clean_at_settlement(
         return value_at_settlement(bond, market, price_date, settlement, edition).clean
     except BexError:
         return None
+
+
+@lru_cache(maxsize=64)
+def _alone(bond: Bond, edition: Edition) -> Portfolio:
+    return Portfolio([bond], edition)
 
 
 @lru_cache(maxsize=1024)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from bex.conventions.money import HUNDRED
+from bex.conventions.money import HUNDRED, per_100
 from bex.conventions.tenors import Tenor
 from bex.instruments.bond import Bond
 from bex.instruments.terms import Method
@@ -62,8 +62,19 @@ class CreditValues:
         )
         self.positions = {bond.isin: at for at, bond in enumerate(self._portfolio.bonds)}
         self._valued: dict[date, Valuations] = {}
+        self._clean: dict[date, list[Decimal | None]] = {}
 
     def on(self, day: date) -> Valuations:
         if day not in self._valued:
             self._valued[day] = self._portfolio.value(self.market, day)
         return self._valued[day]
+
+    def clean_on(self, day: date) -> list[Decimal | None]:
+        """Each bond's clean value, by position. It is None if the bond could not be valued."""
+        if day not in self._clean:
+            values = self.on(day)
+            self._clean[day] = [
+                None if position in values.failures else per_100(clean)
+                for position, clean in enumerate(values.clean.tolist())
+            ]
+        return self._clean[day]

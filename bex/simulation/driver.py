@@ -1,11 +1,12 @@
 """Moves a simulated clock, and calls the use cases that people and the scheduler would."""
 
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from datetime import date, datetime, time, timedelta
-from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple, assert_never
 
+from bex.circuit.matching import TradingState
 from bex.circuit.orders import Order
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import SimulatedClock, rome_instant
@@ -16,8 +17,8 @@ from bex.services.kernel.actors import SIMULATOR
 from bex.services.kernel.bank import Bank, Work
 from bex.services.registers.clients import store_clients, store_holdings
 from bex.services.registers.listing import store_listings
-from bex.services.trading.day_cycle import change, run_due
-from bex.services.trading.orders import OrderRequest, place_order_in
+from bex.services.trading.day_cycle import change, run_due, run_due_in
+from bex.services.trading.orders import OrderRequest, place_checked
 from bex.services.treasury import controls
 from bex.services.treasury.permissions import RecordPermission
 from bex.services.valuation.market_data import (
@@ -71,79 +72,96 @@ class Driver:
         self.dropped_intentions = 0
         self.refused_actions: list[tuple[Action, Message]] = []
         self.suspended_days: set[date] = set()
-        self.on_close: Callable[[Work], None] = lambda work: None
+        self.on_close: Callable[[Work, TradingState], None] = lambda *_: None
         self.on_call: Callable[[date, Intention, Order | NoOrder], None] = lambda *_: None
-        with change(bank, SIMULATOR) as work:
-            self._next_step_at = work.snapshot.next_step.due_at
+        self._transaction = ExitStack()
+        self._open_work: Work | None = None
+        with self._transaction:
+            self._next_step_at = self._work().snapshot.next_step.due_at
 
     def stock(self, registers: Registers, history: list[Observation]) -> None:
         """Loads the market history and the registers. The bonds skip the checks on new issues."""
-        self.load(history)
-        with change(self.bank, SIMULATOR) as work:
+        with self._transaction:
+            self._load(history)
+            work = self._work()
             store_listings(work, registers.listings, issue_checks=False)
             if work.blotter.is_journalled:  # one in memory starts with these
                 store_clients(work, registers.clients)
                 store_holdings(work, registers.holdings, within_issue=False)
 
     def load(self, observations: list[Observation]) -> None:
-        """Imports closes, given in date order. A run in memory has their values already."""
-        with change(self.bank, SIMULATOR) as work:
-            if work.blotter.is_journalled:
-                store_market(work, compare_with_stored(work, observations), _SOURCE)
-            else:
-                ready = PutAside(work.day.market_version + 1, "", frozenset())
-                store_market(work, MarketChanges(observations, {}, 0), _SOURCE, aside=ready)
+        with self._transaction:
+            self._load(observations)
 
     def advance_to(self, instant: datetime) -> None:
         """Moves the clock, and stops at each opening and close: a late one would make no trades."""
-        while self._next_step_at <= instant:
-            self._clock.advance_to(self._next_step_at)
-            with change(self.bank, SIMULATOR) as work:
-                self._next_step_at = work.snapshot.next_step.due_at
-                self._note_suspension(work)
-                if not work.day.in_session:
-                    self.on_close(work)
-        self._clock.advance_to(instant)
+        with self._transaction:
+            self._advance_to(instant)
 
     def play(self, events: Iterable[Timed]) -> None:
         """Carries out the events in time order. Those at one instant keep the order given."""
-        in_turn = sorted(events, key=attrgetter("at"))
-        for are_orders, run in groupby(
-            in_turn, lambda e: isinstance(e.what, OrderRequest | Intention)
-        ):
-            if are_orders:
-                self._place(list(run))
-            else:
-                for at, action in run:
-                    assert isinstance(action, Action)
-                    self.advance_to(at)
-                    self._act(action)
+        with self._transaction:
+            self._play(events)
+
+    def play_day(self, events: Iterable[Timed], end: datetime, closes: list[Observation]) -> None:
+        """Plays, advances and loads, in one transaction unless treasury acts."""
+        with self._transaction:
+            self._play(events)
+            self._advance_to(end)
+            if closes:
+                self._load(closes)
 
     def finish(self) -> None:
         """Stores the clock's last instant, for whoever opens the database later."""
         run_due(self.bank)
 
-    def _place(self, orders: list[Timed]) -> None:
-        """Places the orders, in one transaction between one opening or close and the next."""
-        position = 0
-        while position < len(orders):
-            self.advance_to(orders[position].at)
-            with change(self.bank, SIMULATOR) as work:
-                while position < len(orders) and orders[position].at < self._next_step_at:
-                    at, what = orders[position]
-                    self._clock.advance_to(at)
-                    work.now = self._clock.now()
-                    if isinstance(what, Intention):
-                        self._serve(work, what)
-                    elif isinstance(what, OrderRequest):
-                        place_order_in(work, what)
-                    position += 1
+    def _work(self) -> Work:
+        """The open transaction, at the clock's time. It commits when `_transaction` closes."""
+        if self._open_work is None:
+            self._open_work = self._transaction.enter_context(change(self.bank, SIMULATOR))
+            self._transaction.callback(setattr, self, "_open_work", None)
+        self._open_work.now = self._clock.now()
+        return self._open_work
+
+    def _load(self, observations: list[Observation]) -> None:
+        """Imports closes, given in date order. A run in memory has their values already."""
+        work = self._work()
+        if work.blotter.is_journalled:
+            store_market(work, compare_with_stored(work, observations), _SOURCE)
+        else:
+            ready = PutAside(work.day.market_version + 1, "", frozenset())
+            store_market(work, MarketChanges(observations, {}, 0), _SOURCE, aside=ready)
+
+    def _advance_to(self, instant: datetime) -> None:
+        while self._next_step_at <= instant:
+            before = self._work()
+            # A close changes this in place, so that it need not be read again afterward.
+            trading = before.trading if before.day.in_session else None
+            self._clock.advance_to(self._next_step_at)
+            work = self._work()
+            run_due_in(work)
+            self._next_step_at = work.snapshot.next_step.due_at
+            self._note_suspension(work)
+            if trading and not work.day.in_session:
+                self.on_close(work, trading)
+        self._clock.advance_to(instant)
+
+    def _play(self, events: Iterable[Timed]) -> None:
+        for at, what in sorted(events, key=attrgetter("at")):
+            self._advance_to(at)
+            if isinstance(what, Intention):
+                self._serve(self._work(), what)
+            elif isinstance(what, OrderRequest):
+                place_checked(self._work(), what)
+            else:
+                self._transaction.close()  # an action has its own, which a refusal rolls back
+                self._act(what)
 
     def _serve(self, work: Work, wish: Intention) -> None:
         request = order_for(work, wish)
-        result = request if isinstance(request, NoOrder) else place_order_in(work, request).order
+        result = request if isinstance(request, NoOrder) else place_checked(work, request)[0]
         self.dropped_intentions += result is NoOrder.NOTHING_TO_SELL
-        self.on_call(work.calendar_date, wish, result)
+        self.on_call(work.day.business_date, wish, result)
 
     def _act(self, action: Action) -> None:
         """Takes a treasury action. A refusal is only noted, since another rulebook may allow it."""
@@ -167,8 +185,7 @@ class Driver:
                     assert_never(action)
         except BexError as error:
             self.refused_actions.append((action, error.message))
-        with change(bank, SIMULATOR) as work:
-            self._note_suspension(work)
+        self._note_suspension(self._work())
 
     def _note_suspension(self, work: Work) -> None:
         if work.day.in_session and work.day.is_suspended():

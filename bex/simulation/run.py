@@ -10,7 +10,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from bex.circuit.conditions import State
+from bex.circuit.dealer import Dealer
 from bex.circuit.inventory import Share
+from bex.circuit.matching import TradingState
 from bex.circuit.orders import Reason, Side
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
@@ -101,7 +103,7 @@ def finished_run(
 
     clock = SimulatedClock(rome_instant(spec.start, time(0)))
     with (
-        _rare_collections(),
+        rare_collections(),
         closing(create_bank(IN_MEMORY, clock, scenario.name, rules, simulated=True)) as bank,
     ):
         if not keep:
@@ -111,8 +113,8 @@ def finished_run(
         days: list[DayEnd] = []
         followed = _followed(registers, spec.start, spec.end)[:followed_bonds]
 
-        def on_close(view: View) -> None:
-            days.append(_day_end(view, driver, followed))
+        def on_close(view: View, trading: TradingState) -> None:
+            days.append(_day_end(view, trading, driver, followed))
             if reactions:
                 reactions.after_close(view)
 
@@ -125,10 +127,7 @@ def finished_run(
             if reactions and day in world.intentions:
                 wishes = reactions.intentions(day, world.intentions[day])
                 events += timed_intentions(rules, day, wishes)
-            driver.play(events)
-            driver.advance_to(rome_instant(day, rules.trading.closes))
-            if day in imports:
-                driver.load(imports[day])
+            driver.play_day(events, rome_instant(day, rules.trading.closes), imports.get(day, []))
             on_day()
         driver.finish()
         books = read_books(bank)
@@ -151,7 +150,7 @@ def finished_run(
 
 
 @contextmanager
-def _rare_collections() -> Iterator[None]:
+def rare_collections() -> Iterator[None]:
     """Collects garbage less often: a run makes little, and the search is a tenth of its time."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000, *usual[1:])
@@ -173,8 +172,8 @@ def _followed(registers: Registers, start: date, end: date) -> list[str]:
     return sorted(listed, key=weight, reverse=True)
 
 
-def _day_end(view: View, driver: Driver, followed: list[str]) -> DayEnd:
-    day, floor, dealer = view.day, view.trading, view.dealer
+def _day_end(view: View, trading: TradingState, driver: Driver, followed: list[str]) -> DayEnd:
+    day, dealer = view.day, Dealer(view.day, trading.inventory, view.prices)
 
     def price(isin: str, side: Side) -> Decimal | None:
         bond = day.bonds[isin]
@@ -182,7 +181,7 @@ def _day_end(view: View, driver: Driver, followed: list[str]) -> DayEnd:
         return None if quote is None or isinstance(quote, Reason) else quote.price
 
     shares = {
-        bond.isin: floor.inventory.exposure(bond).one_issue
+        bond.isin: trading.inventory.exposure(bond).one_issue
         for bond in day.bonds.values()
         if bond.is_live(day.business_date)
     }
@@ -192,9 +191,9 @@ def _day_end(view: View, driver: Driver, followed: list[str]) -> DayEnd:
         state=day.conditions.state,
         data_missing=day.conditions.data_missing,
         suspended=day.business_date in driver.suspended_days,
-        waiting_orders=len(floor.book.orders),
-        waiting_nominal=sum(order.remaining_quantity for order in floor.book.orders.values()),
-        all_issues=floor.inventory.all_issues,
+        waiting_orders=len(trading.book.orders),
+        waiting_nominal=sum(order.remaining_quantity for order in trading.book.orders.values()),
+        all_issues=trading.inventory.all_issues,
         fullest_issue=shares[fullest] if fullest else Share(0, 0),
         fullest_isin=fullest,
         quotes={isin: Quotes(price(isin, Side.SELL), price(isin, Side.BUY)) for isin in followed},

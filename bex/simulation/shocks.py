@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from bex.circuit.sections.values import ANY_TENOR
 from bex.conventions.calendars import TARGET
@@ -15,6 +16,11 @@ _STEP_BP = Decimal("0.01")
 
 def matches(pattern: str, series: str) -> bool:
     return series.startswith(pattern[:-1]) if pattern.endswith(ANY_TENOR) else series == pattern
+
+
+@lru_cache(maxsize=256)
+def _matching(pattern: str, quoted: tuple[str, ...]) -> list[str]:
+    return [series for series in quoted if matches(pattern, series)]
 
 
 class Shocks:
@@ -32,6 +38,7 @@ class Shocks:
     def applied(self, day: date, close: Close) -> Close:
         moves_bp: dict[str, Decimal] = {}
         ratings: dict[str, Value] = {}
+        quoted = tuple(close)
         for shock, complete_on in self._ramps:
             if shock.date > day:
                 break
@@ -41,9 +48,8 @@ class Shocks:
                 steps = sum(1 for _ in TARGET.business_days(shock.date, day))
             for pattern, move_bp in shock.move_bp.items():
                 so_far_bp = (move_bp * steps / shock.over_days).quantize(_STEP_BP)
-                for series in close:
-                    if matches(pattern, series):
-                        moves_bp[series] = moves_bp.get(series, 0) + so_far_bp
+                for series in _matching(pattern, quoted):
+                    moves_bp[series] = moves_bp.get(series, 0) + so_far_bp
         shifted = {
             series: moved(series, value, move_bp)
             for series, move_bp in moves_bp.items()

@@ -49,10 +49,16 @@ def change(
 def rehearsal(bank: Bank, actor: Actor, *, despite_clock: bool = False) -> Iterator[Work]:
     """What `change` would see. All of it is rolled back, with any day that fell due."""
     with suppress(_Rehearsed), bank.write(actor) as work:
-        while _ran_a_step(work, despite_clock):
-            work.actor = actor
+        run_due_in(work, despite_clock=despite_clock)
         yield work
         raise _Rehearsed
+
+
+def run_due_in(work: Work, *, despite_clock: bool = False) -> None:
+    """Runs what is due inside this transaction, where `change` would commit each step apart."""
+    actor = work.actor
+    while _ran_a_step(work, despite_clock):
+        work.actor = actor
 
 
 def run_due(bank: Bank) -> ClockDoubt | None:
@@ -123,8 +129,10 @@ def close_day(work: Work, day: date) -> None:
     matcher.close(may_trade=work.calendar_date == day)
     store_events(work, matcher.events)
     settle(work, day)
-    lines = report_lines(work.blotter.trades_on(work.connection, day))
-    document = days.ReportDocument(lines, notices(work.day, work.trading.inventory))
+    document = days.ReportDocument([], [])
+    if work.blotter.is_journalled:  # a run that is not kept has no public to report to
+        lines = report_lines(work.blotter.trades_on(work.connection, day))
+        document = days.ReportDocument(lines, notices(work.day, work.trading.inventory))
     days.add_run(work.connection, Job.CLOSE, day, work.now)
     work.record(DayClosed(day, days.report_json(document)))
     report = days.StoredReport(day, document, work.head.seq, work.head.hash, work.now)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
+from bex.circuit.matching import Matcher
 from bex.circuit.orders import Order, Side, Status
 from bex.circuit.tickets import Ticket, place_with_ticket
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal
@@ -77,6 +78,18 @@ def place_order_in(
         if earlier := orders.find_by_key(work.connection, work.actor.name, idempotency_key):
             _require_same_request(earlier, request)
             return Placed(earlier, orders.trades_of(work.connection, earlier.id), repeated=True)
+    order, matcher = place_checked(work, request, idempotency_key, confirmed_fingerprint)
+    # A copy, because the book's own order goes on changing in other threads.
+    return Placed(order.copy(), matcher.trades_of(order))
+
+
+def place_checked(
+    work: Work,
+    request: OrderRequest,
+    idempotency_key: str | None = None,
+    confirmed_fingerprint: str | None = None,
+) -> tuple[Order, Matcher]:
+    """Places a request that is well formed and new. The order returned is the book's own."""
     matcher = new_matcher(work)
     order, client, holding_nominal = _entry(work, work.actor, request, idempotency_key)
     if confirmed_fingerprint is None:
@@ -87,8 +100,7 @@ def place_order_in(
     ):
         raise Refusal("price_changed", Message("The terms have changed since the preview"))
     store_events(work, matcher.events, placed=order)
-    # A copy, because the book's own order goes on changing in other threads.
-    return Placed(order.copy(), matcher.trades_of(order))
+    return order, matcher
 
 
 def cancel_order(bank: Bank, actor: Actor, order_id: int) -> Order:

@@ -77,13 +77,13 @@ def _gaps(
     keeps_distance = bond.seniority != Seniority.SENIOR or bond.method in _KNOW_THEIR_CREDIT
     distance_pct: Decimal | None = None
     for day in sorted(day for day in marks if day >= first):
-        valuations, fair_value = values.on(day), marks[day][0]
-        if position in valuations.failures:
+        on_the_curve, fair_value = values.clean_on(day)[position], marks[day][0]
+        if on_the_curve is None:
             continue
         if not keeps_distance:
-            yield day, fair_value - valuations[position].clean
+            yield day, fair_value - on_the_curve
             continue
-        clean_at = valuations.clean_at(position)
+        clean_at = values.on(day).clean_at(position)
         try:
             if distance_pct is None:
                 distance_pct = spread_giving(fair_value, clean_at, day)

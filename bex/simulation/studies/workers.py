@@ -2,6 +2,8 @@
 
 import os
 import signal
+import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from functools import partial
@@ -11,6 +13,7 @@ from typing import TypeVar
 
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.errors import InputError, Message
+from bex.simulation.run import rare_collections
 
 Result = TypeVar("Result")
 # Gives one result for each rulebook, on one seed. It must be picklable.
@@ -54,12 +57,14 @@ def _finished(
     study: Study[Result], tasks: Sequence[tuple[int, list[Rulebook]]], jobs: int
 ) -> Iterator[tuple[int, Iterator[Result]]]:
     if jobs == 1:
-        yield from enumerate(study(*task) for task in tasks)
+        with rare_collections():
+            yield from enumerate(study(*task) for task in tasks)
         return
-    # Spawned, because a fork would inherit the progress bar's thread. Ctrl-C is the parent's.
-    pool = ProcessPoolExecutor(
-        jobs, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    )
+    # A fork need not import bex again, but is unsafe beside a thread, such as a progress bar's.
+    may_fork = sys.platform == "linux" and threading.active_count() == 1
+    context = get_context("fork" if may_fork else "spawn")
+    ignore_ctrl_c = signal.signal, (signal.SIGINT, signal.SIG_IGN)  # it is the parent's
+    pool = ProcessPoolExecutor(jobs, context, *ignore_ctrl_c)
     try:
         futures = {pool.submit(partial(_listed, study, *task)): n for n, task in enumerate(tasks)}
         for future in as_completed(futures):
@@ -69,4 +74,5 @@ def _finished(
 
 
 def _listed(study: Study[Result], seed: int, rulebooks: Sequence[Rulebook]) -> list[Result]:
-    return list(study(seed, rulebooks))
+    with rare_collections():
+        return list(study(seed, rulebooks))

@@ -14,7 +14,7 @@ from sqlalchemy import Connection, event
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
-_KEY = "stand_ins"
+_KEY = "bex_stand_ins"  # kept on the engine, which is far quicker to reach than `Connection.info`
 
 
 def replaceable(
@@ -24,7 +24,7 @@ def replaceable(
 
     @wraps(function)
     def call(connection: Connection, /, *arguments: _P.args, **options: _P.kwargs) -> _R:
-        stand_ins = connection.info.get(_KEY)
+        stand_ins = vars(connection.engine).get(_KEY)
         chosen = stand_ins.get(call, function) if stand_ins else function
         return chosen(connection, *arguments, **options)
 
@@ -41,7 +41,7 @@ class StandIns:
         self._rows_changed = driver.total_changes
         self._answers: dict[object, Any] = {}
         self._by_function: dict[object, object] = {}
-        connection.info[_KEY] = self._by_function
+        vars(connection.engine)[_KEY] = self._by_function
         event.listen(connection.engine, "rollback", lambda _: self._answers.clear())
 
     def replace(self, function: Callable[_P, _R], stand_in: Callable[_P, _R]) -> None:

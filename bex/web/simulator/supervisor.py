@@ -28,8 +28,7 @@ _log = logging.getLogger("bex.server")
 MOST_MINUTES = 30
 MOST_MEMORY_GIB = 4
 REPORT_EVERY_SECONDS = 2.0
-
-_LOWEST_PRIORITY = 19
+NICENESS = 19  # the lowest priority
 
 
 class Assignment(NamedTuple):
@@ -98,7 +97,7 @@ def _process() -> Iterator[Connection]:
         with theirs:
             process = subprocess.Popen(command, stdin=theirs.fileno(), env=environment)
         try:
-            os.setpriority(os.PRIO_PROCESS, process.pid, _LOWEST_PRIORITY)
+            os.setpriority(os.PRIO_PROCESS, process.pid, NICENESS)
             yield ours
         finally:
             process.kill()

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from bex.web.simulator import pages, supervisor
@@ -18,5 +20,7 @@ def never_run(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def _prompt_reports(monkeypatch):
+def _prompt(monkeypatch):
+    """At the lowest priority, a simulation would wait for all the other tests."""
+    monkeypatch.setattr(supervisor, "NICENESS", os.getpriority(os.PRIO_PROCESS, 0))
     monkeypatch.setattr(supervisor, "REPORT_EVERY_SECONDS", 0.1)

@@ -11,6 +11,7 @@ import pytest
 
 from bex.services.verification.run import verify
 from bex.web.simulator import supervisor
+from bex.web.simulator.supervisor import NICENESS
 from tests.desk import COMPLIANCE, TREASURER, Desk
 from tests.web.harness import text_of
 from tests.web.simulator.forms import NEW, WIDER
@@ -70,7 +71,7 @@ def test_a_page_gives_the_commands_figures_and_leaves_the_record_alone(desk, web
     assert "Versione 1 Bozza" in text_of(treasurer.get(ONE, params={"lang": "it"}))
 
 
-def test_a_run_shows_progress_yields_to_orders_and_ends_when_cancelled(
+def test_a_run_shows_progress_lets_orders_through_and_ends_when_cancelled(
     file_desk, open_web, processes
 ):
     web = open_web(file_desk.bank)
@@ -78,7 +79,6 @@ def test_a_run_shows_progress_yields_to_orders_and_ends_when_cancelled(
     treasurer.submit(NEW, LONG | {"flow.orders_per_day": "1"})
     wait_until(lambda: "Steps done: 0 " not in text_of(treasurer.get(f"{ONE}/progress")))
     (process,) = processes
-    assert os.getpriority(os.PRIO_PROCESS, process.pid) == 19
     assert file_desk.sell("C1", 10_000).trades
     treasurer.submit(f"{ONE}/cancel")
     wait_for_the_end()
@@ -95,10 +95,13 @@ def test_a_run_that_takes_too_long_is_stopped(file_desk, open_web, processes, mo
     assert "was stopped after" in text_of(treasurer.get(ONE))
 
 
-def test_a_process_that_dies_is_reported(file_desk, open_web, processes, caplog):
+def test_a_process_has_the_lowest_priority_and_its_death_is_reported(
+    file_desk, open_web, processes, caplog, monkeypatch
+):
+    monkeypatch.setattr(supervisor, "NICENESS", NICENESS)
     treasurer = open_web(file_desk.bank).visitor(TREASURER)
     treasurer.submit(NEW, LONG)
-    wait_until(lambda: processes)
+    wait_until(lambda: processes and os.getpriority(os.PRIO_PROCESS, processes[0].pid) == 19)
     processes[0].kill()
     wait_for_the_end()
     assert "stopped unexpectedly" in text_of(treasurer.get(ONE))
