@@ -53,6 +53,8 @@ def read_outside_prices(
 
 def as_market_data(parsed: Parsed[OutsidePrice]) -> Parsed[Observation]:
     """The same rows, with each bond's prices as a series."""
+    if not parsed.records:
+        raise InputError(Problem(Message("the file has no values"), parsed.file))
     records = [Observation(day, price_series(isin), price) for isin, day, price in parsed.records]
     columns = {each.series: parsed.columns["price"] for each in records}
     return replace(cast("Parsed[Any]", parsed), records=records, columns=columns)

@@ -9,7 +9,9 @@ from bex.circuit.orders import Side
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.errors import Message
 from bex.conventions.money import HUNDRED, ZERO, to_cents
-from bex.market.provider import after_repayment, is_price, price_series
+from bex.market.closes import HeldStill
+from bex.market.provider import is_price, price_series
+from bex.pricing.provider_prices import clean_on_what_is_left
 from bex.services.compliance.findings import Finding, FindingKind, Period
 from bex.services.kernel.bank import View
 from bex.store import fair_values, rulebooks
@@ -63,8 +65,11 @@ def _trade(view: View, trade: Trade, rules: Rulebook) -> Iterator[Finding]:
     if (found := _price_for(view, trade, rules)) is None:
         return
     day, price = found
-    bond = view.day.bonds[trade.isin]
-    centre = after_repayment(price, bond.outstanding_factor(day), trade.outstanding_factor)
+    centre = price
+    if terms := view.day.bonds[trade.isin].terms:
+        centre = clean_on_what_is_left(
+            terms, price, HeldStill(view.market, day), trade.settlement_date
+        )
     against_client = 1 if trade.side is Side.BUY else -1
     allowed_bp = _tolerance_bp(rules)
     if trade.spread_bp is None:

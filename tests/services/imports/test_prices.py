@@ -72,9 +72,11 @@ def test_an_old_price_never_stands_in_and_treasury_is_told():
 def test_a_price_is_restated_across_a_repayment():
     half = (Repayment(date(2026, 3, 10), Decimal(50)),)
     terms = replace(PROVIDED, maturity_date=date(2031, 3, 10), amortisation=half)
-    with Desk(listings=[Listing(terms, 2_000_000), *LISTINGS[1:]]) as desk:
+    listings = [Listing(terms, 2_000_000), *LISTINGS[1:]]
+    with Desk(listings=listings, fair_value={"provider_tolerance_bp": 1}) as desk:
         load(desk, "prices", prices((FIXED, THURSDAY, "98")))
-        assert desk.sell("C1", 10_000).trades[0].fair_value == 96
+        # The discount of 2 falls on half the nominal, less a week's pull to par at its yield.
+        assert 96 < desk.sell("C1", 10_000).trades[0].fair_value < 96.05
         assert off_provider(desk) == ([], [])
 
 
@@ -112,6 +114,10 @@ def test_an_unusual_first_price_is_confirmed_once_and_a_future_one_never(plain_d
     assert load(plain_desk, "prices", prices((STEP, FRIDAY, "0.99"))).stored.added == 1
     tomorrow = prices((FIXED, "2026-03-10", "100"))
     assert "in the future" in str(refused(plain_desk, "prices", tomorrow, confirmed=True))
+
+
+def test_a_file_with_only_its_header_is_refused(plain_desk):
+    assert "the file has no values" in str(refused(plain_desk, "prices", prices()))
 
 
 def test_the_summary_shows_a_bond_that_is_not_listed(plain_desk):
