@@ -104,7 +104,7 @@ class Demo:
         registers = Registers(Batch(listings), Batch([_PROFESSIONAL]), Batch([]))
         self._crowd = Crowd(_FLOW, registers, start, _SEED)
         quoted = TARGET.business_days(earliest_close_needed(start, listings), LATEST_DATE)
-        levels = {**CALM_CLOSE, **stories.VOLATILITIES_BP}
+        levels = {**CALM_CLOSE, **stories.SHORT_RATES_PCT, **stories.VOLATILITIES_BP}
         self._closes = closes_from(levels, quoted, Random(_SEED), lambda _: 1)
 
         # The past is made in memory, where no commit waits for the disk.

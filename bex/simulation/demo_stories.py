@@ -38,6 +38,14 @@ from bex.simulation.flow import BRANCHES
 from bex.store.reports.holdings import nominals
 
 FEE_KEYS = "fee_eur = 2.50\nfee_pct = 0.15\nfee_min_eur = 5\nfee_max_eur = 150"
+# Lower than the simulator's, so that the curve rises smoothly from Euribor into the swaps.
+SHORT_RATES_PCT = {
+    "overnight": Decimal("1.85"),
+    "euribor.1m": Decimal("1.88"),
+    "euribor.3m": Decimal("1.92"),
+    "euribor.6m": Decimal("1.97"),
+    "euribor.12m": Decimal("2.03"),
+}
 VOLATILITIES_BP = {
     "vol.normal.cap.1y.200bp": Decimal(62),
     "vol.normal.cap.5y.200bp": Decimal(74),

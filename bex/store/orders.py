@@ -51,6 +51,19 @@ _UNSETTLED = Prepared(
     .where(~IS_SETTLED, ~IS_REVERSED)
     .order_by(trades.c.settlement_date, trades.c.id)
 )
+_LAST_OF_BOND = (
+    select(trades.c.id)
+    .where(trades.c.isin == bonds.c.isin, ~IS_REVERSED)
+    .order_by(trades.c.id.desc())
+    .limit(1)
+    .scalar_subquery()
+)
+_LAST = trades.alias()
+_LAST_TRADES = select(_LAST).where(
+    _LAST.c.id.in_(
+        select(_LAST_OF_BOND).where(bonds.c.isin.in_(bindparam("isins", expanding=True)))
+    )
+)
 
 
 def find(connection: Connection, order_id: int) -> Order | None:
@@ -111,16 +124,8 @@ def reversed_trades_on(connection: Connection, day: date) -> list[Trade]:
 
 def last_trades(connection: Connection, isins: Sequence[str]) -> dict[str, Trade]:
     """The last contract that stands of each of those bonds."""
-    last_id = (
-        select(trades.c.id)
-        .where(trades.c.isin == bonds.c.isin, ~IS_REVERSED)
-        .order_by(trades.c.id.desc())
-        .limit(1)
-        .scalar_subquery()
-    )
-    last = trades.alias()
-    query = select(last).where(last.c.id.in_(select(last_id).where(bonds.c.isin.in_(isins))))
-    return {row.isin: Trade(*row) for row in connection.execute(query)}
+    rows = connection.execute(_LAST_TRADES, {"isins": list(isins)})
+    return {row.isin: Trade(*row) for row in rows}
 
 
 def unsettled(connection: Connection, first: date, last: date) -> list[Trade]:

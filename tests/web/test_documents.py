@@ -25,6 +25,7 @@ PAGES = {
         *("/bonds/matured", "/bonds/new"),
     ],
     TELLER: [
+        "/branch/clients/statement?client=C1",
         *(f"/branch?{ORDER}", f"/branch/form?{ORDER}", "/branch/orders/1/contracts/1"),
         *("/branch/statements", STATEMENTS),
     ],

@@ -37,6 +37,7 @@ def review(page: ThisPage) -> Response:
     typed, reopen = page.typed, page.typed.has("reopen")
     ids = [each for each in typed.fields.getlist("exception") if isinstance(each, str)]
     try:
+        ids += _all_of_ticked_kinds(page)
         done = review_exceptions(
             page.bank, page.actor, ids, typed.text("note"), period(typed), reopen=reopen
         )
@@ -49,6 +50,21 @@ def review(page: ThisPage) -> Response:
     )
     kept = {name: typed.text(name) for name in ("first_day", "last_day", "show")}
     return page.redirect(page.url(**kept), notice)
+
+
+def _all_of_ticked_kinds(page: Page) -> list[str]:
+    """A kind is ticked as `kind:count`, so that one found since is not reviewed unseen."""
+    ticked = set(page.typed.fields.getlist("all_of"))
+    ids: list[str] = []
+    for kind, findings in _report(page).findings.items() if ticked else ():
+        waiting = [finding.id for finding in findings if not finding.review]
+        if (whole := f"{kind}:{len(waiting)}") in ticked:
+            ticked.remove(whole)
+            ids += waiting
+    if ticked:
+        changed = Message("The exceptions have changed since this page was opened. Look again.")
+        raise Refusal("exceptions_changed", changed)
+    return ids
 
 
 def _report(page: Page) -> ExceptionsReport:

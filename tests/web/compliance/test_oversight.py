@@ -31,6 +31,20 @@ def test_the_page_opens_on_what_is_not_reviewed_however_old(quick_desk, quick_we
     assert f"{older},<b>Checked</b>,compliance,2026-04-15T10:00:00+02:00" in download
 
 
+def test_a_whole_kind_is_reviewed_at_once_unless_it_has_grown(quick_desk, quick_web):
+    officer = quick_web.visitor(COMPLIANCE)
+    others = ticks(officer.get(PAGE))
+    for _ in range(2):
+        reverse(quick_desk, quick_desk.sell("C1", 1000).trades[0].id)
+    opened = officer.get(PAGE)
+    assert 'name="all_of" value="reversal:2"' in opened.text
+    reverse(quick_desk, quick_desk.sell("C1", 1000).trades[0].id)
+    form = hidden_fields(opened) | {"note": "Checked"}
+    stale = officer.submit(PAGE, form, all_of="reversal:2")
+    assert (stale.status_code, len(ticks(stale))) == (409, len(others) + 3)
+    assert ticks(officer.submit(PAGE, form, all_of="reversal:3")) == others
+
+
 def test_a_program_reviews_an_exception_and_reads_the_boards_report(quick_desk, quick_web):
     reverse(quick_desk, quick_desk.sell("C1", 1000).trades[0].id)
     quick_desk.sell("C1", 2000)

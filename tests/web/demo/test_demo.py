@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -66,8 +67,8 @@ def test_it_opens_on_a_sunday_with_something_on_every_page(demo):
     assert len(waiting_approvals(demo.bank, TREASURER)) == len(matured_bonds(demo.bank).rows) == 1
     with demo.bank.read() as view:
         close = view.market.on(date(2026, 4, 29))
-    assert abs(close["euribor.12m"] - close["irs.2y"]) < 0.2
-    assert close["overnight"] < close["euribor.6m"] < close["irs.5y"] < close["irs.10y"]
+    points = ("overnight", "euribor.3m", "euribor.12m", "irs.2y", "irs.5y", "irs.10y")
+    assert all(0 < close[long] - close[short] < 0.4 for short, long in pairwise(points))
 
 
 def test_the_bar_advances_a_day_into_each_state_and_the_record_still_verifies(demo, open_web):
