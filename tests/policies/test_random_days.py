@@ -1,16 +1,17 @@
-"""The random days again, with permissions, a lunch break, a half-day and Good Friday."""
+"""The random days again, with permissions, a lunch break, a half-day and Good Friday.
+
+A seeded script picks the steps. In so few runs, Hypothesis would seldom reach a permitted sale.
+"""
 
 from dataclasses import replace
 from datetime import date, time, timedelta
 from decimal import Decimal
+from random import Random
 
 import pytest
-from hypothesis import settings
-from hypothesis import strategies as st
-from hypothesis.stateful import rule, run_state_machine_as_test
 
 from bex.circuit.conditions import State
-from bex.circuit.orders import Side, Status
+from bex.circuit.orders import Reason, Side, Status
 from bex.conventions.clock import ROME
 from bex.instruments.terms import Seniority
 from bex.services.compliance.past_board import board_at
@@ -20,7 +21,7 @@ from bex.services.treasury.permissions import RecordPermission
 from tests.desk import COMPLIANCE, FIXED, STEP, TREASURER, ZERO
 from tests.policies.bank import seen_now
 from tests.services import invariants
-from tests.services.test_random_days import CLOSES, LISTINGS, Circuit, share_outstanding
+from tests.services.test_random_days import CLIENTS, CLOSES, LISTINGS, Circuit, share_outstanding
 
 HALF_DAY, GOOD_FRIDAY = date(2026, 4, 2), date(2026, 4, 3)
 TIER = (STEP, ZERO)
@@ -105,7 +106,6 @@ class UnderThePolicies(Circuit):
         assert 100 * held_eur <= 3 * issued_eur
         assert 100 * held[sale.isin] <= 10 * bonds[sale.isin].amount_issued
 
-    @rule(amount=st.sampled_from([0, 45_000, 500_000, 500_000]), days=st.sampled_from([0, 5, 30]))
     def record_a_permission(self, amount, days):
         today = self.desk.today
         self.permission = RecordPermission(
@@ -113,18 +113,15 @@ class UnderThePolicies(Circuit):
         )
         assert self.operate(self.permission)
 
-    @rule(wall_time=st.sampled_from(["11:30", "13:20", "14:35", "15:00"]))
     def let_the_hours_pass(self, wall_time):
         assert self.step(lambda desk: desk.at(wall_time))
 
-    @rule(closes=st.lists(st.sampled_from(CLOSES + MORE_CLOSES), min_size=1, max_size=2))
     def go_on_to_another_day(self, closes):
         for close in closes:
             has_close = self.desk.today != GOOD_FRIDAY
             assert self.step(lambda desk: desk.at("18:00"))
             assert self.step(lambda desk, c=close, d=has_close: desk.next_day(c, with_data=d))
 
-    @rule(side=st.sampled_from(["buy", "sell"]))
     def end_any_crisis_and_mistype_a_limit(self, side):
         if self.desk.state is State.CRISIS and None not in self.suspended:
             ended = self.step(lambda desk: controls.resume(desk.bank, TREASURER, None, "A test"))
@@ -134,8 +131,36 @@ class UnderThePolicies(Circuit):
             assert self.tables.orders[max(self.tables.orders)].status is Status.REJECTED
 
 
+def live_a_day(circuit, random):
+    def trade():
+        for _ in range(random.randint(2, 4)):
+            side, isin = (
+                random.choice(["buy", "sell", "sell"]),
+                random.choice([*TIER, *TIER, FIXED]),
+            )
+            order = (side, random.choice(CLIENTS), random.choice([5000, 20_000, 45_000]), isin)
+            circuit.place_orders([(*order, random.choice([None, None, 0, 300]))])
+
+    trade()
+    if random.random() < 0.6:
+        circuit.record_a_permission(
+            random.choice([0, 45_000, 500_000, 500_000]), random.choice([0, 30])
+        )
+    circuit.change_a_bond(random.choice(TIER), 0, 5000, 0)  # a cancellation
+    circuit.end_any_crisis_and_mistype_a_limit(random.choice(["buy", "sell"]))
+    circuit.let_the_hours_pass(random.choice(["11:30", "13:20", "14:35", "15:00"]))
+    trade()
+    circuit.go_on_to_another_day([random.choice(CLOSES + MORE_CLOSES)])
+
+
 @pytest.mark.parametrize("preset", ["b-ex", "valdarno", "verona"])
 def test_the_circuit_keeps_to_its_policy_and_to_the_law(preset):
-    run_state_machine_as_test(
-        lambda: UnderThePolicies(preset), settings=settings(max_examples=4, stateful_step_count=40)
-    )
+    circuit, random = UnderThePolicies(preset), Random(preset)
+    for _ in range(9):
+        live_a_day(circuit, random)
+        circuit.holds()
+        circuit.agrees_with_its_naive_twin()
+    circuit.teardown()
+    trades, orders = circuit.tables.trades, circuit.tables.orders.values()
+    assert any(t.isin in TIER and (t.side, t.counterparty) == ("sell", "bank") for t in trades)
+    assert {Reason.BUYBACK_LIMIT, Reason.MARKET_CLOSED} <= {order.reason for order in orders}
