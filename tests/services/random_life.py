@@ -116,11 +116,10 @@ class Life:
         today = self.desk.today
         if choice <= 1:
             self.operate(CancelBonds(isin, nominal), isin, -nominal)
-        elif choice == 2:
+        elif choice <= 3:
             self.operate(CallBond(isin, today + timedelta(days + 2), Decimal("100.5")))
-        elif choice == 3:
-            called = (bond.isin for bond in self.tables.bonds.values() if bond.call_price)
-            self.operate(RevokeCall(next(called, isin)))
+            if choice == 3 or days % 2:
+                self.operate(RevokeCall(isin))
         elif choice == 4:
             self.operate(SetPlacement(PLACED, today + timedelta(days % 3)))
         elif choice == 5:

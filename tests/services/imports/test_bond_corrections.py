@@ -68,7 +68,7 @@ def test_a_likely_slip_is_listed_only_if_it_is_confirmed(bank, slip, doubt):
 def test_a_wrong_coupon_is_corrected_and_its_trades_are_priced_again(desk):
     load(desk, "bonds", bonds(coupon_pct="30"), confirmed=True)
     [wrong] = desk.buy("C5", 10_000, NEW).trades
-    resting = desk.buy("C6", 95_000, NEW, "250")
+    resting = desk.buy("C6", 95_000, NEW, wrong.price)
     assert refused(desk, "bonds", bonds()).code == "correction_needs_reason"
 
     seen = load(desk, "bonds", bonds(), preview=True)

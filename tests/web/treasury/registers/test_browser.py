@@ -65,7 +65,7 @@ def test_a_succession_that_doubled_a_holding_is_put_right(quick_desk, quick_web,
     tab.get_by_label("C2", exact=True).check()
     fill(tab, {"Reason for the correction": "The heir was loaded twice"})
     press(tab, "Propose the ticked corrections")
-    approve(colleague, "-250,000")
+    approve(colleague, "\N{MINUS SIGN}250,000")
 
     # A second heir's share is a transfer.
     tab.goto("/treasury/clients/history?client=C5")
