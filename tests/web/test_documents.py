@@ -10,31 +10,27 @@ from bex.services.compliance.findings import FindingKind
 from bex.services.treasury import controls
 from tests.desk import COMPLIANCE, CRISIS, FIXED, STRESS, TELLER, TREASURER, Desk, bond
 from tests.history import FLOATER, SETTINGS, reverse
-from tests.web.browsing import DESKTOP, PHONE, accessibility_faults, scrolls_sideways
+from tests.web.browsing import PHONE, accessibility_faults, scrolls_sideways
 
 pytestmark = pytest.mark.browser
 
 NEW = "IT000BEX0060"
 ORDER = f"client=C1&bond={FIXED}&side=sell&quantity=1000&given_by=Anna+Rossi"
 STATEMENTS = "/branch/statements?date=2026-03-11&format=html"
-PAGES = {
-    None: [
-        "/?sort=yield",
-        f"/bonds/{FLOATER}?nominal=5000",
-        f"/bonds/{NEW}/costs",
-        *("/bonds/matured", "/bonds/new"),
-    ],
-    TELLER: [
-        "/branch/clients/statement?client=C1",
-        *(f"/branch?{ORDER}", f"/branch/form?{ORDER}", "/branch/orders/1/contracts/1"),
-        *("/branch/statements", STATEMENTS),
-    ],
-    TREASURER: [f"/treasury/bonds/{FIXED}/documents"],
+# `test_accessibility.py` follows every link in Italian. These need a form, or a busier bank.
+UNLINKED = {
+    None: [f"/bonds/{FLOATER}?nominal=5000", f"/bonds/{NEW}/costs", "/bonds/new"],
+    TELLER: [f"/branch/form?{ORDER}", f"{STATEMENTS}&client=C5"],
+    COMPLIANCE: ["/compliance/journal/2"],
+}
+LINKED = {
+    None: ["/?sort=yield", "/bonds/matured"],
+    TELLER: [f"/branch?{ORDER}", "/branch/orders/1/contracts/1", "/branch/statements"],
     COMPLIANCE: [
-        "/compliance/exceptions",
+        f"/treasury/bonds/{FIXED}/documents",
+        "/compliance/exceptions?first_day=2026-03-10&last_day=2026-03-10",
         "/compliance/board-report",
         "/compliance/journal?kind=proposal.made",
-        "/compliance/journal/2",
     ],
 }
 
@@ -63,14 +59,12 @@ def sheets(tab, url):
 @pytest.mark.parametrize("language", ["it", "en"])
 def test_each_page_is_accessible_and_fits_a_phone(busy_desk, open_web, browse, language):
     web, faults = open_web(busy_desk.bank), []
-    for actor, urls in PAGES.items():
-        tab = browse(web, actor, language=language)
-        for url in urls:
-            tab.set_viewport_size(DESKTOP)
+    for actor, urls in UNLINKED.items():
+        tab = browse(web, actor, language=language, viewport=PHONE)
+        for url in urls + (LINKED[actor] if language == "en" else []):
             assert tab.goto(url).ok, url
             assert tab.locator("html").get_attribute("lang") == language
             faults += accessibility_faults(tab)
-            tab.set_viewport_size(PHONE)
             faults += [f"{url} is wider than a phone"] if scrolls_sideways(tab) else []
     assert faults == []
 
@@ -103,6 +97,7 @@ def test_an_exception_is_reviewed_from_its_page(quick_desk, quick_web, browse):
     tab = browse(quick_web, COMPLIANCE, scripts=False)
     tab.goto("/compliance/exceptions")
     tab.check("[name=exception]")
+    tab.check("[name=all_of]")  # the opening holdings
     tab.fill("[name=note]", "Agreed with the branch")
     with tab.expect_navigation():
         tab.keyboard.press("Enter")
