@@ -103,3 +103,9 @@ def test_a_frequency_that_could_be_either_is_queried(header, cell):
 def test_a_kind_set_for_a_whole_list_is_doubted_where_a_name_belies_it(name):
     _, [doubt] = read({"Tipo": None, "Nome": name}, settings=("kind=fixed",))
     assert name in str(doubt)
+
+
+def test_a_list_whose_kinds_are_its_own_is_told_how_to_set_one():
+    changes, fixed = {"Tipo": "BTP"}, ("kind=fixed",)
+    assert "--map 'Tipo=ignore'" in str(refusal(read_bonds, table(changes), settings=fixed))
+    assert read(changes, "Tipo=ignore", settings=fixed)[0].kind == "fixed"

@@ -38,6 +38,7 @@ _PLAIN_WORD = re.compile(
 _AVERAGE = re.compile(
     r"\b(averages?|avg|means?|medi[aeo]|medi|\w*durchschnitt\w*|mittelwerte?|moyennes?)\b"
 )
+_AVERAGES_BY_NAME = re.compile(r"\b(averages?|medie|media (mensile|trimestrale|annua\w*))\b")
 # These average the deals of one day, and are that day's fixing.
 _FIXING_BY_AVERAGE = re.compile(r"index average|trimmed mean|weighted|ponderat")
 _END_OF_PERIOD = re.compile(r"end of (the )?(period|month)|fine (periodo|mese)|\bhste\b")
@@ -135,7 +136,9 @@ def _doubts(
 ) -> Iterator[Message]:
     titles = [text for _, text in layout.sentences or ()]
     said = [strand.label, *strand.remarks, *titles]
-    if sign := _sign_of_averages(layout, strand, said, days):
+    names = layout.grid.sheet, PurePath(layout.grid.file).stem
+    named = [name for name in names if _AVERAGES_BY_NAME.search(words_of(name))]
+    if sign := _sign_of_averages(layout, strand, [*said, *named], days):
         yield Message("these look like averages, not each day's close: {sign}", sign=sign)
     words = " ".join(map(words_of, said))
     if (

@@ -1,5 +1,6 @@
 """Finds a market file's shape, and reads the two that are grids: wide, and dates across."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -29,6 +30,12 @@ from bex.files.tabular.grid import HEAD_ROWS, Grid, NoTable
 from bex.files.tabular.numbers import is_number
 from bex.files.tabular.options import IGNORE
 
+_MONTH = re.compile(
+    r"\d{4}[-/ ]?(0[1-9]|1[0-2]|[QT][1-4]|[a-z]{3})|(0?[1-9]|1[0-2])/\d{4}"
+    r"|(gen|jan|feb|mar|apr|ma[gy]|giu|ju[nl]|lug|ago|aug|se[pt]|o[ct]t|nov|d[ei]c)"
+    r"[a-z]*[-/ ]\d{2,4}",
+    re.I,
+)
 _MID_KEYS = ("fixing", "mid", "pxmid")
 
 
@@ -244,6 +251,8 @@ def locate_market(naming: Naming, grid: Grid) -> Layout:
     head = [naming.with_roles(row) for row in grid.rows[:HEAD_ROWS]]
     grid = replace(grid, rows=head + grid.rows[HEAD_ROWS:])
     layout = long_layout(grid, naming) or _wide(grid, naming) or _across(grid, naming)
+    if layout is None:
+        _refuse_months(grid)
     if layout is None or not any(strand.named for strand in layout.strands):
         layout = _one_day(grid, naming, layout)
     if layout is None:
@@ -254,6 +263,16 @@ def locate_market(naming: Naming, grid: Grid) -> Layout:
             )
         )
     return layout
+
+
+def _refuse_months(grid: Grid) -> None:
+    """A figure for each month or quarter has no day, and none may be suggested for it."""
+    for position, row in enumerate(grid.rows[:HEAD_ROWS]):
+        if _MONTH.fullmatch(text_of(row[0])) and any(map(is_number, row[1:])):
+            message = Message(
+                "{text!r} is a period, not a day: export the daily series", text=shown(row[0])
+            )
+            raise grid.no_table(message, at=position)
 
 
 def _one_day(grid: Grid, naming: Naming, otherwise: Layout | None) -> Layout | None:

@@ -15,6 +15,7 @@ from bex.files.tabular.other_formats import refuse_other_bytes, refuse_other_tex
 _SEPARATORS = "\t;,|"  # a tie goes to the earlier, since the later also occur inside cells
 _SEPARATOR_HINT = re.compile(r'"?sep=([\t;,|])"?[\t;,|]*\s*', re.I)
 _SPACED_OUT = re.compile(r"\S {2,}\S|\d [-\w]*\d|[A-Z0-9]{24}")
+_GAP = re.compile(r"\S {2,}\S")
 _SAMPLE_LINES = 200
 
 
@@ -62,6 +63,8 @@ class DelimitedFile:
         # A decimal comma is no separator.
         lines = [re.sub(r"(?<=\d),(?=\d)", "", line.strip()) for line in self._sample]
         whole = [line for line in lines if self.separator not in line]
+        if lines and lines[0] in whole and all(_GAP.search(line) for line in lines):
+            return True  # what looks like a separator is a comma in a name
         return sum(bool(_SPACED_OUT.search(line)) for line in whole) * 2 > len(lines)
 
     def _lines(self) -> Iterable[str]:

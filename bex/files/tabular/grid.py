@@ -72,21 +72,18 @@ class Found(Generic[Layout]):
                 unread.append(Message("the sheet {sheet} was not read", sheet=name))
                 continue
             count, head = opened
+            size = Message("one row") if count == 1 else Message("{count} rows", count=count)
             if any(map(is_record, head)):
                 message = Message(
-                    "the sheet {sheet} ({count} rows) looks like more of the table, but was not "
+                    "the sheet {sheet} ({size}) looks like more of the table, but was not "
                     "read: give it the header, and import each sheet with --sheet",
                     sheet=name,
-                    count=count,
+                    size=size,
                 )
                 problems.doubt(message)
-            elif count == 1:
-                unread.append(Message("the sheet {sheet} (one row) was not read", sheet=name))
             else:
                 unread.append(
-                    Message(
-                        "the sheet {sheet} ({count} rows) was not read", sheet=name, count=count
-                    )
+                    Message("the sheet {sheet} ({size}) was not read", sheet=name, size=size)
                 )
         return unread
 

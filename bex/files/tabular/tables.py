@@ -184,7 +184,7 @@ def _with_setting(
 ) -> Iterator[object]:
     """The set value for each row. A column that the file has may be empty, but may not differ."""
     for row, value in zip(body.row_numbers, own or [None] * len(body.rows), strict=True):
-        if value not in (None, _FAULTY, setting.value):
+        if value not in (None, setting.value):
             message = Message(
                 "this differs from {option}: leave that out, or give --map '{column}=ignore'",
                 option=setting.label,

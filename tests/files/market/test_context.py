@@ -4,7 +4,7 @@ import pytest
 
 from bex.files.market.reader import read_market, screened
 from bex.files.tabular.options import ReadOptions
-from tests.files.samples import file, market, refusal
+from tests.files.samples import file, market, refusal, workbook
 
 TENORS = "Data;1W;1M;3M\n16/03/2026;1,9;2,0;2,1"
 MONTH_ENDS = "31/03/2026;2,1\n30/04/2026;2,2"
@@ -56,6 +56,16 @@ def test_an_average_is_not_a_close_however_it_is_mapped(text):
 @pytest.mark.parametrize("title", ["", "Dati mensili, fine periodo\n"])
 def test_the_closes_of_month_ends_are_closes(title):
     assert not doubts(f"{title}Data;Tasso\n{MONTH_ENDS}", "btp.10y")
+
+
+def test_a_sheet_called_averages_holds_averages():
+    rows = [["Data", "IRS 5Y"], ["31/03/2026", 2.5]]
+    assert "says 'Medie 2026'" in doubts(workbook(**{"Medie 2026": rows}))
+
+
+@pytest.mark.parametrize("month", ["2026-03", "mar-26", "Marzo 2026", "03/2026", "2026Q1"])
+def test_a_month_is_refused_as_a_period_and_no_date_is_suggested(month):
+    assert "is a period, not a day" in str(refusal(read_market, f"Mese;IRS 5Y\n{month};2,5"))
 
 
 def test_a_unit_in_a_header_survives_a_mapping():

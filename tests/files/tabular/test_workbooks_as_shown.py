@@ -124,7 +124,7 @@ def test_a_sheet_that_names_a_series_is_preferred_and_its_continuation_doubted()
         "2026-03-16 irs.5y 2.5"
     ]
     parsed = read_market(file(workbook(Tassi=rates, Segue=[[date(2026, 3, 17), 2.6]])))
-    assert "the sheet Segue (1 rows) looks like more" in said(parsed.doubts)
+    assert "the sheet Segue (one row) looks like more" in said(parsed.doubts)
 
 
 @pytest.mark.parametrize("formula", ["=1+1", '="a"&"b"'])
@@ -196,8 +196,9 @@ def zipped(name):
         (b"%PDF-1.7", "a PDF"),
         ('[{"isin": 1}]', "JSON"),
         (f"0000417{ISIN}000000010000\n0000522{ISIN}000000025000", "fixed-width"),
+        ("NDG   NOME\nK1    Verdi, Prova\nK2    Neri, Esempio", "fixed-width"),
     ],
-    ids=["zip", "xlsb", "html", "xml", "pdf", "json", "positions"],
+    ids=["zip", "xlsb", "html", "xml", "pdf", "json", "positions", "names with commas"],
 )
 def test_what_is_no_table_is_called_by_its_name(content, what):
     assert what in str(refusal(read_holdings, content))

@@ -68,7 +68,7 @@ def test_the_api_returns_the_doubts_and_what_was_left_out(quick_web):
     api = quick_web.program(TREASURER)
     sent = {"files": {"file": ("f.csv", AVERAGES)}}
     assert (
-        api.post("/api/v1/treasury/imports?kind=market", **sent).json()["error"]["code"]
+        api.post("/api/v1/treasury/imports?kind=market", **sent).json()["reason"]
         == "needs_confirmation"
     )
     outcome = api.post("/api/v1/treasury/imports?kind=market&confirm=true", **sent).json()
