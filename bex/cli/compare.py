@@ -1,5 +1,6 @@
 """`bex compare`: one scenario under several rulebooks."""
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated
 
@@ -59,6 +60,7 @@ def compare(
             f"counts as broken; {USUAL_MISSED_PCT} by default."
         ),
     ] = None,
+    brief: Annotated[bool, typer.Option("--brief", help="Print only the main figures.")] = False,
     language_code: simulating.ReportLanguage = simulating.LanguageCode.ENGLISH,
 ) -> None:
     """Run rulebooks side by side, on the same market and the same client orders."""
@@ -92,4 +94,6 @@ def compare(
     if as_json:
         print_json(document)
     else:
+        if brief and summary.headlines:
+            summary = replace(summary, blocks=[summary.headlines])
         simulating.print_summary(summary)

@@ -3,19 +3,23 @@
 import csv
 import json
 import re
+import sqlite3
 from contextlib import closing
 from datetime import date
 
 import pytest
 
+from bex.conventions.calendars import TARGET
 from bex.conventions.clock import SimulatedClock, SystemClock, rome_date
 from bex.files.rulebooks import PRESETS
 from bex.services.install import setup
 from bex.services.simulated import live_copy
 from bex.services.trading.day_cycle import run_due
+from bex.simulation import run
+from bex.simulation.memory.bank import run_in_memory
 from bex.simulation.scenario import load_scenario
 from tests.desk import FIXED, Desk
-from tests.simulation.stage import BONDS, SYNTHETIC, TWO_WEEKS
+from tests.simulation.stage import BOND, BONDS, SYNTHETIC, TWO_WEEKS
 
 # A bond that matures, a cap that binds, a crisis, and treasury's actions.
 EVENTFUL = """
@@ -47,6 +51,39 @@ def test_a_kept_run_is_the_same_run_and_passes_verify(stage, monkeypatch, preset
     verified = stage.bex("verify")
     assert verified.code == 0
     assert [str(len(kept["trades"])), "trades"] in map(str.split, verified.out.splitlines())
+
+
+def test_so_it_is_with_gaps_in_the_closes_and_a_bond_issued_on_the_way(stage):
+    def row(day):
+        short = "" if day.day == 11 else f"{1 + day.day / 100:.2f}"  # one close is partial
+        return "" if day.day in (16, 17) else f"{day},{short},4,2.5,{3 + day.day / 50:.2f}\n"
+
+    days = TARGET.business_days(date(2026, 2, 23), date(2026, 3, 31))
+    market = "date,zero.riskfree.1y,zero.riskfree.5y,euribor.6m,btp.5y\n" + "".join(map(row, days))
+    issued_later = "IT000BEX0029,fixed,2026-03-12,2029-03-12,3,12,ACT/365,,3000000,100000\n"
+    text = "start = 2026-03-09\nend = 2026-03-27\n[flow]\nclients = 20\norders_per_day = 6\n"
+    stage.write(text, bonds=BONDS + issued_later, market=market)
+    kept = stage.result("--database", stage.folder / "run.db")
+    assert kept == stage.result()
+    assert {trade["isin"] for trade in kept["trades"]} == {BOND, "IT000BEX0029"}
+
+
+def test_a_run_in_memory_never_asks_the_tables_that_it_leaves_empty(stage, monkeypatch):
+    """A new query on one of them would find nothing, and needs a stand-in."""
+    asked = set()
+
+    def watched(bank, *arguments):
+        run_in_memory(bank, *arguments)
+        with bank.read() as view:
+            driver = view.connection.connection.driver_connection
+        driver.set_authorizer(lambda _, table, *rest: asked.add(table) or sqlite3.SQLITE_OK)
+
+    monkeypatch.setattr(run, "run_in_memory", watched)
+    text = "start = 2026-03-09\nend = 2026-04-02\n[synthetic_market]\n" + EVENTFUL
+    stage.write(text, bonds=BONDS + MATURING).result()
+    assert "inventory" in asked
+    left_empty = "market_values fair_values valuation_failures conditions job_runs clients holdings"
+    assert asked.isdisjoint(left_empty.split())
 
 
 def test_the_real_clock_does_not_move_a_kept_run(stage):

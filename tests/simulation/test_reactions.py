@@ -1,6 +1,7 @@
 from collections import Counter
 from datetime import date
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -100,10 +101,17 @@ def test_a_watcher_trades_on_the_one_day_when_the_quote_is_behind_the_market(sta
     )
 
 
-def test_careful_clients_trade_less_as_the_spread_widens_and_profit_peaks_on_the_way(stage):
-    stage.path = "careful-clients"
-    volume, profit = swept(
-        stage, "spreads.normal_bp=25,50,75,125", "traded_with_bank_eur", "profit_eur"
-    )
+def test_the_readmes_answer_is_real_volume_falls_and_profit_peaks_on_the_way(bex):
+    readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+    command, *shown = readme.partition("```console\n$ bex ")[2].partition("```")[0].splitlines()
+    assert command.startswith("compare careful-clients --sweep spreads.normal_bp=")
+    printed = bex(*command.split(), "--jobs", 1).out.splitlines()
+    assert list(map(str.rstrip, printed)) == shown
+
+    def row(label):
+        (line,) = (each for each in printed if each.startswith(label))
+        return [int(figure.replace(",", "")) for figure in line.removeprefix(label).split()]
+
+    volume, profit = row("Traded with the bank, EUR"), row("Profit, EUR")
     assert volume == sorted(set(volume), reverse=True)
     assert max(profit) > max(profit[0], profit[-1])

@@ -19,8 +19,8 @@ from bex.web.i18n import Language
 
 _DECIMALS = {"": 0, "EUR": 0, "bp": 0, "%": 1}
 _HEADLINES = (
-    *("clients_served_pct", "missed_sales_pct", "unserved_sales_eur", "spread_paid_bp"),
-    *("peak_cash_need_eur", "profit_eur", "credit.profit_eur"),
+    *("clients_served_pct", "missed_sales_pct", "unserved_sales_eur"),
+    *("traded_with_bank_eur", "peak_cash_need_eur", "profit_eur", "credit.profit_eur"),
 )
 
 
