@@ -74,14 +74,14 @@ class Driver:
         self.suspended_days: set[date] = set()
         self.on_close: Callable[[Work, TradingState], None] = lambda *_: None
         self.on_call: Callable[[date, Intention, Order | NoOrder], None] = lambda *_: None
-        self._transaction = ExitStack()
+        self.transaction = ExitStack()
         self._open_work: Work | None = None
-        with self._transaction:
+        with self.transaction:
             self._next_step_at = self._work().snapshot.next_step.due_at
 
     def stock(self, registers: Registers, history: list[Observation]) -> None:
         """Loads the market history and the registers. The bonds skip the checks on new issues."""
-        with self._transaction:
+        with self.transaction:
             self._load(history)
             work = self._work()
             store_listings(work, registers.listings, issue_checks=False)
@@ -90,36 +90,35 @@ class Driver:
                 store_holdings(work, registers.holdings, within_issue=False)
 
     def load(self, observations: list[Observation]) -> None:
-        with self._transaction:
+        with self.transaction:
             self._load(observations)
 
     def advance_to(self, instant: datetime) -> None:
         """Moves the clock, and stops at each opening and close: a late one would make no trades."""
-        with self._transaction:
+        with self.transaction:
             self._advance_to(instant)
 
     def play(self, events: Iterable[Timed]) -> None:
         """Carries out the events in time order. Those at one instant keep the order given."""
-        with self._transaction:
+        with self.transaction:
             self._play(events)
 
     def play_day(self, events: Iterable[Timed], end: datetime, closes: list[Observation]) -> None:
-        """Plays, advances and loads, in one transaction unless treasury acts."""
-        with self._transaction:
-            self._play(events)
-            self._advance_to(end)
-            if closes:
-                self._load(closes)
+        """Plays, advances and loads. Call it within `with transaction`: it commits nothing."""
+        self._play(events)
+        self._advance_to(end)
+        if closes:
+            self._load(closes)
 
     def finish(self) -> None:
         """Stores the clock's last instant, for whoever opens the database later."""
         run_due(self.bank)
 
     def _work(self) -> Work:
-        """The open transaction, at the clock's time. It commits when `_transaction` closes."""
+        """The open transaction, at the clock's time. It commits when `transaction` closes."""
         if self._open_work is None:
-            self._open_work = self._transaction.enter_context(change(self.bank, SIMULATOR))
-            self._transaction.callback(setattr, self, "_open_work", None)
+            self._open_work = self.transaction.enter_context(change(self.bank, SIMULATOR))
+            self.transaction.callback(setattr, self, "_open_work", None)
         self._open_work.now = self._clock.now()
         return self._open_work
 
@@ -154,7 +153,7 @@ class Driver:
             elif isinstance(what, OrderRequest):
                 place_checked(self._work(), what)
             else:
-                self._transaction.close()  # an action has its own, which a refusal rolls back
+                self.transaction.close()  # an action has its own, which a refusal rolls back
                 self._act(what)
 
     def _serve(self, work: Work, wish: Intention) -> None:

@@ -121,14 +121,17 @@ def finished_run(
         driver.on_close = on_close
         if reactions:
             driver.on_call = reactions.note
-        for offset in range((spec.end - spec.start).days + 1):
-            day = spec.start + timedelta(days=offset)
-            events = scripted.pop(day, [])
-            if reactions and day in world.intentions:
-                wishes = reactions.intentions(day, world.intentions[day])
-                events += timed_intentions(rules, day, wishes)
-            driver.play_day(events, rome_instant(day, rules.trading.closes), imports.get(day, []))
-            on_day()
+        with driver.transaction:
+            for offset in range((spec.end - spec.start).days + 1):
+                day = spec.start + timedelta(days=offset)
+                events = scripted.pop(day, [])
+                if reactions and day in world.intentions:
+                    wishes = reactions.intentions(day, world.intentions[day])
+                    events += timed_intentions(rules, day, wishes)
+                driver.play_day(
+                    events, rome_instant(day, rules.trading.closes), imports.get(day, [])
+                )
+                on_day()
         driver.finish()
         books = read_books(bank)
         warnings = [*_refusals(driver), *_unvalued(books, spec.start, spec.end)]

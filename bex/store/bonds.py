@@ -77,6 +77,9 @@ _DUE = Prepared(
     .where(current("maturity_date") <= bindparam("day"), inventory.c.redeemed_on.is_(None))
     .order_by(bonds.c.isin)
 )
+_IS_PLAIN = Prepared(select(bonds.c.plain_vanilla).where(bonds.c.isin == bindparam("isin")))
+_ADD_BOND = Prepared(insert(bonds))
+_ADD_POSITION = Prepared(insert(inventory))
 _SET_POSITION = Prepared(
     update(inventory)
     .where(inventory.c.isin == bindparam("bond"))
@@ -133,7 +136,6 @@ def last_effective_date(connection: Connection) -> date | None:
     return day
 
 
-@replaceable
 def change_count(connection: Connection) -> int:
     """Rises with each new version of terms, and each change to a listing."""
     return sum(filter(None, _LAST_CHANGES.rows(connection)[0]))
@@ -186,18 +188,13 @@ def security_at(connection: Connection, version: int) -> Security:
 
 def was_plain_vanilla(connection: Connection, isin: str) -> bool | None:
     """Whether an ISIN was listed as a plain bond, or None if it never was listed."""
-    found: bool | None = connection.scalar(
-        select(bonds.c.plain_vanilla).where(bonds.c.isin == isin)
-    )
-    return found
+    return next((found for (found,) in _IS_PLAIN.rows(connection, isin=isin)), None)
 
 
 def add(connection: Connection, listing: NewListing, at: datetime) -> None:
-    connection.execute(insert(bonds), {**listing._asdict(), "listed_at": at})
-    connection.execute(
-        insert(inventory),
-        {"isin": listing.isin, "held_nominal": listing.opening_inventory, "withheld_nominal": 0},
-    )
+    _ADD_BOND.run(connection, [{**listing._asdict(), "listed_at": at}])
+    position = {"held_nominal": listing.opening_inventory, "withheld_nominal": 0}
+    _ADD_POSITION.run(connection, [{"isin": listing.isin, **position, "redeemed_on": None}])
 
 
 def add_terms(
@@ -224,6 +221,7 @@ def save_positions(connection: Connection, changed: Iterable[tuple[str, Position
     )
 
 
+@replaceable
 def due_for_redemption(connection: Connection, day: date) -> list[tuple[str, int]]:
     """Lists each matured bond that is not closed yet, with the bank's holding of it."""
     return [(isin, held_nominal) for isin, held_nominal in _DUE.rows(connection, day=day)]

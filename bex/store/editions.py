@@ -7,14 +7,12 @@ from sqlalchemy import ColumnElement, Connection, func, insert, select
 from bex.conventions.editions import FIRST_EDITION, Edition, edition_numbered
 from bex.events.governance import EditionAdopted
 from bex.store.engine.prepared import Prepared
-from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.circuit import editions
 
 _HIGHEST = select(func.max(editions.c.number))
 _IN_FORCE = Prepared(_HIGHEST)
 
 
-@replaceable
 def in_force(connection: Connection) -> Edition:
     return edition_numbered(_IN_FORCE.rows(connection)[0][0] or FIRST_EDITION.number)
 

@@ -8,7 +8,6 @@ from sqlalchemy import Connection, bindparam, func, insert, select, update
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order, OrderChange
 from bex.store.engine.prepared import Prepared
-from bex.store.engine.stand_ins import replaceable
 from bex.store.engine.types import is_possible_id
 from bex.store.tables.trading import (
     IS_OPEN,
@@ -81,7 +80,6 @@ def open_orders(connection: Connection) -> list[Order]:
     return [Order(*row) for row in _OPEN_ORDERS.rows(connection)]
 
 
-@replaceable
 def rulebook_versions_in_use(connection: Connection) -> set[int]:
     return {version for (version,) in _VERSIONS_IN_USE.rows(connection)}
 

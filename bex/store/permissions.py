@@ -7,14 +7,12 @@ from bex.conventions.clock import rome_date
 from bex.events.bond_life import BondsCancelled
 from bex.store.engine.documents import fields_of
 from bex.store.engine.prepared import Prepared
-from bex.store.engine.stand_ins import replaceable
 from bex.store.journal import newest_first
 from bex.store.tables.permissions import buyback_permissions
 
 _ALL = Prepared(select(buyback_permissions).order_by(buyback_permissions.c.id))
 
 
-@replaceable
 def record_of(connection: Connection) -> PermissionRecord:
     permissions = tuple(Permission(*row) for row in _ALL.rows(connection))
     cancelled = newest_first(connection, BondsCancelled) if permissions else ()

@@ -3,14 +3,12 @@
 from sqlalchemy import Connection, delete, insert, select
 
 from bex.store.engine.prepared import Prepared
-from bex.store.engine.stand_ins import replaceable
 from bex.store.journal import read_head
 from bex.store.tables.restores import restore_marks
 
 _MARKS = Prepared(select(restore_marks))
 
 
-@replaceable
 def is_marked(connection: Connection) -> bool:
     return bool(_MARKS.rows(connection))
 

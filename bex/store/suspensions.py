@@ -5,7 +5,6 @@ from datetime import datetime
 from sqlalchemy import Connection, insert, select
 
 from bex.store.engine.prepared import Prepared
-from bex.store.engine.stand_ins import replaceable
 from bex.store.tables.circuit import suspensions
 
 _SUSPENSIONS = Prepared(
@@ -13,7 +12,6 @@ _SUSPENSIONS = Prepared(
 )
 
 
-@replaceable
 def in_force(connection: Connection) -> dict[str | None, str]:
     last = {isin: (suspended, reason) for isin, suspended, reason in _SUSPENSIONS.rows(connection)}
     return {isin: reason for isin, (suspended, reason) in last.items() if suspended}

@@ -3,7 +3,6 @@
 import csv
 import json
 import re
-import sqlite3
 from contextlib import closing
 from datetime import date
 
@@ -76,14 +75,14 @@ def test_a_run_in_memory_never_asks_the_tables_that_it_leaves_empty(stage, monke
         run_in_memory(bank, *arguments)
         with bank.read() as view:
             driver = view.connection.connection.driver_connection
-        driver.set_authorizer(lambda _, table, *rest: asked.add(table) or sqlite3.SQLITE_OK)
+        driver.set_trace_callback(lambda sql: asked.update(re.findall(r"(?:FROM|JOIN) (\w+)", sql)))
 
     monkeypatch.setattr(run, "run_in_memory", watched)
     text = "start = 2026-03-09\nend = 2026-04-02\n[synthetic_market]\n" + EVENTFUL
     stage.write(text, bonds=BONDS + MATURING).result()
     assert "inventory" in asked
     left_empty = "market_values fair_values valuation_failures conditions job_runs clients holdings"
-    assert asked.isdisjoint(left_empty.split())
+    assert asked & set(left_empty.split()) == set()
 
 
 def test_the_real_clock_does_not_move_a_kept_run(stage):

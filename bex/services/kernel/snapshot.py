@@ -10,10 +10,12 @@ from bex.circuit.book import Book
 from bex.circuit.conditions import Carried, assess
 from bex.circuit.inventory import Inventory
 from bex.circuit.matching import TradingState
+from bex.circuit.permissions import PermissionRecord
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import FairValue, TradingDay
 from bex.conventions.calendars import ONE_DAY
 from bex.conventions.clock import rome_instant
+from bex.conventions.editions import Edition
 from bex.services.kernel.prices import KnownPrices
 from bex.store import (
     assessments,
@@ -30,6 +32,7 @@ from bex.store import (
 )
 from bex.store.blotter import Blotter
 from bex.store.days import Job
+from bex.store.engine.stand_ins import replaceable
 from bex.store.rulebooks import RulebookVersion
 
 
@@ -52,11 +55,37 @@ class DaySnapshot:
     is_restored: bool  # from a backup, and that is not yet in the journal
 
 
+class StandingData(NamedTuple):
+    """The reference data that the passing of days does not change."""
+
+    history: list[RulebookVersion]
+    versions_in_use: set[int]  # by open orders
+    bond_changes: int
+    suspensions: dict[str | None, str]
+    edition: Edition
+    permissions: PermissionRecord
+    is_restored: bool
+
+
+@replaceable
+def standing_data(connection: Connection) -> StandingData:
+    return StandingData(
+        rulebooks.versions(connection),
+        orders.rulebook_versions_in_use(connection),
+        bonds.change_count(connection),
+        suspensions.in_force(connection),
+        editions.in_force(connection),
+        permissions.record_of(connection),
+        restores.is_marked(connection),
+    )
+
+
 def load_snapshot(
     connection: Connection, first_day: date, earlier: DaySnapshot | None = None
 ) -> DaySnapshot:
     """Reads the reference data, taking from `earlier` whatever has not changed since."""
-    history = rulebooks.versions(connection)
+    standing = standing_data(connection)
+    history, bond_changes = standing.history, standing.bond_changes
     market_version = market.latest_version(connection)
     assessment = assessments.last_assessment(connection)
     if assessment is None:
@@ -71,9 +100,8 @@ def load_snapshot(
             next_step = next_opening(history, conditions.day + ONE_DAY)
         else:
             next_step = _next_in_session(connection, current.rules, conditions.day)
-    in_use = orders.rulebook_versions_in_use(connection) | {current.version}
+    in_use = standing.versions_in_use | {current.version}
     # Terms and listings are only ever added to, so the same count means the same bonds.
-    bond_changes = bonds.change_count(connection)
     same_bonds = earlier and earlier.bond_changes == bond_changes
     day = TradingDay(
         conditions=conditions,
@@ -83,9 +111,9 @@ def load_snapshot(
         rulebooks={each.version: each.rules for each in history if each.version in in_use},
         market_version=market_version,
         bonds=earlier.day.bonds if earlier and same_bonds else bonds.listed(connection),
-        suspensions=suspensions.in_force(connection),
-        edition=editions.in_force(connection),
-        permissions=permissions.record_of(connection),
+        suspensions=standing.suspensions,
+        edition=standing.edition,
+        permissions=standing.permissions,
     )
     last_id = fair_values.last_id(connection)
     known = (
@@ -95,7 +123,7 @@ def load_snapshot(
     )
     unvalued = fair_values.failed_since(connection, day.oldest_price_date)
     prices = KnownPrices(day, last_id, known, unvalued)
-    return DaySnapshot(day, next_step, bond_changes, prices, restores.is_marked(connection))
+    return DaySnapshot(day, next_step, bond_changes, prices, standing.is_restored)
 
 
 def _still_true(

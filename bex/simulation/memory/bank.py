@@ -8,20 +8,16 @@ from bex.events.base import Event
 from bex.events.trading import DayClosed, DayOpened, DayReopened, TradesSettled
 from bex.events.valuation import BondsValued, MarketImported, StateAssessed
 from bex.services.kernel.bank import Bank
+from bex.services.kernel.snapshot import standing_data
 from bex.simulation.memory.blotter import MemoryBlotter
 from bex.simulation.memory.closes import KnownCloses
 from bex.simulation.memory.days import MemoryDays, MemoryFairValues
 from bex.simulation.registers import Registers
 from bex.store import (
     bonds,
-    editions,
     journal,
     market,
-    orders,
-    permissions,
-    restores,
     rulebooks,
-    suspensions,
     swaps,
 )
 from bex.store.engine.database import Connection
@@ -51,16 +47,7 @@ def run_in_memory(bank: Bank, registers: Registers, versions: Sequence[KnownClos
 
 def _remember_standing_data(stand_ins: StandIns) -> None:
     """These tables stay in the database. They are read several times a day, and seldom change."""
-    for query in (
-        rulebooks.versions,
-        suspensions.in_force,
-        editions.in_force,
-        restores.is_marked,
-        orders.rulebook_versions_in_use,
-        permissions.record_of,
-        bonds.change_count,
-        swaps.booked,
-    ):
+    for query in (standing_data, rulebooks.versions, swaps.booked):
         stand_ins.replace(query, stand_ins.remembering(query))
     listed_on = stand_ins.remembering(bonds.listed)
     last_change = stand_ins.remembering(bonds.last_effective_date)

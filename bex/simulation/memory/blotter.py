@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from inspect import unwrap
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
@@ -28,7 +29,10 @@ class MemoryBlotter:
     def __init__(self, stand_ins: StandIns, registers: Registers) -> None:
         self._stand_ins = stand_ins
         # The engine changes these very positions, so saving them never puts them out of date.
-        self._positions = stand_ins.remembering(bonds.positions)
+        self._positions = stand_ins.remembering(self._stored_positions)
+        self._matured = 0
+        self._stored_due = unwrap(bonds.due_for_redemption)
+        stand_ins.replace(bonds.due_for_redemption, self._due_for_redemption)
         self._clients = {client.code: client for client in registers.clients.records}
         self._holders: dict[str, dict[str, int]] = defaultdict(dict)
         for client, isin, nominal in registers.holdings.records:
@@ -59,8 +63,21 @@ class MemoryBlotter:
             holders[client] = holders.get(client, 0) + change
 
     def positions(self, connection: Connection) -> dict[str, Position]:
-        self.before_commit(connection)
         return self._positions(connection)
+
+    def _stored_positions(self, connection: Connection) -> dict[str, Position]:
+        self.before_commit(connection)
+        return bonds.positions(connection)
+
+    def _due_for_redemption(self, connection: Connection, day: date) -> list[tuple[str, int]]:
+        """Asks the table, with its positions brought up to date, only when a bond has matured."""
+        matured = sum(bond.maturity_date <= day for bond in bonds.listed(connection).values())
+        if matured == self._matured:
+            return []
+        self._matured = matured
+        self.before_commit(connection)
+        due: list[tuple[str, int]] = self._stored_due(connection, day)
+        return due
 
     def save_positions(self, connection: Connection, changed: Mapping[str, Position]) -> None:
         self._unsaved_positions |= changed

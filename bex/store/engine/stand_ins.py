@@ -7,6 +7,7 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
+from inspect import unwrap
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from sqlalchemy import Connection, event
@@ -50,7 +51,7 @@ class StandIns:
 
     def remembering(self, query: Callable[_P, _R]) -> Callable[_P, _R]:
         """The same query, which is run again only after some row of the database has changed."""
-        stored: Any = getattr(query, "__wrapped__", query)
+        stored: Any = unwrap(query)
 
         def answer(*arguments: _P.args, **options: _P.kwargs) -> _R:
             if self._driver.total_changes != self._rows_changed:
