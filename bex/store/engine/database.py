@@ -155,15 +155,15 @@ class Database:
         self._backend.close()
 
     def _begin_writing(self, deadline: float) -> Connection:
-        if self._writer is not None:
-            try:
-                return self._locked(self._writer, deadline)
-            except DatabaseBusy:
+        self._writer = self._writer or self.engine.connect()
+        try:
+            return self._locked(self._writer, deadline)
+        except DatabaseBusy:
+            raise
+        except Exception as error:
+            if not self._is_outage(error) and not isinstance(error, DatabaseUnavailable):
                 raise
-            except Exception as error:
-                if not self._is_outage(error) and not isinstance(error, DatabaseUnavailable):
-                    raise
-        # The first write, or the connection has gone bad since the last one.
+        # That connection may date from a fault that has since cleared. A new one decides.
         self._writer = self.engine.connect()
         return self._locked(self._writer, deadline)
 

@@ -173,6 +173,9 @@ def _engine(url: URL, patience: Patience) -> Engine:
                 name=", ".join(unknown),
             )
         )
+    # The driver reads this one itself. libpq explains a bad value of any other.
+    if not str(url.query.get("connect_timeout", 0)).isdecimal():
+        raise InputError(Message("In the database URL, connect_timeout is a number of seconds"))
     # With these, a server that has vanished is an error soon, and not after hours.
     usual = {
         "connect_timeout": 10,
