@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 from io import TextIOWrapper
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -43,19 +43,14 @@ _COMMANDS = {
 }
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version  # slow to import
+def _show_version() -> NoReturn:
+    from importlib.metadata import version  # slow to import
 
-        print(f"bex {version('bex')}")
-        raise typer.Exit
+    print(f"bex {version('bex')}")
+    raise SystemExit(0)
 
 
-def _root(
-    _: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
-) -> None:
+def _root(_: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
     """An internal bond-trading circuit and its simulator."""
 
 
@@ -88,6 +83,8 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # an accent, under an ASCII locale
     try:
         command = next((word for word in arguments if word != "--"), "")
+        if command == "--version":  # Typer would import pydantic to read the flag
+            _show_version()
         app = _application(command) if command in _COMMANDS else _overview()
         app(arguments, prog_name="bex")
     except BexError as error:

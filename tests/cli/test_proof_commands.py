@@ -90,8 +90,11 @@ def test_the_registers(bex, named_desk):
         "order.rejected",
     ]
     assert [r["nominal"] for r in export("holdings")] == ["600000", "400000", "4998000", "100000"]
-    (finding,) = export("exceptions", "--to", "2026-03-31")
-    assert (finding["kind"], finding["trade_ids"]) == ("reversal", "1")
+    findings = export("exceptions", "--to", "2026-03-31")
+    assert [(each["kind"], each["trade_ids"]) for each in findings] == [
+        ("reversal", "1"),
+        *[("opening_holding", "")] * 4,
+    ]
 
 
 def test_files_are_for_italian_excel_unless_asked_otherwise(bex, file_desk, tmp_path):
