@@ -231,7 +231,9 @@ OTHER_HEADERS = {
 # Taken for a term only if no column has one of the headers above.
 _SECOND_CHOICES = {
     "description": "security name,bond name,nome titolo,descrizione titolo",
-    "issue_date": "data godimento,data di godimento,godimento,first issue date,issuance date,issued",
+    "issue_date": (
+        "data godimento,data di godimento,godimento,first issue date,issuance date,issued"
+    ),
     "maturity_date": "redemption date,data rimborso,data di rimborso",
     "coupon_pct": "cedola lorda,cedola annua lorda,tasso nominale,tasso annuo,interest rate",
     "frequency_months": (
