@@ -5,32 +5,34 @@ products, a correction, a suspension, a reversal, a second rulebook, a cross and
 One more for each preset stops at 10:00 on 20 March. It also has users, open orders, a simulated
 product, a bond with no value, and trades that later editions price differently: across a repayment,
 on a partial close, and in a floater whose index is shorter than its period.
+
+`scripts/store_format.py` writes the later ones, each with a JSON file of what it had issued.
 """
 
-import gzip
+import json
+import sqlite3
 from contextlib import closing
-from datetime import date, time
+from datetime import date, datetime, time
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 from sqlalchemy import text
 
 from bex.circuit.orders import Side, Status
 from bex.conventions.clock import SimulatedClock, rome_instant
-from bex.services.install import backups
+from bex.events import event_types
 from bex.services.install.setup import open_bank
 from bex.services.trading import orders
 from bex.services.trading.day_cycle import run_due
 from bex.services.verification.run import verify
-from tests.desk import COMPLIANCE, STEP, TELLER, Desk
+from tests.desk import COMPLIANCE, FIXED, STEP, TELLER, Desk
 from tests.history import FLOATER, trade
 from tests.services.registers.test_structured import OPTIONS
 from tests.services.verification.tampering import tampering
+from tests.store.newest_format import CLOSE
+from tests.store.old_banks import FORMATS, cash_lines, first_edition_desk, restore, store_backup
 
 CLOSING_HASHES = {"0001": "bffa1ee9cc8935d5c6f84ea91a2f78ab70c46ca322b9369e05de44109a37506f"}
-
-
 PRESET_CLOSING_HASHES = {
     "standard": "4fcb79acc01327e3505c5b04285811edaba7d287f99a476d5828b564958d31a4",
     "b-ex": "44d18991a7a67f0540f767890a89dada1a3a482166d82f48b2657b99eaa29c31",
@@ -38,17 +40,7 @@ PRESET_CLOSING_HASHES = {
     "verona": "561542e824065c5568da57632d24160ae1e2539c75097ba2bfba9b47f6352ce9",
 }
 TRADED = (FLOATER, "IT000BEX0060", "IT000BEX0078")
-
-
-def restore(name, url, folder):
-    packed = Path(__file__).parent / "formats" / f"{name}.db.gz"
-    (folder / "old.db").write_bytes(gzip.decompress(packed.read_bytes()))
-    backups.restore(folder / "old.db", url)
-
-
-def first_edition_desk(preset, url, folder):
-    restore(f"0001-{preset}", url, folder)
-    return Desk.at_existing_bank(url, rome_instant(date(2026, 3, 20), time(11)))
+LATER_FORMATS = sorted(path.stem for path in FORMATS.glob("*.json"))
 
 
 @pytest.mark.parametrize("version", CLOSING_HASHES)
@@ -88,3 +80,29 @@ def test_what_the_first_edition_left_out_of_the_journal_is_sealed_at_the_upgrade
             tamperer.execute(text(statement))
         found = " ".join(str(each.message) for each in tamperer.verify().differences)
     assert [words for words in edits.values() if words not in found] == []
+
+
+def require_opens_whole(name, formats, url, scratch):
+    issued = json.loads((formats / f"{name}.json").read_text(encoding="utf-8"))
+    restore(name, url, scratch, formats)
+    with Desk.at_existing_bank(url, datetime.fromisoformat(issued["stopped_at"])) as desk:
+        assert desk.buy("C6", 2000, FIXED).order.status is Status.FILLED
+        desk.next_day(CLOSE, days=4)
+        result = verify(desk.bank, COMPLIANCE, issued["closing_hash"])
+        assert result.differences == []
+        # A later release may add columns at the end.
+        lines = zip(cash_lines(desk, result.closing_day), issued["cash"], strict=True)
+        assert [now[: len(then)] for now, then in lines] == issued["cash"] != []
+
+
+@pytest.mark.parametrize("name", LATER_FORMATS)
+def test_a_later_format_opens_whole_and_trades_on(name, database_url, tmp_path):
+    require_opens_whole(name, FORMATS, database_url, tmp_path)
+
+
+def test_the_next_backup_would_hold_every_kind_of_entry_and_open_whole(tmp_path):
+    store_backup(tmp_path, "next")
+    require_opens_whole("next", tmp_path, f"sqlite:///{tmp_path / 'bex.db'}", tmp_path)
+    with closing(sqlite3.connect(tmp_path / "old.db")) as backup:
+        kinds = {kind for (kind,) in backup.execute("SELECT kind FROM journal")}
+    assert set(event_types()) - kinds == set(), "write these in tests/store/newest_format.py"

@@ -23,7 +23,7 @@ from bex.services.treasury import calendar
 from bex.services.treasury.holiday_library import installed_library
 from bex.services.verification.run import verify
 from tests.desk import COMPLIANCE, FIXED, MONDAY, STEP, TREASURER, Desk, bond, closes
-from tests.store.test_released_formats import first_edition_desk
+from tests.store.old_banks import first_edition_desk
 
 TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (date(2026, 3, day) for day in range(10, 14))
 EASTER_MONDAY = date(2026, 4, 6)
