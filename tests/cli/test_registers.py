@@ -86,6 +86,14 @@ def test_each_change_is_made_at_once_and_is_an_exception(bank, bex):
     assert bex("verify").code == 0
 
 
+def test_a_cancellation_is_undone_and_a_rating_changed_without_a_file(bank, bex):
+    bex("bond", "cancel", FIXED, "--nominal", 20_000, *WHY)
+    changes = ("amount_issued=2000000", "inventory=70000", "rating=BB+")
+    assert "from 1980000 to 2000000" in bex("bond", "correct", FIXED, *changes, *WHY).out
+    assert (listed(bank).amount_issued, bank.bank_holding()) == (2_000_000, 50_000)
+    assert (listed(bank).terms.rating, bex("verify").code) == ("BB+", 0)
+
+
 def test_a_wrong_command_says_why(bank, bex):
     mistakes = {
         ("bond", "cancel", FIXED, "--nominal", 50_001): "holds 50000",
@@ -93,6 +101,15 @@ def test_a_wrong_command_says_why(bank, bex):
         ("bond", "withdraw", NEW): "is not listed",
         ("bond", "call", FIXED, "--date", "8/4/2026"): "is not a date",
         ("bond", "call", FIXED, "--date", "2026-04-08", "--price", "nan"): "is not a number",
+        ("bond", "correct", FIXED, "rating"): "as TERM=VALUE",
+        ("bond", "correct", FIXED, "rating=A", "rating=B"): "each term once",
+        ("bond", "correct", FIXED, "coupon=3"): "is not a term of a bond",
+        ("bond", "correct", FIXED, "coupon_pct=3,5"): "cannot read '3,5'",
+        ("bond", "correct", FIXED, "coupon_pct=35"): "--confirm",
+        ("bond", "correct", FIXED, "coupon_pct=3.50"): "on these terms already",
+        ("bond", "correct", FIXED, "amount_issued="): "not a whole number",
+        ("bond", "correct", FIXED, "amount_issued=1000000"): "above its amount issued",
+        ("bond", "correct", FIXED, f"isin={NEW}"): "An ISIN cannot be corrected",
         ("swap", "unwind", "none"): "There is no swap",
         ("client", "unblock", "C1"): "is not blocked",
     }

@@ -7,17 +7,49 @@ import typer
 from bex.api import checked_day
 from bex.cli.output import JsonFlag
 from bex.cli.registers.operations import DAY, DryRun, Why, carry_out, day_if_given, figure_if_given
+from bex.conventions.errors import InputError, Message
+from bex.services.install.setup import configured_bank
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.registers.bond_life import CancelBonds, SetPlacement, WithdrawBond
 from bex.services.registers.calls import CallBond, RevokeCall
+from bex.services.registers.corrections import correction_to, listing_to_correct, with_texts
 from bex.services.registers.swaps import UnwindSwap
 
 app = typer.Typer()
-_bond = typer.Typer(no_args_is_help=True, help="Place, cancel, call or withdraw a listed bond.")
+_bond = typer.Typer(
+    no_args_is_help=True, help="Correct, place, cancel, call or withdraw a listed bond."
+)
 _swap = typer.Typer(no_args_is_help=True, help="End a swap early.")
 app.add_typer(_bond, name="bond")
 app.add_typer(_swap, name="swap")
 
 Isin = Annotated[str, typer.Argument(metavar="ISIN")]
+
+
+@_bond.command()
+def correct(
+    isin: Isin,
+    changes: Annotated[
+        list[str],
+        typer.Argument(metavar="TERM=VALUE...", help="Columns of a bonds file: rating=BB+"),
+    ],
+    reason: Why,
+    confirm: Annotated[bool, typer.Option("--confirm", help="Accept what is doubted.")] = False,
+    retail: Annotated[bool, typer.Option(help="Whether a new issue is sold to retail.")] = True,
+    dry_run: DryRun = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Correct some of a bond's terms, its rating or its amounts. TERM= clears a term."""
+    texts: dict[str, str] = {}
+    for each in changes:
+        name, equals, text = each.partition("=")
+        if not equals or name in texts:
+            raise InputError(Message("{text!r}: give each term once, as TERM=VALUE", text=each))
+        texts[name] = text
+    with configured_bank() as bank:
+        wanted = with_texts(listing_to_correct(bank, COMMAND_LINE, isin.upper()), texts)
+        correction = correction_to(bank, COMMAND_LINE, isin.upper(), wanted, for_retail=retail)
+    carry_out(correction.operation(confirmed=confirm or dry_run), reason, dry_run, as_json)
 
 
 @_bond.command()
@@ -28,7 +60,7 @@ def placement(
     dry_run: DryRun = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Start or move a placement period. After it, the amount issued is what was placed."""
+    """Start, move or reopen a placement period. After it, the amount issued is what was placed."""
     carry_out(SetPlacement(isin.upper(), checked_day(until)), reason, dry_run, as_json)
 
 

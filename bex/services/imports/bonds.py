@@ -15,6 +15,7 @@ from bex.services.kernel.batches import Batch, Stored
 from bex.services.registers.amendments import AmendBonds, Amendment, amendment_to
 from bex.services.registers.appraisal import Appraisal, Terms, appraise, record_confirmed, terms_of
 from bex.services.registers.listing import Accepted, accepted_listing, add_listings, ruled
+from bex.store import bonds
 
 _ALWAYS_SHOWN = (
     *("isin", "description", "kind", "issue_date", "maturity_date", "coupon_pct"),
@@ -53,7 +54,8 @@ def reviewed(
             review.values[place] = (effect.after, effect.before)
             for name, line in outcome.lines.items():
                 corrections.add(line, row, parsed.columns.get(name))
-            corrections.add(effect.message, row)
+            for line in (effect.message, *outcome.consequences(view)):
+                corrections.add(line, row)
         found = review.values[place][0].doubts if place in review.values else []
         for doubt in found:
             doubts.add(doubt.message, row, parsed.columns.get(doubt.column or ""))
@@ -96,7 +98,33 @@ def plan_bonds(work: Work, parsed: Parsed[Listing], decisions: Decisions) -> Pla
         stored = Stored(len(accepted), 0, len(outcomes) - len(accepted) - amended)
         return stored, _table(parsed, review)
 
-    return Plan(store, review.corrections, review.doubts, pending, _unused_spreads(work, parsed))
+    warnings = [*_unused_spreads(work, parsed), *_overtaken(work, parsed, outcomes, decisions)]
+    return Plan(store, review.corrections, review.doubts, pending, warnings)
+
+
+def _overtaken(
+    view: View, parsed: Parsed[Listing], outcomes: Sequence[object], decisions: Decisions
+) -> Sequence[Problem]:
+    """The rows that may be older than a bond's withdrawal, cancellation or placement."""
+    found = Problems(parsed.file)
+    is_correcting = decisions.correction_reason is not None
+    for (row, listing), outcome in zip(parsed.numbered(), outcomes, strict=True):
+        isin, stated = listing.bond.isin, listing.amount_issued
+        if isinstance(outcome, Bond):
+            if bonds.was_plain_vanilla(view.connection, isin):
+                found.add(Message("{isin} had been withdrawn, and is listed again", isin=isin), row)
+            continue
+        issued = view.day.bonds[isin].amount_issued
+        is_amended = isinstance(outcome, Amendment) and "amount_issued" in outcome.changes
+        if is_correcting and not is_amended and stated not in (None, issued):
+            kept = Message(
+                "the amount issued of {isin} stays {issued}, as a placement or a cancellation "
+                "left it. To undo that, use the bond's page or bex bond correct",
+                isin=isin,
+                issued=issued,
+            )
+            found.add(kept, row, parsed.columns.get("amount_issued"))
+    return found.listed()
 
 
 def _unused_spreads(view: View, parsed: Parsed[Listing]) -> list[Problem]:

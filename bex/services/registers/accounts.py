@@ -12,6 +12,7 @@ from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Batch
 from bex.services.registers.clients import (
     Holding,
+    blocks_on,
     client_or_error,
     new_holdings,
     open_positions,
@@ -37,6 +38,7 @@ class ChangeIbans(Operation, kind="ibans", always_takes_two=False):
         return Message("Changes of IBAN: {count}", count=len(self.changes))
 
     def details(self, view: View) -> Iterator[Message]:
+        yield from blocks_on(view, (each.client for each in self.changes))
         sales = [trade for trade in unsettled_trades(view) if trade.side is Side.SELL]
         for each in self.changes:
             yield Message(

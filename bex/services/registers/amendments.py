@@ -8,6 +8,7 @@ from typing import Any
 
 from bex.circuit.ledger import EntryKind, issuer_postings
 from bex.circuit.listing_state import ListingState
+from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal
 from bex.events.bond_life import BondAmended
 from bex.instruments.bond import Bond
@@ -21,7 +22,7 @@ from bex.services.registers.appraisal import (
     record_confirmed,
     terms_from,
 )
-from bex.services.registers.bond_life import require_settled_before, unmatured_bond
+from bex.services.registers.bond_life import orders_outdated, require_settled_before, unmatured_bond
 from bex.services.registers.calls import reprice, require_uncalled, restated
 from bex.services.registers.issues import change_listing, placed_nominal
 from bex.services.registers.listing import (
@@ -41,6 +42,7 @@ from bex.services.registers.stated_terms import (
     with_changes,
 )
 from bex.store import bonds, ledger
+from bex.store.reports.holdings import trades_on_terms
 
 _SAME_SPREAD_PCT = Decimal("0.005")
 
@@ -54,6 +56,21 @@ class Amendment:
 
     def effect(self, view: View) -> Effect:
         return effect_on_value(view, bond_or_error(view, self.isin), self.terms)
+
+    def consequences(self, view: View) -> Iterator[Message]:
+        """What it does to the trades already made, and to the orders that wait."""
+        isin, repriced = self.isin, changes_payments(self.changes)
+        versions = range(self.from_version + 1)
+        if repriced and (trades := trades_on_terms(view.connection, isin, versions)):
+            yield Message(
+                "Trades in {isin} that become exceptions, as made on wrong terms: {count}",
+                isin=isin,
+                count=len(trades),
+            )
+        if orders := orders_outdated(view, isin, amended_listing(view, self), repriced=repriced):
+            yield Message(
+                "Open orders in {isin} that are cancelled: {count}", isin=isin, count=len(orders)
+            )
 
     @property
     def lines(self) -> dict[str, Message]:
@@ -87,6 +104,7 @@ class AmendBonds(Operation, kind="amendment"):
             effect = amendment.effect(view)
             yield from amendment.lines.values()
             yield effect.message
+            yield from amendment.consequences(view)
             yield from (doubt.message for doubt in effect.after.doubts)
 
     def check(self, view: View) -> None:
@@ -129,7 +147,7 @@ def amendment_with(
     """Checks those changes to a plain bond, and solves its spread again if they call for it."""
     listed = bond_or_error(view, listing.bond.isin)
     assert listed.terms is not None
-    require_uncalled(listed)
+    _require_amendable(listed, changes)
     bond = with_changes(listed.terms, changes)
     # A spread that was solved on the wrong terms is as wrong as they were.
     if changes_payments(changes) and listing.bond.needs_spread and bond.method in SPREAD_METHODS:
@@ -161,7 +179,7 @@ def amended_listing(view: View, amendment: Amendment) -> ListingState:
     """The bond's entry in the list after the amendment. Raises if that cannot be made now."""
     isin = amendment.isin
     bond, was = unmatured_bond(view, isin), bonds.state_of(view.connection, isin)
-    require_uncalled(bond)
+    _require_amendable(bond, amendment.changes)
     amounts = {AMOUNTS[name]: pair for name, pair in amendment.changes.items() if name in AMOUNTS}
     if bond.terms_version != amendment.from_version or any(
         getattr(was, field) != int(before) for field, (before, _) in amounts.items()
@@ -174,13 +192,19 @@ def amended_listing(view: View, amendment: Amendment) -> ListingState:
         was,
         description=terms.description or isin,
         issue_date=terms.issue_date,
-        maturity_date=last_day_of(terms),
+        maturity_date=was.maturity_date if was.call_price else last_day_of(terms),
         **corrected,
     )
     require_settled_before(view, isin, listing.maturity_date, "maturity_date")
     if corrected.keys() - {"min_lot"}:
         _require_room(view, isin, listing, listing.opening_inventory - was.opening_inventory)
     return listing
+
+
+def _require_amendable(bond: ListedBond, changes: Changes) -> None:
+    """A call has rewritten the payments, but a called bond can still be downgraded."""
+    if changes_payments(changes):
+        require_uncalled(bond)
 
 
 def _require_room(view: View, isin: str, listing: ListingState, more_inventory: int) -> None:

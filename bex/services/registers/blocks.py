@@ -10,7 +10,7 @@ from bex.events.holdings import ClientBlocked, ClientUnblocked
 from bex.services.approvals.operations import Grounds, Operation
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
-from bex.services.registers.clients import client_or_error
+from bex.services.registers.clients import blocks_on, client_or_error
 from bex.services.trading.fills import cancel_orders
 from bex.store import clients
 
@@ -56,11 +56,7 @@ class UnblockClient(Operation, kind="unblock"):
         return Message("Unblock client {client}", client=self.client)
 
     def details(self, view: View) -> Iterator[Message]:
-        client = client_or_error(view, self.client)
-        if client.block_reason:
-            yield Message(
-                "{name} is blocked: {reason}", name=client.name, reason=client.block_reason
-            )
+        return blocks_on(view, [self.client])
 
     def check(self, view: View) -> None:
         if not client_or_error(view, self.client).block_reason:

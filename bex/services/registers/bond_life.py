@@ -10,7 +10,14 @@ from bex.circuit.listing_state import ListingState, after_cancelling
 from bex.circuit.orders import Order, Reason, Side
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import InputError, Message, Problem, Refusal
-from bex.events.bond_life import BondsCancelled, BondWithdrawn, PlacementSet
+from bex.events.bond_life import (
+    BondRelisted,
+    BondsCancelled,
+    BondWithdrawn,
+    ListingChanged,
+    PlacementClosed,
+    PlacementSet,
+)
 from bex.events.governance import TradingResumed
 from bex.services.approvals.operations import Grounds, Operation
 from bex.services.kernel.bank import View, Work
@@ -19,11 +26,12 @@ from bex.services.registers.listing import bond_or_error
 from bex.services.trading.fills import cancel_orders, retry_waiting_orders
 from bex.services.trading.settlement import close_positions, unsettled_trades
 from bex.store import bonds, clients, ledger, suspensions
+from bex.store.journal import newest_first
 from bex.store.reports.holdings import has_traded
 
 
 class SetPlacement(Operation, kind="placement"):
-    """Starts or moves a placement period. The bond does not trade until it has ended."""
+    """Starts, moves or reopens a placement period. The bond does not trade until it has ended."""
 
     isin: str
     last_day: date
@@ -39,7 +47,7 @@ class SetPlacement(Operation, kind="placement"):
             "issued is what was placed",
             description=bond.description,
             placed=placed_nominal(view, self.isin),
-            offered=bond.amount_issued,
+            offered=self._offered_nominal(view),
         )
 
     def check(self, view: View) -> None:
@@ -53,11 +61,25 @@ class SetPlacement(Operation, kind="placement"):
             raise InputError(Problem(empty, column="until"))
 
     def apply(self, work: Work, grounds: Grounds) -> None:
-        listing = replace(bonds.state_of(work.connection, self.isin), placement_end=self.last_day)
+        listing = replace(
+            bonds.state_of(work.connection, self.isin),
+            amount_issued=self._offered_nominal(work),
+            placement_end=self.last_day,
+        )
         cancel_orders(work, orders_outdated(work, self.isin, listing), Reason.TERMS_CHANGED)
         change_listing(work, PlacementSet(self.isin, listing, grounds.reason, grounds.proposal_id))
         close_placements(work, work.calendar_date)
         retry_waiting_orders(work)
+
+    def _offered_nominal(self, view: View) -> int:
+        """A placement that closed too soon opens again on all that it had offered."""
+        issued = view.day.bonds[self.isin].amount_issued
+        for *_, event in newest_first(view.connection, ListingChanged, f"bond:{self.isin}"):
+            if isinstance(event, PlacementClosed):
+                return max(issued, event.offered_nominal)
+            if isinstance(event, PlacementSet | BondRelisted):
+                break
+        return issued
 
 
 class CancelBonds(Operation, kind="cancellation"):

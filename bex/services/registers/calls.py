@@ -21,6 +21,7 @@ from bex.services.kernel.bank import View, Work
 from bex.services.registers.appraisal import effect_on_value
 from bex.services.registers.bond_life import orders_outdated, require_settled_before, unmatured_bond
 from bex.services.registers.issues import change_listing
+from bex.services.registers.stated_terms import DESCRIPTIVE
 from bex.services.trading.fills import cancel_orders, retry_waiting_orders
 from bex.services.valuation.revaluation import StoredTerms, revalue_from
 from bex.store import bonds
@@ -145,7 +146,12 @@ class RevokeCall(Operation, kind="call_revocation"):
             last_trading_day=None,
             call_price=None,
         )
-        return listing, json.loads(bonds.terms_text(view.connection, call.uncalled_version))
+        bond = view.day.bonds[self.isin]
+        if bond.terms is None:  # a call leaves a structured product's terms as they are
+            return listing, json.loads(bonds.terms_text(view.connection, bond.terms_version))
+        uncalled = json.loads(bonds.terms_text(view.connection, call.uncalled_version))
+        amended_since = {name: getattr(bond.terms, name) for name in DESCRIPTIVE}
+        return listing, Bond.from_record(uncalled | amended_since).to_record()
 
 
 def require_uncalled(bond: ListedBond) -> None:

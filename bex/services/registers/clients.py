@@ -1,7 +1,7 @@
 """Clients, and the holdings that they bring to the circuit."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ from bex.services.kernel.batches import Batch, Stored
 from bex.services.kernel.text import CODE_LENGTH, NAME_LENGTH, checked_reason, checked_text
 from bex.services.registers.issues import IssueRoom
 from bex.services.trading.day_cycle import change
-from bex.store import clients, ledger
+from bex.store import clients, ledger, movements
 from bex.store.engine.documents import fields_of
 from bex.store.journal import newest_first
 
@@ -37,6 +37,16 @@ def client_or_error(view: View, code: str, column: str = "client") -> Client:
     if client is None:
         raise NotFound(Problem(Message("There is no client {code}", code=code), column=column))
     return client
+
+
+def blocks_on(view: View, codes: Iterable[str]) -> Iterator[Message]:
+    """Names those who are blocked, for whoever is about to move their bonds or their money."""
+    wanted = set(codes)
+    for client in clients.blocked(view.connection):
+        if client.code in wanted:
+            yield Message(
+                "{name} is blocked: {reason}", name=client.name, reason=client.block_reason
+            )
 
 
 def find_clients(bank: Bank, actor: Actor, text: str) -> list[Client]:
@@ -107,6 +117,7 @@ def store_holdings(work: Work, given: Batch[Holding], *, within_issue: bool = Tr
 def new_holdings(view: View, given: Batch[Holding], *, within_issue: bool = True) -> list[Holding]:
     """The opening holdings that are not loaded yet. One error lists all that cannot be."""
     room = IssueRoom(view)
+    moved = {(code, m.isin) for m in movements.after(view.connection, 0) for code in m.changes}
 
     @cache
     def closed_by_withdrawal(isin: str) -> set[str]:
@@ -119,6 +130,11 @@ def new_holdings(view: View, given: Batch[Holding], *, within_issue: bool = True
         loaded = clients.opening_nominal(view.connection, holding.client, holding.isin)
         if not 0 <= holding.nominal <= MAX_NOMINAL:
             fault = Message("A holding is between 0 and {limit}", limit=MAX_NOMINAL)
+        elif loaded is None and holding.nominal and (holding.client, holding.isin) in moved:
+            fault = Message(
+                "This holding began with a movement, and this would add to it: "
+                "to change it, import another movement"
+            )
         elif loaded is None:
             if within_issue:
                 room.take(holding.isin, holding.nominal)

@@ -1,11 +1,15 @@
-"""Correcting one bond on a page or in the API, starting from the terms as they stand."""
+"""Correcting one bond without a file, starting from the terms as they stand."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from bex.conventions.errors import InputError, Message, Problem, Refusal
-from bex.instruments.listing import Listing
+from bex.instruments.bond import Bond
+from bex.instruments.listing import AMOUNTS, Listing
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
+from bex.services.kernel.text import NAME_LENGTH, checked_text
 from bex.services.registers.amendments import (
     AmendBonds,
     Amendment,
@@ -14,7 +18,6 @@ from bex.services.registers.amendments import (
 )
 from bex.services.registers.appraisal import Effect, refuse_doubts
 from bex.services.registers.bond_life import unmatured_bond
-from bex.services.registers.calls import require_uncalled
 from bex.services.registers.listing import ruled
 from bex.services.registers.stated_terms import changes_from_list, spelt_listing
 from bex.store import bonds
@@ -24,6 +27,7 @@ from bex.store import bonds
 class Correction:
     amendment: Amendment
     effect: Effect
+    consequences: list[Message]
 
     def operation(self, *, confirmed: bool) -> AmendBonds:
         """Terms that look like a slip must be `confirmed`."""
@@ -54,13 +58,26 @@ def correction_to(
             same = Message("{isin} is listed on these terms already", isin=isin)
             raise Refusal("nothing_to_correct", same)
         amendment = amendment_with(view, wanted, changes, edited, for_retail=for_retail)
-        return Correction(amendment, amendment.effect(view))
+        return Correction(amendment, amendment.effect(view), list(amendment.consequences(view)))
+
+
+def with_texts(listing: Listing, texts: Mapping[str, str]) -> Listing:
+    """The listing with some fields replaced, each in its stored form. An empty text clears one."""
+    given = spelt_listing(listing) | dict(texts)
+    for name in filter(texts.get, ("description", "issuer")):
+        given[name] = checked_text(texts[name], name, NAME_LENGTH)
+    amounts = {name: given.pop(name) for name in AMOUNTS}
+    InputError.raise_any(
+        Problem(Message("{text!r} is not a whole number", text=text), column=name)
+        for name, text in amounts.items()
+        if not re.fullmatch("[0-9]{1,18}", text)
+    )
+    return Listing(Bond.from_record(given), *map(int, amounts.values()))
 
 
 def _as_it_stands(view: View, isin: str) -> Listing:
     """A spread that was solved is left empty, so that it is solved again on other terms."""
     listed = unmatured_bond(view, isin)
-    require_uncalled(listed)
     if (bond := listed.terms) is None:
         by_file = Message("To correct a structured product, import its file of terms again")
         raise Refusal("correct_by_file", by_file)

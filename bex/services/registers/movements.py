@@ -14,7 +14,7 @@ from bex.services.approvals.operations import Grounds, Operation
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Batch
 from bex.services.kernel.text import CODE_LENGTH, checked_reason, checked_text
-from bex.services.registers.clients import client_or_error
+from bex.services.registers.clients import blocks_on, client_or_error
 from bex.services.registers.issues import IssueRoom
 from bex.services.trading.settlement import unsettled_trades
 from bex.store import clients, ledger, movements
@@ -35,6 +35,7 @@ class MoveHoldings(Operation, kind="movements"):
         return Message("Movements of holdings: {count}", count=len(self.movements))
 
     def details(self, view: View) -> Iterator[Message]:
+        yield from blocks_on(view, (each.client for each in self.movements))
         for movement in self.movements:
             named = (f"{client_or_error(view, code).name} ({code})" for code in movement.changes)
             line = described(movement, *named)

@@ -22,8 +22,8 @@ from bex.store.journal import newest_first
 Changes = dict[str, tuple[str, str]]  # by field: before and after, as text; empty for no value
 
 AMOUNTS = {"amount_issued": "amount_issued", "inventory": "opening_inventory", "min_lot": "min_lot"}
-RATINGS = frozenset({"rating", "parent_rating", "unrated_class"})
-_NOT_PAYMENTS = RATINGS | {"description", *AMOUNTS}
+DESCRIPTIVE = frozenset({"description", "rating", "parent_rating", "unrated_class"})
+_NOT_PAYMENTS = DESCRIPTIVE.union(AMOUNTS)
 
 
 def changes_to(view: View, listing: Listing, named: Collection[str] | None = None) -> Changes:

@@ -40,6 +40,7 @@ class BondLifeReplay(Replay):
         super().__init__(past, tables, differences)
         self._ledger = ledger
         self._ids = count(1)
+        self._offered: dict[str, int] = {}  # by the placements that have closed
 
     @replays
     def changed(self, event: ListingChanged, entry: JournalRow) -> None:
@@ -69,8 +70,10 @@ class BondLifeReplay(Replay):
         free: tuple[str, ...] = ()
         match event:
             case PlacementSet():
-                free = ("placement_end",)
+                offered = max(was.amount_issued, self._offered.pop(isin, 0))
+                return {"amount_issued": offered, "placement_end": event.listing.placement_end}
             case PlacementClosed():
+                self._offered[isin] = was.amount_issued
                 return {"amount_issued": past.placed_nominal(isin), "placement_end": None}
             case BondsCancelled():
                 self._book(EntryKind.CANCELLATION, event, -event.nominal, entry)
@@ -82,6 +85,7 @@ class BondLifeReplay(Replay):
                 self._book(EntryKind.OPENING, event, event.listing.opening_inventory, entry)
                 past.positions[isin] = Position(event.listing.opening_inventory)
                 del past.redeemed_on[isin]
+                self._offered.pop(isin, None)
                 return stated
             case BondAmended():
                 more = event.listing.opening_inventory - was.opening_inventory

@@ -9,7 +9,7 @@ from bex.circuit.orders import Reason
 from bex.services.approvals.waiting import decide_proposal
 from bex.services.compliance.stories import exposure_before
 from bex.services.kernel.actors import COMMAND_LINE
-from bex.services.registers.bond_life import CancelBonds
+from bex.services.registers.bond_life import CancelBonds, WithdrawBond
 from bex.services.registers.calls import CallBond, RevokeCall
 from tests.desk import ADMIN, FIXED, Desk
 from tests.life import differences, done, exceptions, listed
@@ -74,6 +74,11 @@ def test_a_wrong_coupon_is_corrected_and_its_trades_are_priced_again(desk):
     seen = load(desk, "bonds", bonds(), preview=True)
     shown = dict(zip(seen.table.headers, seen.table.rows[0], strict=True))
     assert shown["fair_value_before"] == desk.fair_values(NEW)[FRIDAY] > 190
+    told = [str(each.message) for each in seen.corrections[-2:]]
+    assert told == [
+        f"Trades in {NEW} that become exceptions, as made on wrong terms: 2",
+        f"Open orders in {NEW} that are cancelled: 1",
+    ]
     proposed = load(desk, "bonds", bonds(), correction_reason="Slip")
     assert listed(desk, NEW).terms.coupon_pct == (30,)
     decide_proposal(desk.bank, ADMIN, proposed.proposal_id, approve=True)
@@ -84,7 +89,9 @@ def test_a_wrong_coupon_is_corrected_and_its_trades_are_priced_again(desk):
     first, *others = exceptions(desk, "wrong_terms")
     assert (first.trade_ids, len(others)) == ((wrong.id,), 1)
     right_price = first.detail.values["corrected"]
-    assert right_price == pytest.approx(right.fair_value + wrong.price - wrong.fair_value, abs=0.01)
+    assert right_price == pytest.approx(
+        right.fair_value + wrong.price - wrong.fair_value, abs=Decimal("0.01")
+    )
     overpaid = wrong.total - 100 * (right_price + wrong.accrued_per_100 / 10)
     assert first.client_gain_eur == pytest.approx(-overpaid, abs=Decimal("0.02"))
     assert load(desk, "bonds", bonds()).stored == (0, 0, 1)
@@ -124,3 +131,24 @@ def test_only_the_trades_made_under_a_revoked_call_were_on_wrong_terms(bank):
     done(bank, RevokeCall(FIXED))
     [found] = exceptions(bank, "wrong_terms")
     assert (found.trade_ids, found.detail.values["corrected"]) == ((during.id,), before.price)
+
+
+def test_a_called_bond_can_be_downgraded_and_keeps_that_if_the_call_is_revoked(bank):
+    load(bank, "bonds", bonds(rating="BBB"))
+    done(bank, CallBond(NEW, date(2026, 4, 8)))
+    assert "revoke the call first" in str(refused(bank, "bonds", bonds(coupon_pct="4")))
+    assert correct(bank, bonds(rating="BB")).stored == (0, 1, 0)
+    called = listed(bank, NEW)
+    assert (called.terms.rating, called.maturity_date) == ("BB", date(2026, 4, 8))
+    done(bank, RevokeCall(NEW))
+    terms = listed(bank, NEW).terms
+    assert (terms.rating, terms.maturity_date, differences(bank)) == ("BB", date(2030, 2, 27), [])
+
+
+def test_a_file_older_than_a_cancellation_or_a_withdrawal_is_warned_of(bank):
+    load(bank, "bonds", bonds())
+    done(bank, CancelBonds(NEW, 50_000))
+    assert not load(bank, "bonds", bonds()).warnings
+    assert "stays 4950000" in str(*correct(bank, bonds()).warnings)
+    done(bank, WithdrawBond(NEW))
+    assert "had been withdrawn" in str(*load(bank, "bonds", bonds()).warnings)

@@ -8,15 +8,17 @@ import pytest
 from bex.conventions.errors import Refusal
 from bex.services.approvals.proposing import submit
 from bex.services.approvals.setting import SetSecondPerson
-from bex.services.approvals.waiting import decide_proposal
+from bex.services.approvals.waiting import decide_proposal, waiting_approvals
 from bex.services.imports.inbox import process_inbox
 from bex.services.kernel.actors import COMMAND_LINE
+from bex.services.registers.accounts import iban_change
+from bex.services.registers.blocks import BlockClient
 from bex.services.registers.reconciliation import correct_differences, last_reconciliation
 from bex.services.treasury.overview import overview
 from tests.desk import ADMIN, FIXED, HOLDINGS, IBAN, MONDAY, STEP, TREASURER, ZERO, Desk
 from tests.files.samples import places
 from tests.history import reverse
-from tests.life import differences, exceptions, move
+from tests.life import differences, done, exceptions, move
 from tests.services.imports.helpers import load, refused
 from tests.services.imports.test_registers import client
 from tests.services.verification.tampering import tampering
@@ -145,3 +147,20 @@ def test_with_the_setting_an_iban_and_an_opening_holding_wait(bank):
     ]
     assert loaded == [("treasurer", 140_000), ("(command line)", 5000)]
     assert differences(bank) == []
+
+
+def test_a_later_file_of_opening_holdings_does_not_silently_double_one(bank):
+    move(bank, "S1", "subscription", "C5", 20_000)
+    bank.buy("C6", 10_000)
+    assert "began with a movement" in str(refused(bank, "holdings", core_file(C5=20_000)))
+    [warning] = load(bank, "holdings", core_file(C5=0, C6=10_000), preview=True).warnings
+    assert (warning.row, "C6 has bought 10000" in str(warning)) == (7, True)
+
+
+def test_whoever_moves_a_blocked_clients_bonds_or_money_is_told_of_the_block(bank):
+    done(bank, BlockClient("C1"), "Seizure")
+    [warning] = load(bank, "movements", SUCCESSION).warnings
+    submit(bank.bank, COMMAND_LINE, SetSecondPerson(True), "Set-up")
+    submit(bank.bank, TREASURER, iban_change(bank.bank, "C1", OTHER_IBAN), "Letter")
+    told = [warning.message, *(each.details[0] for each in waiting_approvals(bank.bank, ADMIN))]
+    assert list(map(str, told)) == ["Cliente 001 is blocked: Seizure"] * 3

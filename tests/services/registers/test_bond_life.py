@@ -132,3 +132,16 @@ def test_an_unwound_swap_is_no_longer_valued():
             valued = valuation_report(desk.bank, TREASURER, day).swaps
             assert (name in [line.swap.id for line in valued]) == is_valued
         assert differences(desk) == []
+
+
+def test_a_placement_that_closed_before_the_last_subscription_opens_again(desk):
+    list_bond(desk.bank, TREASURER, Listing(bond(NEW), 1_000_000))
+    done(desk, SetPlacement(NEW, desk.today))
+    move(desk, "S1", "subscription", "C5", 300_000, isin=NEW)
+    desk.next_day()
+    assert listed(desk, NEW).amount_issued == 300_000
+    done(desk, SetPlacement(NEW, desk.today))
+    assert listed(desk, NEW).amount_issued == 1_000_000
+    move(desk, "S2", "subscription", "C6", 200_000, isin=NEW)
+    desk.next_day()
+    assert (listed(desk, NEW).amount_issued, differences(desk)) == (500_000, [])
