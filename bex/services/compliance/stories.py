@@ -20,8 +20,7 @@ from bex.pricing.valuations import Flow
 from bex.services.compliance.logs import TRADES
 from bex.services.kernel.actors import Actor
 from bex.services.kernel.bank import Bank, View
-from bex.services.registers.client_history import issued_at_trade
-from bex.services.registers.clients import client_or_error
+from bex.services.registers.client_history import client_at_order, client_at_trade, issued_at_trade
 from bex.services.trading.reversals import contract_of, proposals_on
 from bex.store import assessments, bonds, editions, fair_values, orders, rulebooks
 from bex.store.fair_values import StoredFairValue
@@ -98,7 +97,7 @@ def trade_story(bank: Bank, actor: Actor, trade_id: int) -> TradeStory:
             trade=trade,
             reversed=_logged(view, trade).reversed,
             order=of_order.order,
-            client=of_order.client,
+            client=client_at_trade(view, trade),
             other_side=next(iter(sides.values()), None),
             rulebook=versions[trade.rulebook_version],
             conditions=assessments.assessment_by_id(connection, trade.conditions_id).conditions,
@@ -124,7 +123,7 @@ def _order_story(view: View, order_id: int) -> OrderStory:
         raise NotFound(Message("There is no order {number}", number=order_id))
     return OrderStory(
         order,
-        client_or_error(view, order.client),
+        client_at_order(view, order),
         [_logged(view, trade) for trade in orders.trades_of(connection, order_id)],
         logs.entries_about(connection, f"order:{order_id}"),
     )

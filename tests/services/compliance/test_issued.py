@@ -13,6 +13,7 @@ import pytest
 from bex.conventions.clock import SimulatedClock, rome_instant
 from bex.services.branch.branch_desk import contract_note
 from bex.services.compliance.cash import cash_day, final_postings
+from bex.services.compliance.stories import order_story, trade_story
 from bex.services.install import backups
 from bex.services.install.setup import open_bank
 from bex.services.kernel.batches import Batch
@@ -35,7 +36,7 @@ def cash(bank, day=THURSDAY):
     return list(final_postings(bank, COMPLIANCE, day)[1])
 
 
-def test_each_contract_note_keeps_the_name_and_account_of_its_own_fill(desk):
+def test_each_contract_note_and_story_keeps_the_name_and_account_of_its_own_time(desk):
     placed = desk.buy("C5", 70_000)
     rename(desk.bank, "C5", "Rossi")  # at the very instant of both fills
     desk.sell("C1", 20_000)
@@ -48,6 +49,9 @@ def test_each_contract_note_keeps_the_name_and_account_of_its_own_fill(desk):
         ("Cliente 005", IBAN),
         ("Rossi", OTHER_IBAN),
     ]
+    stories = [trade_story(desk.bank, COMPLIANCE, each.id) for each in desk.now(placed).trades]
+    assert [each.client for each in stories] == notes
+    assert order_story(desk.bank, COMPLIANCE, placed.order.id).client == notes[0]
 
 
 def test_a_closed_days_cash_file_is_the_same_after_a_client_changes(desk):
