@@ -75,26 +75,39 @@ class Dealer(NamedTuple):
         day, nominal = self.day, self.inventory.capacity(bond, side, caps)
         if side is Side.BUY or not nominal or not day.needs_permission(bond):
             return nominal
-        issue_cap_pct = day.rules.buyback.permission.one_issue_cap_pct
-        in_issue = self.inventory.exposure(bond).one_issue.room_under(issue_cap_pct)
-        in_tier = self.permitted_room(bond.seniority, on or day.business_date).left
-        room = min(in_issue, in_tier // bond.outstanding_factor(day.business_date))
-        return min(nominal, int(room)) // bond.min_lot * bond.min_lot
+        permitted = self.permitted_nominal(bond, on or day.business_date)
+        return min(nominal, permitted) // bond.min_lot * bond.min_lot
 
-    def permitted_room(self, seniority: Seniority, on: date) -> PermittedRoom:
-        day, tier = self.day, self.inventory.of_seniority(seniority)
-        cap = day.rules.buyback.permission.tier_cap_pct * tier.outstanding / HUNDRED
+    def permitted_nominal(self, bond: ListedBond, on: date) -> int:
+        """How much more of the bond the permission of that day lets the bank hold."""
+        in_tier = self.room_in_tier(bond.seniority, on).left
+        factor = bond.outstanding_factor(self.day.business_date)
+        return int(min(self.room_in_issue(bond, on).left, in_tier // factor))
+
+    def room_in_issue(self, bond: ListedBond, on: date) -> PermittedRoom:
+        """In nominal at issue. The permission's amount binds the tier, and not each issue."""
+        cap_pct = self.day.rules.buyback.permission.one_issue_cap_pct
+        held, issued = self.inventory.exposure(bond).one_issue
+        permission = self.day.permissions.in_force(bond.seniority, on)
+        if permission is None:
+            return PermittedRoom(0, cap_pct, issued, held, 0)
+        cancellations = self.day.permissions.cancelled_under(permission)
+        cancelled = sum(each.nominal for each in cancellations if each.isin == bond.isin)
+        return PermittedRoom(issued + cancelled, cap_pct, issued, held, cancelled)
+
+    def room_in_tier(self, seniority: Seniority, on: date) -> PermittedRoom:
+        """In euro of nominal not yet repaid."""
+        day, cap_pct = self.day, self.day.rules.buyback.permission.tier_cap_pct
+        held, outstanding = self.inventory.of_seniority(seniority)
         permission = day.permissions.in_force(seniority, on)
         if permission is None:
-            return PermittedRoom(0, cap, tier.held, 0)
+            return PermittedRoom(0, cap_pct, outstanding, held, 0)
         cancelled = sum(
             nominal * bond.outstanding_factor(cancelled_on)
-            for isin, cancelled_on, nominal in day.permissions.cancellations
-            if cancelled_on >= permission.first_day
-            and (bond := day.bonds.get(isin))
-            and bond.seniority is seniority
+            for isin, cancelled_on, nominal in day.permissions.cancelled_under(permission)
+            if (bond := day.bonds.get(isin)) and bond.seniority is seniority
         )
-        return PermittedRoom(permission.amount, cap, tier.held, cancelled)
+        return PermittedRoom(permission.amount, cap_pct, outstanding, held, cancelled)
 
     def limit_band(self, bond: ListedBond) -> LimitBand | None:
         """How far from the fair value a limit may be today, or None if the rulebook takes any.

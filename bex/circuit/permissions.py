@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from bex.conventions.money import HUNDRED
 from bex.instruments.terms import Seniority
 
 
@@ -29,16 +30,24 @@ class Cancellation(NamedTuple):
 
 
 class PermittedRoom(NamedTuple):
-    """The bank's use of one seniority's permission and cap, in euro of nominal not yet repaid."""
+    """The bank's use of a permission, in one issue or in all the bonds of a seniority.
 
-    permitted: int  # 0 if no permission is in force
-    cap: Decimal
+    What it has cancelled counts as held and as outstanding, so that cancelling makes no room.
+    """
+
+    permitted: Decimal | int  # 0 if no permission is in force
+    cap_pct: Decimal
+    outstanding: Decimal | int
     held: Decimal | int
-    cancelled: Decimal | int  # since the permission's first day
+    cancelled: Decimal | int
+
+    @property
+    def cap(self) -> Decimal:
+        return self.cap_pct * (self.outstanding + self.cancelled) / HUNDRED
 
     @property
     def left(self) -> Decimal | int:
-        return max(0, min(self.permitted - self.cancelled, self.cap) - self.held)
+        return max(0, min(self.permitted, self.cap) - self.cancelled - self.held)
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,3 +65,19 @@ class PermissionRecord:
     def in_force(self, seniority: Seniority, day: date) -> Permission | None:
         last = self.last_started(seniority, day)
         return last if last and last.amount and day <= last.expiry else None
+
+    def cancelled_under(self, permission: Permission) -> list[Cancellation]:
+        """Since its first day, or that of a record of the same decision which it corrects."""
+        since = min(
+            each.first_day
+            for each in self.permissions
+            if (each.seniority, each.reference) == (permission.seniority, permission.reference)
+            and each.first_day <= permission.first_day <= each.expiry
+        )
+        return [each for each in self.cancellations if each.day >= since]
+
+    def replaced_from(self, seniority: Seniority, first_day: date) -> list[Permission]:
+        """Those that a new record from that day would cut short, or stop from starting."""
+        starts = (each.first_day for each in self.permissions if each.first_day > first_day)
+        found = (self.in_force(seniority, day) for day in (first_day, *sorted(starts)))
+        return list(dict.fromkeys(filter(None, found)))

@@ -120,8 +120,9 @@ def _permissions_left(view: View) -> Iterator[Permission]:
     record, today = view.day.permissions, view.calendar_date
     for each in record.permissions:
         if each == record.in_force(each.seniority, today):
-            used = view.dealer.permitted_room(each.seniority, today).cancelled
-            yield replace(each, amount=max(0, int(each.amount - used)))
+            room = view.dealer.room_in_tier(each.seniority, today)
+            allowed = min(each.amount, room.cap) if room.cancelled else each.amount
+            yield replace(each, amount=max(0, int(allowed - room.cancelled)))
         elif each.first_day > today and each == record.last_started(each.seniority, each.first_day):
             yield each
 

@@ -10,11 +10,12 @@ from bex.circuit.orders import Reason, Status
 from bex.conventions.errors import InputError, Refusal
 from bex.files.rulebooks import PRESETS
 from bex.instruments.terms import Repayment, Seniority
-from bex.services.approvals.proposing import submit
+from bex.services.approvals.proposing import preview, submit
 from bex.services.approvals.waiting import decide_proposal
 from bex.services.kernel.actors import Forbidden
 from bex.services.registers.bond_life import CancelBonds
 from bex.services.simulated import live_copy
+from bex.services.trading.reversals import ReverseTrade
 from bex.services.treasury.permissions import buyback_permissions, new_permission
 from bex.simulation.scenario import load_scenario
 from tests.desk import (
@@ -101,6 +102,62 @@ def test_no_issue_goes_above_10_percent_and_a_resale_makes_room_for_another_issu
         assert standing(desk, second) == (*WAITS, 25_000)
         assert desk.sell("C1", 100_000, FIXED).order.status is Status.FILLED
         assert differences(desk) == []
+
+
+@pytest.mark.parametrize(("amount_issued", "at_most"), [(2_000_000, 120_000), (400_000, 40_000)])
+def test_cancelling_makes_no_room_under_3_percent_of_the_tier_or_10_of_the_issue(
+    amount_issued, at_most
+):
+    with subordinated_desk("b-ex", tier2(TIER2, amount_issued), tier2(OTHER_TIER2)) as desk:
+        permit(desk, 500_000)
+        sale = desk.sell("C1", amount_issued // 4, TIER2)
+        done(desk, CancelBonds(TIER2, at_most))
+        assert standing(desk, sale) == (*WAITS, at_most)
+        desk.next_day(CURVES)
+        permit(desk, 450_000)  # the same decision, with its amount corrected
+        assert standing(desk, sale) == (*WAITS, at_most)
+        done(desk, new_permission(Seniority.TIER2, "BdI 18/2026", 10_000, YEAR_END))
+        assert standing(desk, sale) == (*WAITS, at_most + 10_000)
+        assert differences(desk) == []
+
+
+def test_a_resale_is_not_reversed_once_its_room_has_been_used_again():
+    with subordinated_desk() as desk:
+        permit(desk, 500_000)
+        desk.sell("C1", 60_000, TIER2)
+        [resale] = desk.buy("C5", 60_000, TIER2).trades
+        waiting = submit(desk.bank, TREASURER, ReverseTrade(resale.id), "Wrong client")
+        desk.sell("C1", 20_000, TIER2)
+        with pytest.raises(Refusal, match=r"take back 60,?000, .* room for 40,?000"):
+            decide_proposal(desk.bank, SECOND_TREASURER, waiting.id, approve=True)
+        desk.buy("C6", 20_000, TIER2)
+        decide_proposal(desk.bank, SECOND_TREASURER, waiting.id, approve=True)
+        assert (desk.bank_holding(TIER2), differences(desk)) == (60_000, [])
+
+
+def test_with_no_permission_a_wrong_sale_is_reversed_only_until_it_settles():
+    with subordinated_desk("b-ex", tier2(inventory=50_000)) as desk:
+        first, second = (desk.buy(client, 5000, TIER2).trades[0] for client in ("C5", "C6"))
+        done(desk, ReverseTrade(first.id))
+        desk.next_day(CURVES, days=3)
+        with pytest.raises(Refusal, match="room for 0"):
+            done(desk, ReverseTrade(second.id))
+        permit(desk, 50_000)
+        done(desk, ReverseTrade(second.id))
+        assert (desk.bank_holding(TIER2), differences(desk)) == (50_000, [])
+
+
+def test_the_approver_is_told_of_every_permission_that_a_record_replaces():
+    def replaced(first_day):
+        operation = new_permission(Seniority.TIER2, "BdI 9", 1000, YEAR_END, first_day)
+        lines = preview(desk.bank, TREASURER, operation, "Granted")
+        return [each.values["amount"] for each in lines if "replaces" in str(each)]
+
+    with subordinated_desk() as desk:
+        permit(desk, 30_000, MONDAY + timedelta(10))
+        assert replaced(MONDAY + timedelta(11)) == []
+        permit(desk, 40_000, first_day=MONDAY + timedelta(11))
+        assert replaced(None) == [30_000, 40_000]
 
 
 def test_the_amount_counts_only_what_is_not_yet_repaid():

@@ -70,7 +70,7 @@ class UnderThePolicies(Circuit):
     def operate(self, operation, isin=None, more_nominal=0):
         done, today = super().operate(operation, isin, more_nominal), self.desk.today
         if done and isinstance(operation, CancelBonds) and isin in TIER:
-            self.cancelled.append((today, operation.nominal * share_outstanding(isin, today)))
+            self.cancelled.append((today, isin, operation.nominal))
         return done
 
     def check_new(self, trades):
@@ -101,15 +101,17 @@ class UnderThePolicies(Circuit):
         }
         held_eur = sum(held[isin] * share for isin, share in shares.items())
         issued_eur = sum(bonds[isin].amount_issued * share for isin, share in shares.items())
-        cancelled_eur = sum(eur for on, eur in self.cancelled if on >= permission.first_day)
+        since = [each for each in self.cancelled if each[0] >= permission.first_day]
+        cancelled_eur = sum(nominal * share_outstanding(isin, on) for on, isin, nominal in since)
+        of_issue = sum(nominal for _, isin, nominal in since if isin == sale.isin)
         assert held_eur + cancelled_eur <= permission.amount
-        assert 100 * held_eur <= 3 * issued_eur
-        assert 100 * held[sale.isin] <= 10 * bonds[sale.isin].amount_issued
+        assert 100 * (held_eur + cancelled_eur) <= 3 * (issued_eur + cancelled_eur)
+        assert 10 * (held[sale.isin] + of_issue) <= bonds[sale.isin].amount_issued + of_issue
 
     def record_a_permission(self, amount, days):
         today = self.desk.today
         self.permission = RecordPermission(
-            Seniority.TIER2, "BdI", amount, today + timedelta(days), today
+            Seniority.TIER2, f"BdI {today}", amount, today + timedelta(days), today
         )
         assert self.operate(self.permission)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.ledger import EntryKind
+from bex.circuit.orders import Side
 from bex.circuit.reversals import nominal_returned, reversal_postings
 from bex.conventions.errors import Message, NotFound, Problem, Refusal
 from bex.events.trading import TradeReversed
@@ -142,6 +143,8 @@ def _require_reversible(view: View, contract: ContractSides) -> None:
     for trade in contract.trades:
         if nominal_returned(trade) < 0:
             _require_client_holding(view, trade)
+            if trade.counterparty is Counterparty.BANK:
+                _require_permission(view, trade, settled=contract.settled)
         elif trade.counterparty is Counterparty.BANK:
             _require_bank_holding(view, trade)
 
@@ -163,6 +166,35 @@ def _require_client_holding(view: View, trade: Trade) -> None:
             client=trade.client,
         )
         raise Refusal("insufficient_holdings", offered)
+
+
+def _require_permission(view: View, trade: Trade, *, settled: bool) -> None:
+    """Taking back what the bank sold is a buyback, unless it only puts things as they were."""
+    bond = view.day.bonds[trade.isin]
+    if not view.day.needs_permission(bond):
+        return
+    room = view.dealer.permitted_nominal(bond, view.calendar_date)
+    if trade.quantity > room and (settled or _has_bought_since(view, trade)):
+        beyond = Message(
+            "The bank would take back {quantity}, but the supervisor's permission leaves room "
+            "for {room}: first make room, by a resale or with a new permission",
+            quantity=trade.quantity,
+            room=room,
+        )
+        raise Refusal("buyback_limit", beyond)
+
+
+def _has_bought_since(view: View, sale: Trade) -> bool:
+    listed, connection = view.day.bonds, view.connection
+    days = view.day.calendar.business_days(sale.trade_date, view.day.business_date)
+    return any(
+        each.id > sale.id
+        and (each.side, each.counterparty) == (Side.SELL, Counterparty.BANK)
+        and listed[each.isin].seniority is listed[sale.isin].seniority
+        and not orders.proposal_that_reversed(connection, each.id)
+        for day in days
+        for each in view.blotter.trades_on(connection, day)
+    )
 
 
 def _require_bank_holding(view: View, trade: Trade) -> None:

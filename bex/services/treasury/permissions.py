@@ -56,9 +56,16 @@ class RecordPermission(Operation, kind="permission"):
             held=tier.held,
             cap=tier.cap,
         )
-        if tier.permission and tier.standing is not PermissionStanding.EXPIRED:
+        if self.amount > tier.cap:
+            yield Message("The amount is above that cap, which goes on applying.")
+        first_day = max(self.first_day or view.calendar_date, view.calendar_date)
+        for each in view.day.permissions.replaced_from(self.seniority, first_day):
             yield Message(
-                "It replaces permission {reference}.", reference=tier.permission.reference
+                "It replaces permission {reference}, of {amount} from {first_day} to {expiry}.",
+                reference=each.reference,
+                amount=each.amount,
+                first_day=each.first_day,
+                expiry=each.expiry,
             )
 
     def check(self, view: View) -> None:
@@ -128,6 +135,7 @@ class IssueRoom:
     isin: str
     description: str
     held: int
+    cancelled: int
     cap: int
     room: int  # under every limit, in whole lots
     waiting: int  # that clients have offered
@@ -143,7 +151,7 @@ class TierRoom:
     outstanding: int
     held: int
     cancelled: int  # under this permission, of which it has used as much
-    cap: int  # the rulebook's share of what is outstanding
+    cap: int  # the rulebook's share of what is outstanding or cancelled
     room: int  # under the cap and the permission
     issues: list[IssueRoom]
 
@@ -167,7 +175,7 @@ def tiers_of(view: View) -> list[TierRoom]:
 
 def _tier(view: View, seniority: Seniority) -> TierRoom:
     day, today = view.day, view.calendar_date
-    room = view.dealer.permitted_room(seniority, today)
+    room = view.dealer.room_in_tier(seniority, today)
     bonds = [
         bond
         for bond in day.bonds.values()
@@ -179,7 +187,7 @@ def _tier(view: View, seniority: Seniority) -> TierRoom:
         seniority=seniority,
         standing=_standing(view, seniority),
         permission=day.permissions.last_started(seniority, today),
-        outstanding=int(view.trading.inventory.of_seniority(seniority).outstanding),
+        outstanding=int(room.outstanding),
         held=int(room.held),
         cancelled=int(room.cancelled),
         cap=int(room.cap),
@@ -204,11 +212,13 @@ def _standing(view: View, seniority: Seniority) -> PermissionStanding:
 
 def _issue(view: View, bond: ListedBond) -> IssueRoom:
     buyback, trading = view.day.rules.buyback, view.trading
+    room = view.dealer.room_in_issue(bond, view.calendar_date)
     return IssueRoom(
         isin=bond.isin,
         description=bond.description,
-        held=trading.inventory.positions[bond.isin].held_nominal,
-        cap=int(buyback.permission.one_issue_cap_pct * bond.amount_issued / 100),
+        held=int(room.held),
+        cancelled=int(room.cancelled),
+        cap=int(room.cap),
         room=view.dealer.capacity(bond, Side.SELL, buyback, view.calendar_date),
         waiting=sum(each.remaining_quantity for each in trading.book.lane((bond.isin, Side.SELL))),
     )
