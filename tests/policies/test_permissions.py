@@ -12,6 +12,7 @@ from bex.files.rulebooks import PRESETS
 from bex.instruments.terms import Repayment, Seniority
 from bex.services.approvals.proposing import preview, submit
 from bex.services.approvals.waiting import decide_proposal
+from bex.services.compliance.findings import FindingKind
 from bex.services.kernel.actors import Forbidden
 from bex.services.registers.bond_life import CancelBonds
 from bex.services.simulated import live_copy
@@ -28,7 +29,7 @@ from tests.desk import (
     closes,
     rulebook,
 )
-from tests.life import differences, done
+from tests.life import differences, done, exceptions
 from tests.policies.bank import (
     CURVES,
     NO_PERMISSION_RULE,
@@ -135,6 +136,16 @@ def test_a_resale_is_not_reversed_once_its_room_has_been_used_again():
         assert (desk.bank_holding(TIER2), differences(desk)) == (60_000, [])
 
 
+def test_two_reversals_do_not_share_the_room_of_one_resale():
+    with subordinated_desk() as desk:
+        permit(desk, 500_000)
+        desk.sell("C1", 90_000, TIER2)
+        first, second = (desk.buy(client, 30_000, TIER2).trades[0] for client in ("C5", "C6"))
+        done(desk, ReverseTrade(first.id))
+        with pytest.raises(Refusal, match="room for 0"):
+            done(desk, ReverseTrade(second.id))
+
+
 def test_with_no_permission_a_wrong_sale_is_reversed_only_until_it_settles():
     with subordinated_desk("b-ex", tier2(inventory=50_000)) as desk:
         first, second = (desk.buy(client, 5000, TIER2).trades[0] for client in ("C5", "C6"))
@@ -234,6 +245,8 @@ def test_the_command_line_records_one_and_shows_the_room(bex, tmp_path, monkeypa
         desk.sell("C1", 10_000, TIER2)
         tier, _ = json.loads(bex("permission", "show", "--json").out)["tiers"]
         assert (tier["held"], tier["room"], tier["cap"]) == (10_000, 15_000, 60_000)
+        [alone] = exceptions(desk, FindingKind.OVERRIDE)
+        assert ("BdI 1" in str(alone.detail), alone.reason) == (True, "Granted")
 
 
 def test_a_scenario_states_a_permission(bex, tmp_path):

@@ -17,17 +17,19 @@ from bex.conventions.errors import InputError, Message, Problem
 from bex.events.calendar import BankClosed
 from bex.events.compliance import ExceptionJudged, ExceptionReviewed
 from bex.events.governance import CorrectionShareSet, CrisisEnded
+from bex.events.supervision import PermissionRecorded
 from bex.services.compliance.bond_changes import bond_changes
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period, Review
 from bex.services.compliance.logs import require_in_order
 from bex.services.compliance.price_doubts import price_overrides, priced_on_doubted_spreads
 from bex.services.compliance.provider import far_from_provider
-from bex.services.compliance.register_changes import register_changes
+from bex.services.compliance.register_changes import authored, entries_in, register_changes
 from bex.services.install.editions import upgrades_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.trading.reversals import all_reversals
+from bex.services.treasury.permissions import RecordPermission
 from bex.store import rulebooks
 from bex.store.journal import Recorded, newest_first
 from bex.store.reports import surveillance
@@ -73,6 +75,7 @@ def exceptions_of(view: View, period: Period) -> ExceptionsReport:
         _round_trips(view, period, rules),
         _suspensions(view, period),
         _overrides(view, period),
+        _permissions(view, period),
         corrected_values(view, period),
         priced_before_corrections(view, period, rules),
         priced_on_doubted_spreads(view, period),
@@ -251,6 +254,13 @@ def _overrides(view: View, period: Period) -> Iterator[Finding]:
             yield Finding(
                 FindingKind.OVERRIDE, day, detail, actor=entry.actor, reason=entry.event.reason
             )
+
+
+def _permissions(view: View, period: Period) -> Iterator[Finding]:
+    for day, (_, _, actor, event) in entries_in(view, period, PermissionRecorded):
+        what = RecordPermission(event.seniority, event.reference, event.amount, event.expiry).title
+        detail, author = authored(view, what, actor, event.proposal_id)
+        yield Finding(FindingKind.OVERRIDE, day, detail, actor=author, reason=event.reason)
 
 
 def _reversals(view: View, period: Period) -> Iterator[Finding]:

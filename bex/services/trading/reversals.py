@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.ledger import EntryKind
-from bex.circuit.orders import Side
 from bex.circuit.reversals import nominal_returned, reversal_postings
 from bex.conventions.errors import Message, NotFound, Problem, Refusal
 from bex.events.trading import TradeReversed
@@ -17,6 +16,7 @@ from bex.services.trading.day_cycle import change
 from bex.services.trading.fills import retry_waiting_orders
 from bex.store import bonds, clients, ledger, orders, proposals
 from bex.store.proposals import Proposal
+from bex.store.reports.holdings import bought_back_since
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,7 +174,7 @@ def _require_permission(view: View, trade: Trade, *, settled: bool) -> None:
     if not view.day.needs_permission(bond):
         return
     room = view.dealer.permitted_nominal(bond, view.calendar_date)
-    if trade.quantity > room and (settled or _has_bought_since(view, trade)):
+    if trade.quantity > room and (settled or _may_have_used_its_room(view, trade)):
         beyond = Message(
             "The bank would take back {quantity}, but the supervisor's permission leaves room "
             "for {room}: first make room, by a resale or with a new permission",
@@ -184,17 +184,15 @@ def _require_permission(view: View, trade: Trade, *, settled: bool) -> None:
         raise Refusal("buyback_limit", beyond)
 
 
-def _has_bought_since(view: View, sale: Trade) -> bool:
+def _may_have_used_its_room(view: View, sale: Trade) -> bool:
+    """Whether the bank has bought bonds of that seniority since, or under today's permission."""
     listed, connection = view.day.bonds, view.connection
-    days = view.day.calendar.business_days(sale.trade_date, view.day.business_date)
-    return any(
-        each.id > sale.id
-        and (each.side, each.counterparty) == (Side.SELL, Counterparty.BANK)
-        and listed[each.isin].seniority is listed[sale.isin].seniority
-        and not orders.proposal_that_reversed(connection, each.id)
-        for day in days
-        for each in view.blotter.trades_on(connection, day)
-    )
+    seniority = listed[sale.isin].seniority
+    last_purchases = bought_back_since(connection, sale.trade_date)
+    isins = {isin for isin, trade_id in last_purchases.items() if trade_id > sale.id}
+    if permission := view.day.permissions.in_force(seniority, view.calendar_date):
+        isins.update(bought_back_since(connection, permission.first_day))
+    return any(listed[isin].seniority is seniority for isin in isins)
 
 
 def _require_bank_holding(view: View, trade: Trade) -> None:

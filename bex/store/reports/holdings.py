@@ -4,9 +4,9 @@ from collections import Counter
 from datetime import date, datetime
 from typing import NamedTuple
 
-from sqlalchemy import Connection, exists, select
+from sqlalchemy import Connection, exists, func, select
 
-from bex.circuit.contracts import Trade
+from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Side
 from bex.conventions.money import CURRENCY
@@ -81,6 +81,13 @@ def openings_and_closings(connection: Connection, code: str) -> list[Booking]:
 
 def has_traded(connection: Connection, isin: str) -> bool:
     return bool(connection.scalar(select(exists().where(trades.c.isin == isin))))
+
+
+def bought_back_since(connection: Connection, day: date) -> dict[str, int]:
+    """By ISIN, the last standing trade in which the bank bought, on that day or later."""
+    bought = (trades.c.side == Side.SELL, trades.c.counterparty == Counterparty.BANK, ~IS_REVERSED)
+    query = select(trades.c.isin, func.max(trades.c.id)).where(trades.c.trade_date >= day, *bought)
+    return dict(connection.execute(query.group_by(trades.c.isin)).tuples().all())
 
 
 def trades_in_flight(connection: Connection, day: date) -> list[Trade]:

@@ -76,7 +76,7 @@ FINDING_MEANINGS = {
     ),
     FindingKind.OVERRIDE: Message(
         "A crisis ended early, a sovereign correction set by hand, an emergency closure, a series "
-        "retired, or a spread solved again."
+        "retired, a spread solved again, or a permission to buy back."
     ),
     FindingKind.DATA_CORRECTION: Message("Market values that were replaced."),
     FindingKind.PRICED_BEFORE_CORRECTION: Message(
