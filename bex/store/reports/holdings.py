@@ -87,7 +87,7 @@ def bought_back_since(connection: Connection, day: date) -> dict[str, int]:
     """By ISIN, the last standing trade in which the bank bought, on that day or later."""
     bought = (trades.c.side == Side.SELL, trades.c.counterparty == Counterparty.BANK, ~IS_REVERSED)
     query = select(trades.c.isin, func.max(trades.c.id)).where(trades.c.trade_date >= day, *bought)
-    return dict(connection.execute(query.group_by(trades.c.isin)).tuples().all())
+    return dict(connection.execute(query.group_by(trades.c.isin)).all())
 
 
 def trades_in_flight(connection: Connection, day: date) -> list[Trade]:
