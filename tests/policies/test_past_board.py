@@ -50,6 +50,7 @@ def test_every_past_board_is_as_it_was_seen_whatever_happened_since(open_desk, p
         lambda: controls.suspend(desk.bank, TREASURER, STEP, "Price under review"),
         lambda: done(desk, CancelBonds(ZERO, 10_000)),
         lambda: desk.next_day(days=3),
+        lambda: reverse(desk, 3),  # which has settled
         lambda: done(desk, WithdrawBond(ZERO)),
         lambda: desk.at("19:00"),
     ):

@@ -49,6 +49,13 @@ class _NoTables(Tables):
         return Table(name, audit.no_rows(name), self._differences)
 
 
+class _NoLedger(LedgerReplay):
+    """No quote depends on the ledger, and its postings would need the clients' accounts."""
+
+    def expect(self, *_: object, **__: object) -> None:
+        pass
+
+
 class _AsRecorded(Replay):
     """Takes the market state and the fair values on trust, where verification recomputes them."""
 
@@ -83,7 +90,7 @@ class Rewind:
         self.numbers = logs.JOURNAL.numbers_between(connection, day, day)  # of the day's entries
         ignored = Differences()
         shared = (self.past, _NoTables(connection, ExitStack(), ignored), ignored)
-        ledger = LedgerReplay(*shared)
+        ledger = _NoLedger(*shared)
         self._handlers: dict[type[Event], list[Callable[[Any, JournalRow], None]]]
         self._handlers = defaultdict(list)
         for replay in (
