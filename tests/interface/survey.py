@@ -21,9 +21,11 @@ import bex
 from bex.circuit.rulebook import Rulebook
 from bex.cli import main as command_line
 from bex.conventions.clock import SystemClock, rome_instant
+from bex.files.terms import _TermsFile
 from bex.services.install.setup import configured_bank
 from bex.simulation.scenario_file import ScenarioFile
 from bex.web.app import create_app
+from tests.interface import inputs
 
 ROOT = Path(bex.__file__).parent.parent
 
@@ -56,6 +58,7 @@ EXPORTS = {
     **{name: name for name in ("cash", "orders", "trades", "journal", "holdings", "exceptions")},
     "price-check": "price-check FOLDER/prices.txt",
 }
+TOML_FILES = {"rulebook": Rulebook, "scenario": ScenarioFile, "terms": _TermsFile}
 
 
 def survey():
@@ -77,7 +80,10 @@ def survey():
             visitor = httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://bex")
             report = _finished(visitor.get("/reports/2026-03-12/download?format=csv"))
             yield from _columns("the public report", report.text)
-        for name, model in (("rulebook", Rulebook), ("scenario", ScenarioFile)):
+            yield from inputs.forms(bank)
+        yield from inputs.columns()
+        yield from inputs.settings()
+        for name, model in TOML_FILES.items():
             schema = model.model_json_schema()
             yield from shape(("files", name), schema, schema.get("$defs", {}), is_input=True)
         yield from _python()
