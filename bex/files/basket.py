@@ -23,7 +23,7 @@ BASKET_FIELDS = (
     Field("curve", _CURVE, "curva,basket,paniere", required=True),
     replace(ISIN, required=False),
     Field("maturity_date", Day(), "maturity,scadenza,data scadenza", required=True),
-    Field("yield_pct", Number(RATE_PCT), "yield,ytm,rendimento", required=True),
+    Field("yield_pct", Number(RATE_PCT), "yield,ytm,rendimento", required=True, is_close=True),
 )
 _USUAL_YIELDS_PCT = Decimal("0.2"), 50
 

@@ -15,6 +15,7 @@ from bex.instruments.terms import BondTerms, Kind
 AFFECTS_PRICE = re.compile(
     r"floor|(?<![a-z])(cap(rate|level)?|put|call)(?![a-z])|collar|callab|puttab|richiam|anticipat"
     r"|tetto|pavimento|rivalutaz|ranking|day.?(count|cnt|basis)|convenzione|calcolo interessi"
+    r"|perpetu|pool.?factor|^fa(ct|tt)ore?$|coefficiente|capitale residuo"
     # The rest are harmless in the header of a yield, a quote, a lot or the running coupon.
     r"|^(?!.*(rendiment|yield|nett[ao]|\bnet\b|prossim|next|rateo|accrued|in corso|current"
     r"|lotto|taglio|\blot\b|import[oi]|amount|\bask\b|\bbid\b|prezzo m|date? ex|ex.div))"
@@ -28,7 +29,8 @@ AFFECTS_PRICE = re.compile(
 # Such terms in a cell, whatever its header.
 NAMES_A_TERM = re.compile(
     r"(?<!non )(?<!non-)(?<!not )(?<!no )\b(callable|puttable|sinkable|convertibil?e"
-    r"|subordinat(?:[ao]|ed)|amorti[sz]ing|floor|(?:rimborso|rimborsabile) anticipat\w+|cap \d)",
+    r"|subordinat(?:[ao]|ed)|amorti[sz]ing|floor|(?:rimborso|rimborsabile) anticipat\w+|cap \d"
+    r"|rimborsabile dal|richiamabile|perpetu\w+|(?:index|inflation)[- ]linked)",
     re.I,
 )
 # Below these a rate was probably written as a fraction, and above them in basis points.
@@ -49,6 +51,8 @@ _NOT_FIXED = re.compile(
     r"|cct(eu)?|btp ?(€i|ei|i|italia|valore|futura|più)|(index|inflation)[- ]linked)\b",
     re.I,
 )
+_RATE_IN_NAME = re.compile(r"(?<![\d.,])(\d\d?(?:[.,]\d+)?) ?%")
+_SAYS_ZERO = re.compile(r"\b(zero|zc|bot|ctz)\b", re.I)  # its rate is then a yield
 _CALLABLE = re.compile(r"(?<!non )(?<!non-)(?<!not )\bcallable\b", re.I)
 # Vendors who write these count the coupons, so that even 12 may be monthly.
 _MAY_COUNT_COUPONS = re.compile(r"(coupon|cpn|payment).?freq|\b(n|nr|num\w*)\W+(di )?cedole", re.I)
@@ -122,8 +126,8 @@ def is_unit_doubt(doubt: Problem) -> bool:
 def doubts_of(bond: BondTerms, labels: Mapping[str, str]) -> Iterator[tuple[Message, str]]:
     """What is doubtful in one row, each with its field. `labels` are the file's headers."""
     for name, value, unit in unlikely_rates(bond):
-        label = labels.get(name, name)
-        if label.startswith("--"):
+        label = labels.get(name)
+        if label is None or label.startswith("--"):  # no column holds it
             remedy = Message("write it so")
         else:
             remedy = Message(
@@ -134,11 +138,27 @@ def doubts_of(bond: BondTerms, labels: Mapping[str, str]) -> Iterator[tuple[Mess
         yield Message("this is read as the gross rate for a whole year"), "coupon_pct"
     if bond.kind is Kind.FIXED and _NOT_FIXED.search(bond.description):
         yield Message("the kind is fixed, but the bond is {text!r}", text=bond.description), "kind"
+    if _belies_its_name(bond):
+        message = Message("the coupon is not the yearly rate of {text!r}", text=bond.description)
+        yield message, "coupon_pct" if bond.coupon_pct else "kind"
     if not (bond.call_dates or bond.first_call_date) and _CALLABLE.search(bond.description):
         message = Message(
             "there are no call dates, but the bond is {text!r}", text=bond.description
         )
         yield message, "description"
+
+
+def _belies_its_name(bond: BondTerms) -> bool:
+    """Exchanges list the coupon of one period, beside a name that has the yearly rate."""
+    if not (named := _RATE_IN_NAME.search(bond.description)):
+        return False
+    rate_pct = Decimal(named[1].replace(",", "."))
+    if bond.kind is Kind.ZERO:
+        return rate_pct > 0 and not _SAYS_ZERO.search(bond.description)
+    if bond.kind is not Kind.FIXED or not bond.frequency_months:
+        return False
+    yearly_pct = bond.coupon_pct[0] * _MONTHS_A_YEAR / bond.frequency_months
+    return yearly_pct == rate_pct != bond.coupon_pct[0]
 
 
 def may_be_margin(bond: BondTerms, labels: Mapping[str, str]) -> bool:

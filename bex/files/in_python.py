@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping
 from pydantic import ValidationError
 
 from bex.conventions.errors import FileWarning, InputError, Message, Problem
-from bex.files.bond_meanings import check_steps, unit_doubt, unlikely_rates
+from bex.files.bond_meanings import check_steps, doubts_of
 from bex.files.bonds import BOND_FIELDS
 from bex.files.tabular.headers import Vocabulary
+from bex.files.tabular.meanings import doubtful_cells
 from bex.files.tabular.options import OPTIONS, ReadOptions
 from bex.files.tabular.records import Reading
 from bex.files.tabular.tables import read_values
@@ -60,9 +61,16 @@ def bond_from(terms: Mapping[str, object]) -> Bond:
 
 
 def doubts_about(bond: Bond) -> list[Problem]:
+    """The doubts that the same terms would raise in a file."""
+    of_prices = [
+        (doubt, field.name)
+        for field in BOND_FIELDS
+        if field.name in TERMS
+        for _, doubt in doubtful_cells(field, (), [getattr(bond, field.name)])
+    ]
     return [
-        Problem(unit_doubt(value, unit, Message("write it so")), column=f"{name} of {bond.isin}")
-        for name, value, unit in unlikely_rates(bond)
+        Problem(doubt, column=f"{name} of {bond.isin}")
+        for doubt, name in (*doubts_of(bond, {}), *of_prices)
     ]
 
 

@@ -63,15 +63,32 @@ _FIELDS = (
     Field("order_type", Text(), "tipo ordine,tipo prezzo,price type", incidental=True),
 )
 _AFFECTS_PRICE = re.compile(r"limit|stop|prezzo (min|ma[sx])|(min|max)\w* price", re.I)
+_CONDITION = re.compile(
+    r"\b(stop|tutto o niente|all or none|aon|fill or kill|fok|esegui [eo] cancella)\b", re.I
+)
+# A limit or a condition in words, or an order that has been carried out already
+_ALARMING = re.compile(
+    r"\b(limit\w*|lmt|lim|min(imo)?|max|massimo|non (meno|oltre|sotto|sopra)( di)?)\b\W*(a )?\d"
+    rf"|{_CONDITION.pattern}|^(eseguit[oa]|executed|filled)$",
+    re.I,
+)
+_AT_BEST = re.compile(r"al meglio|meglio|a mercato|mercato|market( order)?|mkt|at best", re.I)
 _HAS_LIMIT = re.compile(r"(con |a |prezzo )?(limit(e|ato|ed)?|lmt|lim)\b.*", re.I)
 
 
 def _order(order_type: str = "", **values: Any) -> OrderRow:
-    """A limit that has gone missing must not make a market order."""
+    """The type must agree with the limit: one that has gone missing makes no market order."""
+    if _AT_BEST.fullmatch(order_type) and values.get("limit_price") == 0:
+        del values["limit_price"]
     if _HAS_LIMIT.fullmatch(order_type) and "limit_price" not in values:
         message = Message("the order is {text!r}, but has no limit price", text=order_type)
-        raise InputError(Problem(message, column="order_type"))
-    return OrderRow(**values)
+    elif _AT_BEST.fullmatch(order_type) and "limit_price" in values:
+        message = Message("the order is {text!r}, but has a limit price", text=order_type)
+    elif _CONDITION.search(order_type):
+        message = Message("{text!r} is neither a market order nor a limit order", text=order_type)
+    else:
+        return OrderRow(**values)
+    raise InputError(Problem(message, column="order_type"))
 
 
 def read_orders(
@@ -79,4 +96,9 @@ def read_orders(
 ) -> Parsed[OrderRow]:
     """The orders of a file, in its order, with times in UTC."""
     fields = (*_FIELDS, replace(_TIME, required=require_time))
-    return read_table(file, options, fields, _order, unique=["ref"], affects_price=_AFFECTS_PRICE)
+    return read_table(
+        *(file, options, fields, _order),
+        unique=["ref"],
+        affects_price=_AFFECTS_PRICE,
+        alarming=_ALARMING,
+    )

@@ -24,6 +24,7 @@ _PRICE = Field(
     "prezzo,clean,clean price,corso secco,prezzo secco,corso,quotazione,fair value",
     required=True,
     has_history=True,
+    is_close=True,
 )
 PRICE_FIELDS = (ISIN, _DATE, _PRICE)
 

@@ -34,6 +34,7 @@ def read(changes, *mapping, **options):
         *(("Callable", "SI"), ("Prossima call", "14/02/2028"), ("Opzione put", "sì")),
         *(("Tetto", "4"), ("CapRate", "4"), ("Premio fedeltà", "0,4"), ("Rivalutazione", "FOI")),
         *(("Base", "30/360"), ("Classe", "Tier 2"), ("MTY_TYP", "CALLABLE")),
+        *(("Pool factor", "0,5"), ("Perpetual", "Y"), ("Struttura", "Inflation linked")),
         *(("Note", "rimborso anticipato dal 2028"), ("Valuta di denominazione", "USD")),
     ],
 )
@@ -49,6 +50,7 @@ def test_an_unknown_column_that_could_change_a_price_is_doubted_until_dismissed(
     [
         *(("Callable", "NO"), ("Mercato", "MOT"), ("Note", "tasso fisso, non callable")),
         *(("Rendimento netto", "2,4"), ("Prezzo massimo", "101"), ("Capitale", "5")),
+        ("Rateo cedola", "0,4"),
     ],
 )
 def test_a_harmless_column_is_only_listed(header, cell):
@@ -85,6 +87,7 @@ def test_the_unit_option_applies_to_every_rate_or_is_refused():
     ("header", "cell", "unit", "months"),
     [
         *(("Cedole annue", "12", "", 1), ("Frequenza (mesi)", "1", "", 1)),
+        ("Pagamenti annui", "12", "", 1),
         *(("Frequenza", "12", "", 12), ("X", "2", ":per_year", 6), ("X", "2", ":months", 2)),
     ],
 )
@@ -103,6 +106,14 @@ def test_a_frequency_that_could_be_either_is_queried(header, cell):
 def test_a_kind_set_for_a_whole_list_is_doubted_where_a_name_belies_it(name):
     _, [doubt] = read({"Tipo": None, "Nome": name}, settings=("kind=fixed",))
     assert name in str(doubt)
+
+
+def test_the_coupon_of_one_period_is_told_from_the_rate_in_the_name():
+    listed = {"Nome": "Prova Tf 3,5% Fb30", "Frequenza": "semestrale"}
+    [doubt] = read(listed | {"Cedola": "1,75"})[1]
+    assert "is not the yearly rate of 'Prova Tf 3,5% Fb30'" in str(doubt)
+    assert not read(listed | {"Cedola": "3,5"})[1]
+    assert read(listed | {"Tipo": "zero", "Cedola": None, "Frequenza": None})[1]
 
 
 def test_a_list_whose_kinds_are_its_own_is_told_how_to_set_one():

@@ -84,3 +84,12 @@ def test_make_bond_takes_a_files_spellings(spelt, plain):
 def test_make_bond_refuses_what_a_file_would(terms, fault):
     with pytest.raises(bex.InputError, match=fault):
         bex.make_bond(**TERMS | terms)
+
+
+@pytest.mark.parametrize(
+    ("terms", "doubt"),
+    [({"description": "CCTeu 2030"}, "the kind is fixed"), ({"issue_price": 1}, "a price per 100")],
+)
+def test_make_bond_warns_of_what_a_file_is_doubted_for(terms, doubt):
+    with pytest.warns(bex.FileWarning, match=doubt):
+        bex.make_bond(**TERMS | terms)

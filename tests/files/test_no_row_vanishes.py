@@ -12,6 +12,7 @@ from bex.files.basket import read_basket
 from bex.files.bonds import read_bonds
 from bex.files.clients import read_clients, read_holdings
 from bex.files.market.reader import read_market
+from bex.files.movements import read_movements
 from bex.files.orders import read_orders
 from bex.files.outside_prices import read_outside_prices
 from tests.desk import Desk
@@ -56,6 +57,17 @@ TABLES = {
             "ISIN": ISIN,
             "Segno": "V",
             "Quantità": "1000",
+        },
+    ),
+    "movements": (
+        read_movements,
+        lambda n, word: {
+            "Filiale": word,
+            "Rif": f"M{n}",
+            "Tipo": "entrata",
+            "Cliente": "K1",
+            "ISIN": ISIN,
+            "Nominale": "1000",
         },
     ),
     "bonds": (
@@ -138,6 +150,23 @@ def test_every_row_is_read_or_reported_and_no_data_is_skipped(table):
         }
         assert named >= {*parsed.skipped_rows, *parsed.summed_rows}, content
     assert accepted > FILES_A_TABLE / 2
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_a_row_that_lacks_a_cell_is_read_or_refused_and_never_taken_for_a_note(table):
+    (read, record), random = TABLES[table], Random(table)
+    for _ in range(FILES_A_TABLE):
+        records = [record(n, random.choice(WORDS[:-1])) for n in (1, 2, 3)]
+        headers, damaged = random.sample(list(records[0]), len(records[0])), random.randrange(3)
+        records[damaged][random.choice(headers)] = ""
+        rows = [headers, *([each[name] for name in headers] for each in records)]
+        content = "\n".join(map(";".join, rows))
+        try:
+            parsed = read(file(content))
+            accounted = {*parsed.rows, *parsed.summed_rows, *parsed.valueless_rows}
+        except InputError as error:
+            accounted = {problem.row for problem in error.problems}
+        assert damaged + 2 in accounted, content
 
 
 @pytest.fixture

@@ -10,10 +10,11 @@ from pathlib import PurePath
 from bex.conventions.calendars import TARGET
 from bex.conventions.errors import Message
 from bex.conventions.tenors import Tenor
-from bex.files.market.series_names import Named, bare_tenor, ecb_key, usual_series, words_of
-from bex.files.market.strands import Layout, Strand
+from bex.files.market.series_names import Named, bare_tenor, ecb_key, usual_series
+from bex.files.market.strands import Layout, Strand, is_label, remarks_among
 from bex.files.tabular.body import notes_of
-from bex.files.tabular.cells import Row, key_of, shown, text_of
+from bex.files.tabular.cells import Row, key_of, shown, text_of, words_of
+from bex.files.tabular.meanings import FOREIGN_CURRENCY, is_average, is_average_of_days
 from bex.files.tabular.numbers import is_number
 from bex.files.tabular.options import IGNORE, FileUnit
 from bex.files.tabular.units import RATE_MARKS, units_declared
@@ -24,8 +25,13 @@ _OTHER_CURVE = re.compile(
     r"\b(ois|estr|ester|eonia|overnight|irs|eurirs|swaps?|fra|forwards?|futures?|bot|btp|ctz|cct"
     r"|bund|bills?|treasury (?:yields?|rates?)|governa\w+|government|titoli di stato|\w*repo|pct"
     r"|pronti contro termine|depo\w*|(?!euribor)\w+[ir]bor|sofr|sonia|saron|tona|efterm|spreads?"
-    r"|usd|gbp|chf|jpy|dollar\w*|sterlin\w+|volatilit\w+|inflazione|inflation|zero)\b"
+    rf"|{FOREIGN_CURRENCY}|dollar\w*|sterlin\w+|volatilit\w+|inflazione|inflation|zero|cds"
+    r"|commercial paper|certificat\w+|cambiali)\b"
 )
+_EURO_RATES = ("overnight", "euribor", "irs", "btp", "bot")
+_FOREIGN = re.compile(rf"\b({FOREIGN_CURRENCY})\b")
+_EURO = re.compile(r"\beuro?\b")
+_NOT_THE_LEVEL = re.compile(r"\b(variazion[ei]|var|change|chg|netto|net)\b")
 _NAMES_RATES = re.compile(r"\b(tass[io]|rates?|curv[ae]|rendiment[io]|yields?)\b")
 # A title of these words, and of dates, says nothing about which curve it is.
 _PLAIN_WORD = re.compile(
@@ -35,12 +41,7 @@ _PLAIN_WORD = re.compile(
     r"|anno|year|valori|percent\w*|riferimento|reference|(gen|feb|mar|apr|mag|giu|lug|ago|set|ott"
     r"|nov|dic|jan|may|jun|jul|aug|sep|oct|dec)\w*"
 )
-_AVERAGE = re.compile(
-    r"\b(averages?|avg|means?|medi[aeo]|medi|\w*durchschnitt\w*|mittelwerte?|moyennes?)\b"
-)
 _AVERAGES_BY_NAME = re.compile(r"\b(averages?|medie|media (mensile|trimestrale|annua\w*))\b")
-# These average the deals of one day, and are that day's fixing.
-_FIXING_BY_AVERAGE = re.compile(r"index average|trimmed mean|weighted|ponderat")
 _END_OF_PERIOD = re.compile(r"end of (the )?(period|month)|fine (periodo|mese)|\bhste\b")
 _PERIOD = re.compile(r"\d{4}[- ]?(0[1-9]|1[0-2]|[A-Za-z]{3}|[QSHT][1-4]|[WM]\d\d)?")
 _PERIODIC = re.compile(r"\b(mensili|trimestrali|annuali|(dato|serie) mensile|monthly|quarterly)\b")
@@ -57,16 +58,15 @@ def _sentences(layout: Layout) -> list[tuple[int, str]]:
             is_statistic = number > layout.header_row and any(map(is_number, cells))
             if not is_statistic and (len(cells) <= 2 or len(layout.strands) == 1):
                 found.append((number, " ".join(map(text_of, cells))))
-    return found + [(layout.header_row, text) for text in _constant_texts(layout)]
+    return found + [(layout.header_row, text) for text in _row_labels(layout)]
 
 
-def _constant_texts(layout: Layout) -> Iterator[str]:
-    """What a column that is no series says on every row, such as the name of a curve."""
+def _row_labels(layout: Layout) -> Iterator[str]:
+    """The words of a column that is no series and has some on every row, such as a curve's name."""
     for strand in layout.strands if layout.series_column is None and not layout.is_sdmx else ():
         cells = strand.values.cells
-        is_text = not strand.named and cells and cells[0] and not is_number(cells[0])
-        if is_text and all(cell == cells[0] for cell in cells):
-            yield text_of(cells[0])
+        if not strand.named and cells and not is_number(cells[0]) and all(cells):
+            yield from remarks_among(cells)
 
 
 def name_bare_tenors(layout: Layout, corner: Row, *, is_emmi_layout: bool) -> None:
@@ -84,7 +84,7 @@ def name_bare_tenors(layout: Layout, corner: Row, *, is_emmi_layout: bool) -> No
         return
     rows = [corner, *(row for _, row in notes_of(layout.grid, layout.body))]
     said = [" ".join(map(text_of, row)).strip() for row in rows]
-    said += _constant_texts(layout)
+    said += _row_labels(layout)
     is_named = any(_EURIBOR.search(words_of(text)) for text in said)
     if not (is_named or is_emmi_layout or any(tenor.endswith("w") for tenor in tenors.values())):
         return
@@ -140,6 +140,12 @@ def _doubts(
     named = [name for name in names if _AVERAGES_BY_NAME.search(words_of(name))]
     if sign := _sign_of_averages(layout, strand, [*said, *named], days):
         yield Message("these look like averages, not each day's close: {sign}", sign=sign)
+    if series.partition(".")[0] in _EURO_RATES and (other := _other_figure(strand, titles)):
+        yield Message(
+            "the file says {text!r}, but this was read as {series}",
+            text=shown(other),
+            series=series,
+        )
     words = " ".join(map(words_of, said))
     if (
         series.startswith("euribor")
@@ -159,19 +165,31 @@ def _doubts(
             )
 
 
+def _other_figure(strand: Strand, titles: Sequence[str]) -> str | None:
+    """What says that a euro rate is another currency's, a day's change, or net of tax."""
+    own = [strand.label, *strand.remarks]
+    for text in (*own, *titles):
+        words = words_of(text)
+        is_foreign = _FOREIGN.search(words) and not _EURO.search(words)
+        if is_foreign or (text in own and is_label(text) and _NOT_THE_LEVEL.search(words)):
+            return text
+    return None
+
+
 def _sign_of_averages(
     layout: Layout, strand: Strand, said: Sequence[str], days: Iterable[date]
 ) -> Message | None:
     key = next(filter(None, map(ecb_key, said)), None)
     frequency = key.split(".")[1] if key else None
     words = [words_of(text) for text in said]
-    if frequency in _DAILY or any(map(_END_OF_PERIOD.search, words)):
-        return None
-    if key and frequency in ("W", "M", "Q", "S", "H", "A"):
+    says_closes = frequency in _DAILY or any(map(_END_OF_PERIOD.search, words))
+    if key and frequency in ("W", "M", "Q", "S", "H", "A") and not says_closes:
         return Message("the code {key} is not that of a daily series", key=key)
     for text, plain in zip(said, words, strict=True):
-        if _AVERAGE.search(plain) and not _FIXING_BY_AVERAGE.search(plain):
+        if is_average_of_days(plain) if says_closes else is_average(plain):
             return Message("the file says {text!r}", text=shown(text))
+    if says_closes:
+        return None
     period = text_of(strand.dates.cells[0] if layout.is_sdmx else layout.period)
     if _PERIOD.fullmatch(period):
         return Message("{text!r} is a period", text=period)

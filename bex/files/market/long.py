@@ -19,6 +19,7 @@ from bex.files.market.strands import (
     column_of,
     is_dated,
     layout_from,
+    remarks_among,
     stated_unit,
 )
 from bex.files.tabular.cells import Cell, Row, cell_at, shown, text_of, used_width
@@ -69,9 +70,10 @@ def _below_header(grid: Grid, naming: Naming, position: int, date_at: int, value
         )
         named = (len(groups) == 1 and naming.mapped([header[value_at]])) or naming.of(label)
         written_in = unit_named(unit) or stated_unit(*above_values)
-        remarks = [*above_values, *(cell_at(layout.body.rows[members[0]], at) for at in described)]
-        strand = Strand(label, named, dates, values, written_in, list(map(text_of, remarks)))
-        layout.strands.append(strand)
+        remarks = list(map(text_of, above_values))
+        for at in described:
+            remarks += remarks_among(cell_at(layout.body.rows[i], at) for i in members)
+        layout.strands.append(Strand(label, named, dates, values, written_in, remarks))
     layout.columns_read = {at: shown(header[at]) for at in used if at is not None}
     layout.other_columns = [shown(c) for i, c in enumerate(header) if c and i not in used]
     return layout

@@ -1,12 +1,11 @@
 """Market files of one day, whose date is in the title or comes from `--set date=...`."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from datetime import date
+import re
+from collections.abc import Iterator, Sequence
 
-from bex.conventions.errors import InputError, Message
+from bex.conventions.errors import Message
 from bex.files.market.context import name_bare_tenors
-from bex.files.market.series_names import Named, Naming, bare_tenor, usual_series, words_of
+from bex.files.market.series_names import Named, Naming, bare_tenor, usual_series
 from bex.files.market.strands import (
     CLOSE_KEYS,
     SERIES_KEYS,
@@ -19,15 +18,18 @@ from bex.files.market.strands import (
     layout_from,
     stated_unit,
 )
-from bex.files.tabular.cells import Cell, Row, cell_at, key_of, shown, text_of, used_width
-from bex.files.tabular.dates import date_in, dates_within, looks_like_date
+from bex.files.tabular.cells import Cell, Row, cell_at, key_of, shown, text_of, used_width, words_of
+from bex.files.tabular.dates import contradicted_day, looks_like_date, stated_days
 from bex.files.tabular.grid import HEAD_ROWS, Grid
+from bex.files.tabular.meanings import FOREIGN_CURRENCY
 from bex.files.tabular.numbers import is_number
-from bex.files.tabular.options import DateOrder
 
 _FAMILIES = {"euribor": "euribor", "eurirs": "irs", "irs": "irs", "btp": "btp", "bot": "bot"}
 # A title with one of these is about some other curve, or about more than one.
-_QUALIFIERS = {"ois", "estr", "eonia", "spread", "usd", "gbp", "chf", "forward", "fra", "futures"}
+_QUALIFIER = re.compile(
+    rf"{FOREIGN_CURRENCY}|ois|estr|eonia|spreads?|forwards?|fra|futures?|prezzi|prices"
+    r"|indicizzat[io]|inflazione|inflation|ei|reali|real|netti|cds|volatilit\w+"
+)
 _MID_KEYS = [key_of(name) for name in ("fixing", "mid", "rendimento", "yield", "quotazione")]
 
 
@@ -51,40 +53,18 @@ def _is_name(cell: Cell, naming: Naming) -> bool:
     return bool(cell and (naming.of(cell) or bare_tenor(cell)))
 
 
-def _stated_days(grid: Grid, above: int) -> dict[Cell, int]:
-    """The dates in the titles, each with its row."""
-    stated: dict[Cell, int] = {}
-    for number, row in zip(grid.row_numbers, grid.rows[:above], strict=False):
-        for cell in row:
-            for day in [cell] if looks_like_date(cell) else dates_within(text_of(cell)):
-                stated.setdefault(day, number)
-    return stated
+def _titles(grid: Grid, above: int) -> Iterator[tuple[int, Row]]:
+    return zip(grid.row_numbers, grid.rows[:above], strict=False)
 
 
 def _check_set_day(layout: Layout, naming: Naming, above: int) -> None:
-    """Doubts a `--set date` that no reading of the title's date agrees with."""
-    stated = _stated_days(layout.grid, above)
-    if naming.day and stated and not _readings(naming.day) & set().union(*map(_readings, stated)):
-        cell, row = next(iter(stated.items()))
-        message = Message(
-            "the title says {text!r}, but the values were dated {day}",
-            text=shown(cell),
-            day=naming.day,
-        )
-        layout.problems.doubt(message, row)
-
-
-def _readings(cell: Cell) -> set[date]:
-    found = set()
-    for order in DateOrder:
-        with suppress(InputError):
-            found.add(date_in(cell, order))
-    return found
+    if naming.day and (found := contradicted_day(naming.day, _titles(layout.grid, above))):
+        layout.problems.doubt(*found)
 
 
 def _day(grid: Grid, naming: Naming, above: int) -> tuple[Cell, int]:
     """The day, and the row that gives it."""
-    stated = _stated_days(grid, above)
+    stated = stated_days(_titles(grid, above))
     if naming.day:
         return naming.take_day(), grid.row_numbers[0]
     if len(stated) != 1:
@@ -168,7 +148,8 @@ def _family(titles: Sequence[Row]) -> str | None:
     """The one family of series that the titles name."""
     words = {word for row in titles for cell in row for word in words_of(text_of(cell)).split()}
     families = {_FAMILIES[word] for word in words & _FAMILIES.keys()}
-    return families.pop() if len(families) == 1 and not words & _QUALIFIERS else None
+    is_plain = len(families) == 1 and not any(map(_QUALIFIER.fullmatch, words))
+    return families.pop() if is_plain else None
 
 
 def _in_family(family: str | None, label: Cell) -> Named | None:

@@ -1,14 +1,13 @@
 """Which series a column holds: by the user's mapping, or by the name that vendors give it."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from bex.conventions.errors import InputError, Message
-from bex.files.tabular.cells import Cell, Row, key_of, shown, text_of
+from bex.files.tabular.cells import Cell, Row, key_of, shown, text_of, words_of
 from bex.files.tabular.dates import looks_like_date
 from bex.files.tabular.options import IGNORE, FileUnit, ReadOptions
 from bex.files.tabular.units import RATE_MARKS, split_unit
@@ -78,11 +77,6 @@ def unit_named(cell: Cell) -> FileUnit | None:
     """The unit, if the cell holds nothing else."""
     rest, unit = _split_unit(text_of(cell))
     return None if rest else unit
-
-
-def words_of(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).lower().replace("€", "e")
-    return re.sub(r"[\W_]+", " ", text).strip()
 
 
 def _tenor(match: re.Match[str]) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from bex.conventions.errors import Message
 from bex.files.market.series_names import Named
@@ -18,6 +19,8 @@ from bex.files.tabular.units import RATE_MARKS, split_unit, units_in
 
 # A row below the header that describes the series with a number, as `Decimals,2` does.
 _SETTING = re.compile(r"de[cz]imal\w*|.*(multiplier|moltiplicatore)|dimension|scal[ae]|\D+:", re.I)
+_MOST_REMARKS = 20
+_MOST_WORDS_IN_A_LABEL = 3
 
 
 def _keys(names: str) -> list[str]:
@@ -101,6 +104,16 @@ def stated_unit(*labels: Cell) -> FileUnit | None:
     """The first unit that any of the labels names."""
     marks = (mark for label in labels for mark in units_in(text_of(label), RATE_MARKS))
     return next((RATE_MARKS[mark] for mark in marks), None)
+
+
+def is_label(text: str) -> bool:
+    return len(text.split()) <= _MOST_WORDS_IN_A_LABEL
+
+
+def remarks_among(cells: Iterable[Cell]) -> list[str]:
+    """What a column beside the values says first, and its other labels. Comments are left out."""
+    texts = list(map(text_of, islice(filter(None, dict.fromkeys(cells)), _MOST_REMARKS)))
+    return [*texts[:1], *filter(is_label, texts[1:])]
 
 
 def is_dated(date_at: int, row: Row) -> bool:

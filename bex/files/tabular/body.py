@@ -15,8 +15,15 @@ from bex.files.tabular.options import HiddenRows
 from bex.files.tabular.records import Problems, in_runs
 
 _ISIN_SHAPE = re.compile(r"[A-Za-z]{2}[A-Za-z0-9]{9}[0-9]")
-_TOTAL_WORD = r"(sub[- ]?)?total[ei]?|sottototale|somma"
-_TOTAL = re.compile(rf"[-*= ]*(grand )?(({_TOTAL_WORD})\b|tot\.|tot$).*|.* ({_TOTAL_WORD}):?", re.I)
+_TOTAL_WORD = r"((sub[- ]?)?total[ei]?|sottototale)"
+# Somma is also a surname and a town, so it takes no name after it.
+_TOTAL = re.compile(
+    rf"[-*= ]*(grand )?(({_TOTAL_WORD}\b|tot\.|tot$|somma (di|de[il]\w*) ).*|somma:?)"
+    rf"|.* {_TOTAL_WORD}:?",
+    re.I,
+)
+_ONLY_TOTAL = re.compile(rf"{_TOTAL_WORD}:?", re.I)
+_TOTAL_OF = re.compile(r"(sub[- ]?total[ei]?|sottototale)\b.*|total[ei] .+", re.I)
 _SUMMARY = re.compile(
     r"(grand )?(total[ei]?|tot\.)( generale| complessivo)?:?|(fonte|source|not[ae]|notes)|.*:", re.I
 )
@@ -24,6 +31,7 @@ _RULE = re.compile(r"[-=_+]{3,}")
 _PROSE = re.compile(r"(?=.*[^\W\d])(.* |[*#(]).*|[-=_`*]{3,}\w*")
 _PERSON = re.compile(r"[^\W\d]+(?:[ '][^\W\d]+){1,3}")
 _COMPANY = re.compile(r"[^:]+ (s\.?r\.?l|s\.?n\.?c|s\.?a\.?s|& c)\b[^:]*", re.I)
+_COMPANY_CALLED_TOTAL = re.compile(r"total .*\b(s\.?[rpna]\.?[lacs]|s\.?[ae]|ltd|plc)\.?", re.I)
 _PAGE = re.compile(r"(pagina|page|pag\.?) ?\d+( ?(di|of|/) ?\d+)?", re.I)
 _TRACE_OF_NO_DATA = re.compile(r"tot|somma|pag|[-=_+]{3}")
 _WORDS = frozenset(["code", "text"])
@@ -64,6 +72,10 @@ def _first(row: Row) -> str:
     return text_of(next(filter(None, row), ""))
 
 
+def _margin(row: Row) -> int:
+    return next((index for index, cell in enumerate(row) if cell), 0)
+
+
 class Likeness:
     """Judges a row by the table's own: by what they hold in the columns that a record needs."""
 
@@ -89,9 +101,9 @@ class Likeness:
         return [shape for shape, shapes in found if shape and (shape in shapes or not shapes)]
 
     def _total_at(self, row: Row) -> int | None:
-        leading = next((index for index, cell in enumerate(row) if cell), 0)
-        for index in (leading, *self._shapes):
-            if isinstance(cell := cell_at(row, index), str) and _TOTAL.fullmatch(cell):
+        for index in (_margin(row), *self._shapes):
+            cell = text_of(cell_at(row, index))
+            if _TOTAL.fullmatch(cell) and not _COMPANY_CALLED_TOTAL.fullmatch(cell):
                 return index
         return None
 
@@ -104,6 +116,11 @@ class Likeness:
             return bool(fitting) and not all(text_of(row[at]).endswith(":") for at in self._shapes)
         return len(fitting) >= max(2, len(self._shapes) - 1) and set(fitting) != {"text"}
 
+    def is_record_anywhere(self, row: Row) -> bool:
+        """Another sheet may start its rows in another column."""
+        moved = (*[""] * _margin(self._header), *row[_margin(row) :])
+        return self.is_record(row) or self.is_record(moved)
+
     def may_be_record(self, row: Row) -> bool:
         """As `is_record`, but leaning towards data, for a row that would be taken for a note."""
         if self.is_record(row):
@@ -112,7 +129,9 @@ class Likeness:
         filled = [text_of(cell) for cell in row if cell]
         if _SUMMARY.fullmatch(filled[0]):  # a branch called Fonte, whatever its client's code
             is_apart = filled[0].isalpha() and filled[0] not in cells.values()
-            if is_apart and set(self._fitting(row)) - {"text"}:
+            # A note starts at the table's margin, so further in even a name is data.
+            in_a_note = {"text"} if _margin(row) <= _margin(self._header) else set()
+            if is_apart and set(self._fitting(row)) - in_a_note:
                 return True
             in_words = all(shapes <= _WORDS for shapes in self._shapes.values())
             return is_apart and in_words and all(_shape(c) in _WORDS for c in cells.values())
@@ -131,9 +150,10 @@ class Likeness:
             return True  # a count of the rows above
         if others and not any(text_of(cell)[:1].isdigit() or is_number(cell) for cell in others):
             return False
-        if label_at in self._shapes:
-            return len(self._fitting(row)) < len(self._shapes)
-        return not self.is_record(row)
+        label, is_short = text_of(row[label_at]), len(self._fitting(row)) < len(self._shapes)
+        if label_at in self._shapes:  # beside an ISIN, it is that bond's total
+            return is_short or bool(_ONLY_TOTAL.fullmatch(label) and "isin" in self._fitting(row))
+        return not self.is_record(row) or bool(is_short and _TOTAL_OF.fullmatch(label))
 
 
 def _is_footnote(row: Row, full_row: int) -> bool:

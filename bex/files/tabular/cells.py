@@ -71,6 +71,12 @@ def _key(written: str) -> str:
     return re.sub(r"[\W_]+", "", text.replace("%", "pct").replace("€", "e"))
 
 
+def words_of(text: str) -> str:
+    """The text in lower case, with single spaces for its punctuation."""
+    text = unicodedata.normalize("NFKC", text).lower().replace("€", "e")
+    return re.sub(r"[\W_]+", " ", text).strip()
+
+
 def cell_at(row: Row, index: int) -> Cell:
     return row[index] if index < len(row) else ""
 

@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.clock import ROME
 from bex.conventions.errors import InputError, Message
-from bex.files.tabular.cells import Ambiguous, Cell, Figure, shown, text_of
+from bex.files.tabular.cells import Ambiguous, Cell, Figure, Row, shown, text_of
 from bex.files.tabular.options import DateOrder
 
 _MONTH_NAMES = (
@@ -138,9 +139,35 @@ def wholly_swapped(cells: Collection[Cell]) -> tuple[Cell, Message] | None:
     )
 
 
-def dates_within(text: str) -> list[str]:
-    """The dates in a sentence, such as a title."""
-    return [found for found in _WITHIN_TEXT.findall(text[:_LONGEST_TITLE]) if _parts(found)]
+def stated_days(titles: Iterable[tuple[int, Row]]) -> dict[Cell, int]:
+    """The dates in the numbered titles, each with its row."""
+    stated: dict[Cell, int] = {}
+    for number, row in titles:
+        for cell in row:
+            within = filter(_parts, _WITHIN_TEXT.findall(text_of(cell)[:_LONGEST_TITLE]))
+            for day in [cell] if looks_like_date(cell) else within:
+                stated.setdefault(day, number)
+    return stated
+
+
+def contradicted_day(day: str, titles: Iterable[tuple[int, Row]]) -> tuple[Message, int] | None:
+    """The doubt, and its row, about a `--set date` that no date in the titles can be read as."""
+    stated = stated_days(titles)
+    if not stated or _readings(day) & set().union(*map(_readings, stated)):
+        return None
+    cell, row = next(iter(stated.items()))
+    message = Message(
+        "the title says {text!r}, but the values were dated {day}", text=shown(cell), day=day
+    )
+    return message, row
+
+
+def _readings(cell: Cell) -> set[date]:
+    found = set()
+    for order in DateOrder:
+        with suppress(InputError):
+            found.add(date_in(cell, order))
+    return found
 
 
 def _day_and_month(cell: Cell, parts: dict[str, str], order: DateOrder | None) -> tuple[int, int]:

@@ -150,6 +150,7 @@ class Field:
     headers taken for it only if it has no other column, and their cells suit it. One that
     `is_told_by_cells` has values so much its own that they give it away under any header. One
     that `has_history` is screened against its earlier values, and so not by its size here.
+    One that `is_close` holds a day's closing figure, so an average is doubted.
     """
 
     name: str
@@ -162,6 +163,7 @@ class Field:
     incidental: bool = False
     is_told_by_cells: bool = False
     has_history: bool = False
+    is_close: bool = False
 
     @property
     def is_additive(self) -> bool:

@@ -149,7 +149,7 @@ def find_table(
             others[name] = len(grid.rows), grid.rows[:HEAD_ROWS]
             layout = locate(grid)
         except NoTable as failure:
-            failures.append(failure)
+            failures.append(_unsplit(source, others.get(name)) or failure)
             continue
         (certain if is_certain(layout) else possible)[name] = layout
         if len(certain) > 1:
@@ -167,6 +167,20 @@ def find_table(
     name, layout = found.popitem()
     del others[name]
     return Found(layout, others, ("sheet", *descriptive))
+
+
+def _unsplit(source: Source, opened: tuple[int, Sequence[Row]] | None) -> NoTable | None:
+    """The refusal of a CSV file that a spreadsheet opened into its first column."""
+    head = opened[1] if opened else ()
+    if len(head) < 2 or any(any(row[1:]) for row in head):
+        return None
+    if not any(all(sign in text_of(row[0]) for row in head[-2:]) for sign in ";,|"):
+        return None
+    message = Message(
+        "each row is all in column A, as when Excel opens a CSV file with another separator: "
+        "import that file, or split the column with Text to Columns"
+    )
+    return NoTable(Problem(message, source.name))
 
 
 def _wanted(source: Source, sheets: Sheets, chosen: str | None) -> dict[str, Callable[[], Sheet]]:

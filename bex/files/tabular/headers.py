@@ -1,6 +1,5 @@
 """Finds a table's header, and the field that each column holds."""
 
-import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -11,10 +10,8 @@ from bex.files.tabular.cells import Ambiguous, Cell, Row, cell_at, key_of, shown
 from bex.files.tabular.dates import proven_order
 from bex.files.tabular.fields import Choice, Day, Field, Style, Text
 from bex.files.tabular.grid import HEAD_ROWS, Grid
-from bex.files.tabular.meanings import other_quantity
-from bex.files.tabular.numbers import is_number
+from bex.files.tabular.meanings import could_be
 from bex.files.tabular.options import IGNORE
-from bex.files.tabular.records import Problems
 from bex.files.tabular.units import Mark, split_unit, unit_alone
 
 _PLAIN_UNITS = (Mark.PERCENT, Mark.EURO, Mark.MONTHS)
@@ -22,7 +19,6 @@ _KNOWN_UNITS = tuple(mark for mark in Mark if mark is not Mark.OTHER)
 _LIKENESS = 0.8
 _CLOSE_LIKENESS = 0.85  # enough whatever the column holds
 _SHORTEST_STEM = 5
-_SAYS_NONE = re.compile(r"[-\u2013\u2014]*|no?|false|falso|none|nessun[ao]?|n[/.]?[ad]\.?", re.I)
 
 
 class Mapped(NamedTuple):
@@ -45,6 +41,10 @@ class Header:
     @property
     def cells(self) -> Row:
         return self.grid.rows[self.position]
+
+    @property
+    def row_number(self) -> int:
+        return self.grid.row_numbers[self.position]
 
     def label(self, index: int) -> str:
         return shown(cell_at(self.cells, index)) or str(index + 1)
@@ -122,8 +122,9 @@ def _header_at(
     labels = [shown(cell_at(row, index)) for index in range(width)]
     names: list[str | None] = []
     for index, label in enumerate(labels):
-        # A column without a header is mapped by its number.
-        forms = (text_of(row[index]), label, split_unit(label)[0]) if label else (str(index + 1),)
+        forms = [text_of(row[index]), label, split_unit(label)[0]] if label else []
+        if not label or (mapping and labels.index(label) < index):
+            forms.insert(0, str(index + 1))  # with no header of its own, it goes by its number
         field = vocabulary.first_choice(label) if label else None
         keys = map(key_of, forms) if mapping else ()
         if entry := next((mapping[key] for key in keys if key in mapping), None):
@@ -138,7 +139,7 @@ def _header_at(
         if (
             field
             and is_free
-            and (field.required or split_unit(label)[1] or _readable(field, header.sample(index)))
+            and (field.required or split_unit(label)[1] or readable(field, header.sample(index)))
         ):
             names[index] = field.name
     return header
@@ -195,7 +196,7 @@ def locate_header(fields: Sequence[Field], entries: Sequence[str], grid: Grid) -
 
 def _missing(header: Header, field: Field) -> Message:
     for index, cell in enumerate(header.cells):
-        if not header.names[index] and _resembled(cell, header.sample(index), [field]):
+        if not header.names[index] and resembled(cell, header.sample(index), [field]):
             return Message(
                 "the column {field} is missing; if it is {column!r}, give --map '{column}={field}'",
                 field=field.name,
@@ -213,7 +214,7 @@ def _missing(header: Header, field: Field) -> Message:
     )
 
 
-def _readable(field: Field, cells: Sequence[Cell]) -> int:
+def readable(field: Field, cells: Sequence[Cell]) -> int:
     """How many of the cells could be values of the field."""
     order = proven_order(part for cell in cells for part in field.kind.dates(cell))
     count = 0
@@ -228,10 +229,10 @@ def _readable(field: Field, cells: Sequence[Cell]) -> int:
     return count
 
 
-def _resembled(cell: Cell, cells: Sequence[Cell], absent: Sequence[Field]) -> Field | None:
+def resembled(cell: Cell, cells: Sequence[Cell], absent: Sequence[Field]) -> Field | None:
     """The absent field that a header misspells, or contains while its cells suit it too."""
     key = key_of(shown(cell))
-    possible = [f for f in absent if not (f.incidental or other_quantity(f, shown(cell)))]
+    possible = [f for f in absent if not f.incidental and could_be(f, shown(cell))]
     fields = {alias: field for field in possible for alias in field.keys}
     alike = [fields[alias] for alias in get_close_matches(key, fields, 3, _LIKENESS)]
     within = [
@@ -239,7 +240,7 @@ def _resembled(cell: Cell, cells: Sequence[Cell], absent: Sequence[Field]) -> Fi
         for alias in sorted(fields, key=len, reverse=True)
         if len(alias) >= _SHORTEST_STEM and _is_stem(alias, key, fields[alias])
     ]
-    return next((field for field in alike + within if _readable(field, cells)), None) or next(
+    return next((field for field in alike + within if readable(field, cells)), None) or next(
         (fields[alias] for alias in get_close_matches(key, fields, 1, _CLOSE_LIKENESS)), None
     )
 
@@ -248,80 +249,3 @@ def _is_stem(alias: str, key: str, field: Field) -> bool:
     """Any cell suits free text, so there the header alone must make the case."""
     is_prose = isinstance(field.kind, Text) and field.kind.is_prose and not field.required
     return key.startswith(alias) if is_prose else alias in key
-
-
-def check_columns(
-    header: Header,
-    absent: Sequence[Field],
-    unknown: Mapping[int, Sequence[Cell]],
-    affects_price: re.Pattern[str] | None,
-    alarming: Sequence[re.Pattern[str]],
-    problems: Problems,
-) -> None:
-    """Reports repeated columns, and the `unknown` ones that are too important to ignore."""
-    row = header.grid.row_numbers[header.position]
-    for index, name in enumerate(header.names):
-        if name not in (None, IGNORE) and header.names.index(name) < index:
-            message = Message(
-                "{field} is already in the column {other!r}: remove one, or give "
-                "--map '{column}=ignore'",
-                field=name,
-                other=header.label(header.names.index(name)),
-                column=header.label(index),
-            )
-            problems.add(message, row, header.label(index))
-    for index, cells in unknown.items():
-        label = header.label(index)
-        said = [cell for cell in cells if not _SAYS_NONE.fullmatch(text_of(cell))]
-        if query := _query(cell_at(header.cells, index), label, said, absent):
-            problems.add(query, row, label)
-        elif field := _term_among(said, absent):
-            problems.doubt(_may_be(field, label), row, label)
-        elif text := next((shown(c) for c in said for a in alarming if a.search(text_of(c))), None):
-            message = Message(
-                "this column is unknown and was not read, but says {text!r}: if that does not "
-                "matter, give --map '{column}=ignore'",
-                text=text,
-                column=label,
-            )
-            problems.doubt(message, row, label)
-        elif said and affects_price and affects_price.search(label):
-            message = Message(
-                "this column is unknown and was not read, but could change a price: give "
-                "--map '{column}=FIELD' to read it, or --map '{column}=ignore'",
-                column=label,
-            )
-            problems.doubt(message, row, label)
-
-
-def _term_among(cells: Sequence[Cell], absent: Sequence[Field]) -> Field | None:
-    """The absent field whose own words fill a column, as `30/360` gives away a day count."""
-    if not cells or any(map(is_number, cells)):
-        return None
-    telling = (field for field in absent if field.is_told_by_cells)
-    return next((field for field in telling if _readable(field, cells) == len(cells)), None)
-
-
-def _may_be(field: Field, label: str) -> Message:
-    return Message(
-        "this column is unknown, but may be {field}: rename it, or give "
-        "--map '{column}={field}' or --map '{column}=ignore'",
-        field=field.name,
-        column=label,
-    )
-
-
-def _query(
-    cell: Cell, label: str, cells: Sequence[Cell], absent: Sequence[Field]
-) -> Message | None:
-    if cell and (suspect := _resembled(cell, cells[:HEAD_ROWS], absent)):
-        return _may_be(suspect, label)
-    for field in absent:
-        if field.weighty and _readable(field, cells):
-            return Message(
-                "this column is unknown, and the file has no {field}: give "
-                "--map '{column}=ignore', or --map '{column}={field}' if that is what it holds",
-                field=field.name,
-                column=label,
-            )
-    return None

@@ -68,8 +68,17 @@ def number_format(code: str) -> NumberFormat:
     if commas := _SCALING.search(re.sub(_LITERAL, "", positive)):
         mark = (Mark.THOUSANDS, Mark.MILLIONS)[len(commas[1]) - 1]
         return NumberFormat(mark=mark, divisor=1000 ** len(commas[1]))
-    is_code = _CODE_FORMAT.fullmatch(positive) and ("00" in positive or literals.strip())
+    if not positive.startswith(('"', "\\")) and (mark := _multiple(literals.strip())):
+        return NumberFormat(mark=mark)
+    is_padded = "00" in positive or "0#" in positive
+    is_code = _CODE_FORMAT.fullmatch(positive) and (is_padded or literals.strip())
     return NumberFormat(code_parts=tuple(_CODE_PART.findall(positive))) if is_code else GENERAL
+
+
+def _multiple(literal: str) -> Mark | None:
+    """The multiple that a format writes after its number, as in `15 mila` or `15k`."""
+    named = unit_alone(literal, (Mark.THOUSANDS, Mark.MILLIONS))
+    return Mark.THOUSANDS if literal == "k" else None if literal.isdigit() else named
 
 
 def _as_code(number: int, parts: Sequence[str]) -> str:

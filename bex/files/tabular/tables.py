@@ -24,14 +24,16 @@ from bex.files.tabular.cells import (
     cell_at,
     check_computed,
     shown,
+    text_of,
     tidy,
     used_width,
 )
-from bex.files.tabular.dates import half_swapped
-from bex.files.tabular.fields import Field, Number, Style, Text
+from bex.files.tabular.dates import contradicted_day, half_swapped, wholly_swapped
+from bex.files.tabular.fields import Field, Style, Text
 from bex.files.tabular.grid import find_table
-from bex.files.tabular.headers import Header, Vocabulary, check_columns, locate_header, wrong_unit
-from bex.files.tabular.meanings import doubtful_cells, other_quantity
+from bex.files.tabular.headers import Header, Vocabulary, locate_header, wrong_unit
+from bex.files.tabular.meanings import belied_by, doubtful_cells, other_quantity
+from bex.files.tabular.numbers import is_number
 from bex.files.tabular.options import AUTOMATIC, IGNORE, ReadOptions
 from bex.files.tabular.records import Parsed, Problems, Record
 from bex.files.tabular.styles import (
@@ -44,14 +46,10 @@ from bex.files.tabular.styles import (
     units_row,
     with_file_unit,
 )
+from bex.files.tabular.unread import check_repeated, check_unknown
 
 _DASHES = frozenset(["-", "--", "\N{EN DASH}", "\N{EM DASH}"])  # how people write "none"
 _FAULTY = object()
-# In a column that is not read: another currency, or a row that no longer stands.
-_ALARMING = re.compile(
-    r"^(USD|GBP|CHF|JPY|AUD|CAD|NZD|SEK|NOK|DKK|PLN|TRY|ZAR|BRL|CNY)$"
-    r"|(?i:^(ordine )?(annullat|revocat|stornat|cancellat)[oa]$|^(cancell?ed|withdrawn)$)"
-)
 
 
 class _Setting(NamedTuple):
@@ -87,9 +85,8 @@ def read_table(
     unread = _unread_columns(header, body, places, problems)
     absent = [field for field in fields if field not in places and field.name not in settings]
     unknown = {index: cells for index, cells in unread.items() if not _name_at(header, index)}
-    has_figures = any(isinstance(field.kind, Number) for field in fields)
-    alarms = [each for each in (alarming, _ALARMING if has_figures else None) if each]
-    check_columns(header, absent, unknown, affects_price, alarms, problems)
+    check_repeated(header, problems)
+    check_unknown(header, places, absent, unknown, affects_price, alarming, problems)
 
     columns = {
         field: Column(header.label(at), body.column(at), column_unit(header, field, at, problems))
@@ -97,7 +94,9 @@ def read_table(
     }
     used = [*found.used_options, *options.settings, *(m.entry for m in header.mapped.values())]
     options.account(grid.file, used + ["unit"] * with_file_unit(columns, options))
-    check_declared_units(notes_of(grid, body), columns, problems)
+    notes = notes_of(grid, body)
+    check_declared_units(notes, columns, problems)
+    _check_titles(notes, columns, settings.get("date"), problems)
     _check_dates(columns, body, problems)
     values = {
         field.name: _read_column(field, columns[field], style, body, problems)
@@ -109,8 +108,7 @@ def read_table(
         label = labels.setdefault(name, setting.label)
         values[name] = list(_with_setting(values.get(name), setting, body, label, problems))
     records = _build_records(values, body, build, _key(fields, unique), labels, problems)
-    margin = next(index for index, cell in enumerate(header.cells) if cell)
-    sheets = found.unread_sheets(partial(_is_record_anywhere, likeness, margin), problems)
+    sheets = found.unread_sheets(likeness.is_record_anywhere, problems)
     problems.raise_any()
     return Parsed(
         *(grid.file, records, body.row_numbers, labels, tuple(map(header.label, unread))),
@@ -212,12 +210,6 @@ def _body(header: Header, places: Mapping[Field, int], problems: Problems) -> tu
     return body, likeness
 
 
-def _is_record_anywhere(likeness: Likeness, margin: int, row: Row) -> bool:
-    """Another sheet may start its rows in another column."""
-    start = next(index for index, cell in enumerate(row) if cell)
-    return likeness.is_record(row) or likeness.is_record((*[""] * margin, *row[start:]))
-
-
 def _name_at(header: Header, index: int) -> str | None:
     return header.names[index] if index < len(header.names) else None
 
@@ -254,8 +246,27 @@ def _text_width(header: Header, body: Body, places: Mapping[Field, int]) -> int:
     return max(named, len(header.cells))
 
 
+def _check_titles(
+    notes: Sequence[tuple[int, Row]],
+    columns: Mapping[Field, Column],
+    set_day: _Setting | None,
+    problems: Problems,
+) -> None:
+    if set_day and (found := contradicted_day(str(set_day.value), notes)):
+        problems.doubt(*found)
+    for field in (field for field in columns if field.is_close):
+        for number, row in notes:
+            text = " ".join(text_of(cell) for cell in row if cell)
+            if not any(map(is_number, row)) and (doubt := belied_by(field, text, is_title=True)):
+                message = Message(
+                    "the file says {text!r}, but {doubt}", text=shown(text), doubt=doubt
+                )
+                problems.doubt(message, number, columns[field].label)
+
+
 def _check_dates(columns: Mapping[Field, Column], body: Body, problems: Problems) -> None:
-    if swapped := half_swapped(dates_of(columns)):
+    days = {cell for field in columns if field.name == "date" for cell in columns[field].cells}
+    if swapped := half_swapped(dates_of(columns)) or wholly_swapped(sorted(days, key=text_of)):
         cell, message = swapped
         column = next(column for column in columns.values() if cell in column.cells)
         problems.doubt(message, body.row_numbers[column.cells.index(cell)], column.label)

@@ -46,11 +46,11 @@ _WORDS = {
     Mark.BASIS_POINTS: r"bps?|b\.p\.|pb|p\.b\.|basis[ _]points?|punti[ _]base",
     Mark.FRACTION: r"fraction|frazione",
     Mark.MILLIONS: _of_euro("milioni|millions?|mln|mio|mn") + rf"|{_EURO} ?m|m ?{_EURO}",
-    Mark.THOUSANDS: _of_euro("migliaia|thousands?|mgl|['/]?000s?|x ?1[.,]?000")
+    Mark.THOUSANDS: _of_euro("migliaia|mila|thousands?|mgl|['/]?000s?|x ?1[.,]?000")
     + rf"|{_EURO} ?k|k ?{_EURO}",
     Mark.EURO: _EURO,
     Mark.MONTHS: r"mesi|months",
-    Mark.PER_YEAR: r"(?:per|a|all|l)[ _'](?:year|anno|annum)|annue",
+    Mark.PER_YEAR: r"(?:per|a|all|l)[ _'](?:year|anno|annum)|annu[aei]",
     Mark.OTHER: r"usd|gbp|chf|jpy|\$|£|lire|‰|per mille|miliardi|billions?|mld|bn|pezzi|lotti|lots",
 }
 _SUFFIXES = {

@@ -23,6 +23,8 @@ def doubts(text, *mapping, **options):
         f"Rendimenti dei BOT\n{TENORS}",
         f"{TENORS}\nFonte: curva OIS",
         "Data;Curva;1W;1M\n16/03/2026;OIS;1,9;2,0",
+        "Data;Curva;1W;1M\n13/03/2026;Euribor;1,9;2,0\n16/03/2026;OIS;1,9;2,0",
+        f"CDS Italia\n{TENORS}",
         "Depositi;16/03/2026;17/03/2026\n1w;1,9;1,9\n1m;2,0;2,0",
     ],
 )
@@ -45,6 +47,10 @@ def test_bare_tenors_are_otherwise_euribor(title):
         f"Data;Tasso\n{MONTH_ENDS}\nNota: weekly averages",
         f"Data;[MFN_BMK.M.020.922.0.EUR.210] BTP\n{MONTH_ENDS}",
         "Data;Calcolo;Serie;Valore\n31/03/2026;media del mese;btp.10y;2,1",
+        "Data;Tipo;Serie;Valore\n30/03/2026;close;btp.10y;2,1\n31/03/2026;media;btp.10y;2,1",
+        f"Media mensile ponderata\nData;Tasso\n{MONTH_ENDS}",
+        f"Medie mensili, datate a fine mese\nData;Tasso\n{MONTH_ENDS}",
+        f"Data;Compounded rate, 1 month average (EST.B.PROVA.CR)\n{MONTH_ENDS}",
         "observation_date,X\n2026-04-01,3.5\n2026-07-01,3.6",
         "date,X\n2026-01-01,3.5\n2026-02-01,3.6\n2026-03-01,3.6",
     ],
@@ -56,6 +62,31 @@ def test_an_average_is_not_a_close_however_it_is_mapped(text):
 @pytest.mark.parametrize("title", ["", "Dati mensili, fine periodo\n"])
 def test_the_closes_of_month_ends_are_closes(title):
     assert not doubts(f"{title}Data;Tasso\n{MONTH_ENDS}", "btp.10y")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Data;Serie;Valore;Divisa\n16/03/2026;irs.5y;4,1;USD", "USD"),
+        ("Data;Divisa;IRS 5Y\n16/03/2026;GBP;4,1", "GBP"),
+        ("Tassi swap USD\nData;IRS 5Y\n16/03/2026;4,1", "Tassi swap USD"),
+        ("IRS al 16/03/2026\nScadenza;Variazione\n5Y;0,02", "Variazione"),
+        ("BTP al 16/03/2026\nScadenza;Rendimento netto\n5Y;2,4", "Rendimento netto"),
+    ],
+)
+def test_another_currency_a_change_or_a_net_yield_is_doubted(text, said):
+    assert f"the file says '{said}', but" in doubts(text)
+
+
+def test_a_title_with_the_euro_in_it_and_a_comment_are_harmless():
+    assert not doubts("Curve EUR e USD\nData;IRS 5Y\n16/03/2026;2,4")
+    assert not doubts("Data;Serie;Valore;Nota\n16/03/2026;irs.5y;2,4;no change since last week")
+
+
+@pytest.mark.parametrize("title", ["BTP indicizzati", "BTP€i", "Prezzi BTP", "IRS SEK"])
+def test_a_days_tenors_are_not_named_after_another_curve(title):
+    text = f"{title} al 16/03/2026\nScadenza;Tasso\n5Y;1,2"
+    assert "'5Y' is not a known series" in str(refusal(read_market, text))
 
 
 def test_a_sheet_called_averages_holds_averages():
