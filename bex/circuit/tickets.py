@@ -6,13 +6,14 @@ from decimal import Decimal
 from hashlib import sha256
 
 from bex.circuit.clients import Client
+from bex.circuit.conditions import State
 from bex.circuit.contracts import Amounts, Trade, amount_at, contract_amounts, fee_of_fill
 from bex.circuit.dealer import LimitBand
 from bex.circuit.matching import Matcher
 from bex.circuit.orders import Order, Reason, Status
 from bex.circuit.quotes import Quote
-from bex.circuit.trading_day import ListedBond
-from bex.conventions.money import ZERO
+from bex.circuit.trading_day import ListedBond, TradingDay
+from bex.conventions.money import HUNDRED, ZERO
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +30,7 @@ class Ticket:
     accrued_per_100: Decimal | None
     waiting_amounts: Amounts | None  # the rest, if it filled today at its limit or the quote
     waiting_price: Decimal | None
-    waiting_mid_price: Decimal | None  # None where another client may be the counterparty
+    waiting_spread_per_100: Decimal  # what that price would have in it
     limit_band: LimitBand | None  # given if the order's limit is outside it
 
     @property
@@ -59,7 +60,8 @@ def place_with_ticket(
     bond = day.bonds.get(order.isin)
     settlement_date = day.settlement_date(day.rules)
     sellable_nominal = matcher.sellable_nominal(order, holding_nominal)
-    quote = accrued_per_100 = waiting_amounts = price = mid_price = None
+    quote = accrued_per_100 = waiting_amounts = price = None
+    spread = ZERO
     if bond and day.is_tradable(bond):
         offered = dealer.quote(bond, order.side, order.quantity)
         quote = None if isinstance(offered, Reason) else offered
@@ -69,8 +71,7 @@ def place_with_ticket(
         # The part that has filled may have widened the bid for the rest.
         next_quote = dealer.quote(bond, order.side, order.quantity)
         price = order.limit_price or (None if isinstance(next_quote, Reason) else next_quote.price)
-        if not (isinstance(next_quote, Reason) or day.rules.is_order_book):
-            mid_price = next_quote.mid_price
+        spread = _expected_spread_per_100(day, next_quote)
         if price:
             factor = bond.outstanding_factor(settlement_date)
             principal = amount_at(price, order.remaining_quantity, factor)
@@ -89,8 +90,18 @@ def place_with_ticket(
         accrued_per_100=accrued_per_100,
         waiting_amounts=waiting_amounts,
         waiting_price=price,
-        waiting_mid_price=mid_price,
+        waiting_spread_per_100=spread,
         limit_band=dealer.limit_band(bond)
         if bond and order.reason is Reason.LIMIT_TOO_FAR
         else None,
     )
+
+
+def _expected_spread_per_100(day: TradingDay, quote: Quote | Reason) -> Decimal:
+    """A waiting order fills at a later quote. So it pays a spread, wherever its limit is."""
+    if day.rules.is_order_book:  # another client comes first
+        return ZERO
+    if not isinstance(quote, Reason):
+        return abs(quote.price - quote.mid_price)
+    spreads, is_normal = day.rules.spreads, day.conditions.state is State.NORMAL
+    return (spreads.normal_bp if is_normal else spreads.stress_bp_of(None)) / HUNDRED

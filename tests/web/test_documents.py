@@ -6,9 +6,23 @@ from datetime import date
 import pytest
 
 from bex.instruments.listing import Listing
+from bex.services.branch.statements import client_statement
 from bex.services.compliance.findings import FindingKind
+from bex.services.registers.clients import Holding
 from bex.services.treasury import controls
-from tests.desk import COMPLIANCE, CRISIS, FIXED, STRESS, TELLER, TREASURER, Desk, bond
+from tests.desk import (
+    COMPLIANCE,
+    CRISIS,
+    FIXED,
+    LISTINGS,
+    STEP,
+    STRESS,
+    TELLER,
+    TREASURER,
+    ZERO,
+    Desk,
+    bond,
+)
 from tests.history import FLOATER, SETTINGS, reverse
 from tests.web.browsing import PHONE, accessibility_faults, scrolls_sideways
 
@@ -90,6 +104,19 @@ def test_each_document_takes_the_sheets_that_it_should(busy_desk, open_web, brow
         len(FindingKind),
     )
     assert len(re.findall(rb"/Type\s*/Page\b", officer.pdf(format="A4"))) == 2
+
+
+def test_a_busy_clients_statement_fits_one_sheet_and_totals_what_has_a_value(open_web, browse):
+    unvalued = Listing(bond(NEW, issue_date=date(2026, 6, 1)), 10**6)
+    holdings = [Holding("C1", isin, 100_000) for isin in (FIXED, STEP, ZERO, NEW)]
+    with Desk(listings=(*LISTINGS, unvalued), holdings=holdings) as desk:
+        for _ in range(28):
+            desk.sell("C1", 1000)
+        lines = client_statement(desk.bank, TELLER, "C1").lines
+        teller = browse(open_web(desk.bank), TELLER)
+        assert sheets(teller, "/branch/statements?date=2026-03-09&format=html") == 1
+    total = sum(line.fair_amount for line in lines if line.bond.isin != NEW)
+    assert f"{total:,}\nof the lines with a value" in teller.inner_text("tfoot")
 
 
 def test_an_exception_is_reviewed_from_its_page(quick_desk, quick_web, browse):

@@ -7,9 +7,10 @@ from functools import partial
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
-from bex.circuit.orders import Order
+from bex.circuit.orders import Order, Side
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.tickets import Ticket
+from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import Message, NotFound
 from bex.conventions.money import as_price, per_100
 from bex.pricing.yields import BondYield
@@ -76,7 +77,7 @@ class OrderForm:
 
     order: Order
     client: Client
-    description: str
+    bond: ListedBond | None
     rules: Rulebook
 
 
@@ -104,7 +105,7 @@ def order_form(bank: Bank, actor: Actor, order_id: int) -> OrderForm:
     order = order_with_trades(bank, actor, order_id).order
     with bank.read() as view:
         rules = rulebooks.numbered(view.connection, order.rulebook_version).rules
-        return OrderForm(order, client_at_order(view, order), _description(view, order), rules)
+        return OrderForm(order, client_at_order(view, order), view.day.bonds.get(order.isin), rules)
 
 
 def order_record(bank: Bank, actor: Actor, order_id: int) -> OrderRecord:
@@ -146,7 +147,8 @@ def orders_of_day(bank: Bank, actor: Actor, day: date, cursor: Cursor) -> Portio
 def _parts(ticket: Ticket) -> list[Part]:
     order, parts = ticket.order, [Part.of(trade) for trade in ticket.trades]
     if ticket.waiting_amounts and (price := ticket.waiting_price):
-        mid_price = ticket.waiting_mid_price or price
+        spread = ticket.waiting_spread_per_100
+        mid_price = price - spread if order.side is Side.BUY else price + spread
         parts.append(Part(order.remaining_quantity, price, mid_price, ticket.waiting_amounts))
     return parts
 

@@ -90,4 +90,8 @@ class HoldingValuer:
         stored = fair_values.latest(self._connection, isin, up_to)
         if stored is None:
             return None, ZERO
-        return FairValue(stored.id, stored.day, stored.clean), stored.accrued
+        # A coupon that was paid after that close is no longer part of the holding.
+        is_alive = bond.issue_date <= self._day < bond.maturity_date
+        unpaid = dealer.prices.accrued_per_100(bond, self._day) if is_alive else None
+        accrued = stored.accrued if unpaid is None else min(stored.accrued, unpaid)
+        return FairValue(stored.id, stored.day, stored.clean), accrued

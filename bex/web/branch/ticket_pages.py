@@ -58,8 +58,7 @@ def form_to_sign(page: ThisPage) -> Response:
     if not draft.preview or draft.preview.ticket.order.status is Status.REJECTED:
         return page.redirect(page.url("/branch", review="yes"))
     ticket = draft.preview.ticket
-    description = ticket.bond.description if ticket.bond else ""
-    form = OrderForm(ticket.order, ticket.client, description, draft.status.rules)
+    form = OrderForm(ticket.order, ticket.client, ticket.bond, draft.status.rules)
     return page.render("branch/order_form.html", form=form, preview=draft.preview)
 
 

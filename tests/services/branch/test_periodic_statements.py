@@ -3,6 +3,7 @@
 import csv
 import io
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
@@ -89,6 +90,16 @@ def test_costs_are_the_years_and_movements_the_quarters():
         statement = statements(desk, date(2026, 1, 2))["C1"]
     assert [each.nominal for each in statement.movements] == [-2000]
     assert (statement.all_costs.fee, statement.unsettled_nominal[FIXED]) == (5, -3000)
+
+
+def test_a_coupon_that_has_been_paid_is_not_counted_in_the_holding():
+    with Desk(start=date(2026, 4, 7)) as desk:
+        desk.next_day(days=2)
+        before, after = (statements(desk, date(2026, 4, day))["C2"].lines[0] for day in (7, 8))
+    # Both are priced on a close before the coupon of 8 April. The first has 175 of its 182 days.
+    assert (before.fair_value.day, after.fair_value.day) == (date(2026, 4, 1), date(2026, 4, 2))
+    assert before.fair_amount - 4000 * before.fair_value.clean == Decimal("6730.76")
+    assert after.fair_amount == 4000 * after.fair_value.clean
 
 
 def test_a_movement_is_called_by_its_kind_on_each_side(desk, monkeypatch):

@@ -1,15 +1,18 @@
 """What a client is told before confirming, and again on the contract note."""
 
+import re
 from datetime import date
 from decimal import Decimal
+from html import unescape
 
 import pytest
 
 from bex.instruments.listing import Listing
-from bex.services.treasury import rulebooks
+from bex.services.treasury import controls, rulebooks
 from bex.services.verification.run import verify
 from tests.desk import (
     COMPLIANCE,
+    CRISIS,
     FIXED,
     LISTINGS,
     SECOND_TREASURER,
@@ -100,3 +103,39 @@ def test_a_cross_has_no_spread_and_names_its_limit(open_web):
         note = body_of(open_web(desk.bank).visitor(TELLER).get("/branch/orders/2/contracts/1"))
     assert "Limit order, at 100.60" in note
     assert "Cost of the spread € 0.00 0.00%" in note
+
+
+@pytest.mark.parametrize(("side", "limit"), [("buy", "99"), ("sell", "102")])
+def test_an_order_that_waits_is_told_a_spread_wherever_its_limit_is(open_web, side, limit):
+    order = {"client": "C1", "isin": FIXED, "side": side, "quantity": 10_000, "limit_price": limit}
+    with Desk(trading={"limit_must_equal_quote": False}) as desk:
+        program = open_web(desk.bank).program(TELLER)
+
+        def spread_cost():
+            preview = program.post("/api/v1/orders/preview", json=order).json()
+            return Decimal(preview["costs_and_tax"]["spread_cost"])
+
+        assert 49 < spread_cost() <= 50  # 50 bp, with the quote rounded toward the mid price
+        controls.suspend(desk.bank, TREASURER, FIXED, "Price under review")
+        assert spread_cost() == 50
+        desk.next_day(CRISIS)
+        assert spread_cost() == 125
+
+
+def test_the_ticket_warns_if_it_is_no_longer_what_the_client_signed(quick_desk, quick_web):
+    teller, warning = quick_web.visitor(TELLER), "changed since the order form was printed"
+    form = teller.get("/branch/form", params=ORDER)
+    back = unescape(re.search(r'href="([^"]*)">Back to the order', form.text)[1])
+    assert warning not in teller.get(back).text
+    quick_desk.sell("C2", 150_000)
+    quick_desk.sell("C2", 100_000)  # the bank now holds so much that its bid widens
+    assert warning in teller.get(back).text
+
+
+def test_the_form_to_sign_explains_a_call_before_and_after_the_order(open_web):
+    callable_bond = Listing(bond(call_dates=(date(2028, 4, 8),)), 2_000_000)
+    with Desk(listings=(callable_bond, *LISTINGS[1:])) as desk:
+        teller = open_web(desk.bank).visitor(TELLER)
+        desk.sell("C1", 1000)
+        forms = teller.get("/branch/form", params=ORDER), teller.get("/branch/orders/1/form")
+    assert ["Call: the bank" in text_of(form) for form in forms] == [True, True]
