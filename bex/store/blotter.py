@@ -1,5 +1,6 @@
 """The rows that every order reads and writes, behind one object so that a run can replace them."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -52,6 +53,8 @@ class Blotter(Protocol):
 
     def order(self, connection: Connection, order_id: int) -> Order | None: ...
 
+    def order_by_key(self, connection: Connection, operator: str, key: str) -> Order | None: ...
+
     def open_orders(self, connection: Connection) -> list[Order]:
         """Oldest first."""
 
@@ -70,7 +73,7 @@ class Blotter(Protocol):
 
 
 class StoredBlotter:
-    """The blotter in the database's tables. Only a simulated run that is not kept has another."""
+    """The blotter in the database's tables."""
 
     is_journalled = True
 
@@ -95,7 +98,7 @@ class StoredBlotter:
         bonds.save_positions(connection, sorted(changed.items()))
 
     def add_order(self, connection: Connection, order: Order) -> None:
-        orders.add(connection, order)
+        orders.add(connection, [order])
 
     def change_orders(self, connection: Connection, changes: Iterable[OrderChange]) -> None:
         orders.apply_changes(connection, changes)
@@ -113,6 +116,9 @@ class StoredBlotter:
 
     def order(self, connection: Connection, order_id: int) -> Order | None:
         return orders.find(connection, order_id)
+
+    def order_by_key(self, connection: Connection, operator: str, key: str) -> Order | None:
+        return orders.find_by_key(connection, operator, key)
 
     def open_orders(self, connection: Connection) -> list[Order]:
         return orders.open_orders(connection)
@@ -134,3 +140,55 @@ class StoredBlotter:
             whole_record.trades(connection),
             whole_record.bank_balances(connection),
         )
+
+
+class BatchBlotter(StoredBlotter):
+    """Holds back the rows of orders that share a commit, and writes each table once.
+
+    Every statement is a round trip to PostgreSQL. It serves only for placing orders, which reads
+    back nothing but holdings and the order of a repeated key.
+    """
+
+    def __init__(self) -> None:
+        self._orders: list[Order] = []
+        self._changes: list[OrderChange] = []
+        self._trades: list[Trade] = []
+        self._bought: Counter[tuple[str, str]] = Counter()
+        self._positions: dict[str, Position] = {}
+
+    def holding_nominal(self, connection: Connection, client: str, isin: str) -> int:
+        return super().holding_nominal(connection, client, isin) + self._bought[client, isin]
+
+    def order_by_key(self, connection: Connection, operator: str, key: str) -> Order | None:
+        """A repeat is answered from the tables, so they are first brought up to date."""
+        is_held = any(order.idempotency_key == key for order in self._orders)
+        if not (is_held or super().order_by_key(connection, operator, key)):
+            return None
+        self.before_commit(connection)
+        return super().order_by_key(connection, operator, key)
+
+    def change_holdings(
+        self, connection: Connection, changes: Mapping[tuple[str, str], int]
+    ) -> None:
+        self._bought.update(changes)
+
+    def save_positions(self, connection: Connection, changed: Mapping[str, Position]) -> None:
+        self._positions.update(changed)
+
+    def add_order(self, connection: Connection, order: Order) -> None:
+        self._orders.append(order)
+
+    def change_orders(self, connection: Connection, changes: Iterable[OrderChange]) -> None:
+        self._changes += changes
+
+    def add_trades(self, connection: Connection, trades: Sequence[Trade]) -> None:
+        self._trades += trades
+
+    def before_commit(self, connection: Connection) -> None:
+        orders.add(connection, self._orders)
+        super().change_orders(connection, self._changes)
+        super().add_trades(connection, self._trades)
+        super().change_holdings(connection, self._bought)
+        super().save_positions(connection, self._positions)
+        for held in (self._orders, self._changes, self._trades, self._bought, self._positions):
+            held.clear()

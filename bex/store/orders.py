@@ -90,8 +90,8 @@ def last_ids(connection: Connection) -> tuple[int, int]:
     return order_id or 0, trade_id or 0
 
 
-def add(connection: Connection, order: Order) -> None:
-    _ADD_ORDER.run_for(connection, [order])
+def add(connection: Connection, new: Iterable[Order]) -> None:
+    _ADD_ORDER.run_for(connection, new)
 
 
 def apply_changes(connection: Connection, changes: Iterable[OrderChange]) -> None:

@@ -152,7 +152,7 @@ class Bank:
             work.actor = actor
             work._trading = trading_at.get(work.head.hash)
             yield work
-            self.blotter.before_commit(connection)
+            work.blotter.before_commit(connection)
             work._journal.flush(connection)
 
     def close(self) -> None:

@@ -9,6 +9,7 @@ from bex.services.kernel.actors import SCHEDULER, Actor
 from bex.services.kernel.bank import Bank, Work
 from bex.services.trading.day_cycle import change
 from bex.services.trading.orders import OrderRequest, Placed, place_order_in
+from bex.store.blotter import BatchBlotter
 
 
 class IncomingOrder(NamedTuple):
@@ -23,6 +24,7 @@ def place_together(
     """Places the orders in turn. Each error is returned, to be raised for its own caller."""
     try:
         with change(bank, SCHEDULER, deadline=deadline) as work:
+            work.blotter = BatchBlotter()
             actors: dict[str, Actor] = {}
             return [_place(work, arrival, actors) for arrival in arrivals]
     except Exception as error:

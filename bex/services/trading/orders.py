@@ -75,7 +75,7 @@ def place_order_in(
     request = checked_request(request)
     if idempotency_key is not None:
         idempotency_key = checked_text(idempotency_key, "idempotency_key", NAME_LENGTH)
-        if earlier := orders.find_by_key(work.connection, work.actor.name, idempotency_key):
+        if earlier := work.blotter.order_by_key(work.connection, work.actor.name, idempotency_key):
             _require_same_request(earlier, request)
             return Placed(earlier, orders.trades_of(work.connection, earlier.id), repeated=True)
     order, matcher = place_checked(work, request, idempotency_key, confirmed_fingerprint)

@@ -117,6 +117,10 @@ class MemoryBlotter:
     def order(self, connection: Connection, order_id: int) -> Order | None:
         return self._orders[order_id - 1]
 
+    def order_by_key(self, connection: Connection, operator: str, key: str) -> Order | None:
+        its_own = (order for order in self._orders if order.operator == operator)
+        return next((order for order in its_own if order.idempotency_key == key), None)
+
     def open_orders(self, connection: Connection) -> list[Order]:
         self._maybe_open = [order for order in self._maybe_open if order.status is Status.OPEN]
         return list(self._maybe_open)

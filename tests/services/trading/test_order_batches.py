@@ -1,5 +1,6 @@
 """Orders that share a commit stay independent of each other."""
 
+from random import Random
 from unittest import mock
 
 import pytest
@@ -10,13 +11,17 @@ from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.trading import order_batches
 from bex.services.trading.orders import OrderRequest, place_order_in
 from bex.services.verification.run import verify
-from tests.desk import FIXED, TELLER
+from tests.desk import FIXED, TELLER, Desk
+
+
+def teller_token(desk):
+    users.add_user(desk.bank, COMMAND_LINE, TELLER.name, TELLER.role, TELLER.branch, None)
+    return users.issue_token(desk.bank, COMMAND_LINE, TELLER.name, "tests").secret
 
 
 @pytest.fixture
 def token(desk):
-    users.add_user(desk.bank, COMMAND_LINE, TELLER.name, TELLER.role, TELLER.branch, None)
-    return users.issue_token(desk.bank, COMMAND_LINE, TELLER.name, "tests").secret
+    return teller_token(desk)
 
 
 def outcomes_together(desk, arrivals):
@@ -58,3 +63,29 @@ def test_a_bug_in_one_order_undoes_that_order_alone(desk, token):
     with mock.patch.object(order_batches, "place_order_in", place_then_fail_for_c5):
         assert outcomes_together(desk, arrivals) == [20_000, 20_000, "ZeroDivisionError", 10_000]
     assert desk.holding("C5") == 0
+
+
+@pytest.mark.parametrize("preset", ["standard", "b-ex", "valdarno", "verona"])
+def test_orders_end_as_they_would_one_at_a_time(preset):
+    """Some sell what they have just bought, fill a waiting order, or repeat its key."""
+    chance = Random(1)
+    clients, sides = ("C1", "C5", "C6"), list(Side)
+    requests = [
+        OrderRequest(chance.choice(clients), FIXED, chance.choice(sides), 10_000 * (1 + n % 4))
+        for n in range(30)
+    ]
+    numbers = chance.choices(range(30), k=60)
+
+    def outcomes_in_batches_of(size):
+        with Desk(preset) as desk:
+            token = teller_token(desk)
+            arrivals = [order_batches.IncomingOrder(token, requests[n], f"k{n}") for n in numbers]
+            outcomes = [
+                outcome
+                for start in range(0, len(arrivals), size)
+                for outcome in order_batches.place_together(desk.bank, arrivals[start:][:size])
+            ]
+            assert verify(desk.bank, COMMAND_LINE).ok
+            return outcomes, [desk.holding(client) for client in clients], desk.bank_holding()
+
+    assert outcomes_in_batches_of(20) == outcomes_in_batches_of(1)
