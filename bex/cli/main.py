@@ -44,6 +44,7 @@ _COMMANDS = {
 
 
 def _show_version() -> NoReturn:
+    """Answers ahead of Typer, which imports pydantic to read any option."""
     from importlib.metadata import version  # slow to import
 
     print(f"bex {version('bex')}")
@@ -70,7 +71,7 @@ def _application(command: str) -> typer.Typer:
 
 
 def _overview() -> typer.Typer:
-    """Has only the commands' names: enough for the help, the version and a misspelt name."""
+    """Has only the commands' names: enough for the help, and for a misspelt name."""
     app = _bare_application()
     for name, (_, summary) in _COMMANDS.items():
         app.command(name, help=summary)(lambda: None)
@@ -83,7 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # an accent, under an ASCII locale
     try:
         command = next((word for word in arguments if word != "--"), "")
-        if command == "--version":  # Typer would import pydantic to read the flag
+        if command == "--version":
             _show_version()
         app = _application(command) if command in _COMMANDS else _overview()
         app(arguments, prog_name="bex")
