@@ -13,6 +13,7 @@ from bex.circuit.sections.state import StateRules
 from bex.conventions.money import HUNDRED
 from bex.conventions.tenors import add_months
 from bex.market.data import MarketData
+from bex.market.provider import has_close
 
 _ENOUGH_GROUPS = "groups"  # the trigger of a crisis that no one indicator makes
 
@@ -96,8 +97,12 @@ def assess(rules: Rulebook, market: MarketData, day: date, carried: Carried) -> 
     readings = readings_at(rules, close)
     if rules.state.crisis_ends_below_threshold and (carried.crisis_since or day) < day:
         readings = tuple(map(_held_on_its_threshold, readings))
-    follow = _follow_each_trigger if rules.state.each_trigger_counts else _follow_crisis
-    carried, suspended = follow(rules.state, readings, day, carried)
+    if rules.state.each_trigger_counts:
+        carried, suspended = _follow_each_trigger(
+            rules.state, readings, day, carried, has_close=has_close(market, close.day)
+        )
+    else:
+        carried, suspended = _follow_crisis(rules.state, readings, day, carried)
     stressed = (
         _firing(rules.state, readings) or _groups_breached(readings) >= rules.state.stress_groups
     )
@@ -149,11 +154,17 @@ def _follow_crisis(
 
 
 def _follow_each_trigger(
-    rules: StateRules, readings: tuple[Reading, ...], day: date, carried: Carried
+    rules: StateRules,
+    readings: tuple[Reading, ...],
+    day: date,
+    carried: Carried,
+    *,
+    has_close: bool,
 ) -> tuple[Carried, bool]:
     """The same, if each trigger counts by itself.
 
     The end of a suspension spends the triggers then firing, until each is seen to clear.
+    A close that never came clears nothing, so the months go on counting through it.
     """
     firing = _firing(rules, readings)
     unread = {reading.indicator.trigger for reading in readings} - {
@@ -164,6 +175,8 @@ def _follow_each_trigger(
         spent |= firing
     suspended = bool(firing - spent)
     since = (carried.crisis_since or day) if suspended else None
+    if not (suspended or has_close or carried.crisis_ended_by_treasury):
+        since = carried.crisis_since
     return Carried(since, False, carried.correction_share_pct, tuple(sorted(spent))), suspended
 
 

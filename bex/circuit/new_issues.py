@@ -51,12 +51,7 @@ def check_issue(
     """
     limits = rules.new_issues
     checks = []
-    if bond.method not in (allowed := rules.methods.of(bond.seniority).new_issues):
-        finding = Message(
-            "The method is {method}; at this seniority a new issue takes {allowed}",
-            method=bond.method.value,
-            allowed=", ".join(allowed),
-        )
+    if finding := barred_method(rules, bond):
         checks.append(IssueCheck(IssueRule.METHOD, False, finding))
     if limits.issue_price is not None:
         checks.append(_issue_price(bond.issue_price, limits.issue_price))
@@ -76,6 +71,17 @@ def check_issue(
         margin_pct = min(margins_pct[len(bond.coupon_pct) :] or margins_pct[-1:])
         checks.append(_floater_margin(margin_pct, least_bp))
     return checks
+
+
+def barred_method(rules: Rulebook, bond: Bond) -> Message | None:
+    """Why a new issue cannot take the bond's method, or None if it can."""
+    if bond.method in (allowed := rules.methods.of(bond.seniority).new_issues):
+        return None
+    return Message(
+        "The method is {method}; at this seniority a new issue takes {allowed}",
+        method=bond.method.value,
+        allowed=", ".join(allowed),
+    )
 
 
 def check_structured_issue(

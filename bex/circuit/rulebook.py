@@ -264,6 +264,13 @@ class Rulebook(Section):
                     "the presets."
                 )
             )
+        if self.buyback.permission.is_looser_than_the_law:
+            found.append(
+                Message(
+                    "This rulebook's [buyback.permission] allows more than a general permission "
+                    "can: 10% of the issue, 3% of the tier and 12 months (CRR article 78)."
+                )
+            )
         return found
 
     @property

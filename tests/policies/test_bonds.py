@@ -107,6 +107,18 @@ def test_the_risk_free_method_is_for_old_issues_and_the_asset_swap_is_valdarnos(
         assert desk.fair_values(NEW)[MONDAY] == pytest.approx(100, abs=Decimal("0.001"))
 
 
+def test_a_correction_gives_the_risk_free_method_to_an_old_issue_and_not_to_a_new_one():
+    with Desk("b-ex") as desk:
+        list_from_file(desk)
+        list_from_file(desk, TIER2, **OUTSTANDING)
+        desk.next_day()
+        corrected = {"correction_reason": "A slip", "method": "risk_free"}
+        refused = refusal(list_from_file, desk, issue_date=MONDAY, **corrected)
+        assert "takes frozen_spread" in refused
+        list_from_file(desk, TIER2, **corrected | OUTSTANDING)
+        assert listed(desk, TIER2).terms.method is Method.RISK_FREE
+
+
 def test_a_structured_bond_amortises_and_is_discounted_on_the_credit_curve():
     def value(terms):
         with Desk(history=CURVES | OPTIONS) as desk:

@@ -118,6 +118,17 @@ def test_a_suspension_lasts_three_months_at_most():
         assert desk.sell("C1", 1000).trades
 
 
+def test_a_close_that_never_came_does_not_start_the_three_months_again():
+    with Desk("verona") as desk:
+        desk.next_day(INVERTED)
+        desk.next_day(with_data=False)
+        desk.next_day(INVERTED)
+        jump_to(desk, date(2026, 6, 9), INVERTED)
+        assert desk.state is State.CRISIS
+        desk.next_day(INVERTED)
+        assert (desk.state, differences(desk)) == (State.STRESS, [])
+
+
 def test_valdarno_may_keep_trading_in_a_crisis_and_b_ex_may_not():
     with Desk("valdarno", trading={"deadline_days": 0}) as desk:
         desk.next_day({"btp.5y": "4.90"})

@@ -15,6 +15,7 @@ from bex.services.approvals.waiting import decide_proposal
 from bex.services.compliance.findings import FindingKind
 from bex.services.kernel.actors import Forbidden
 from bex.services.registers.bond_life import CancelBonds
+from bex.services.registers.calls import CallBond
 from bex.services.simulated import live_copy
 from bex.services.trading.reversals import ReverseTrade
 from bex.services.treasury.permissions import buyback_permissions, new_permission
@@ -169,6 +170,23 @@ def test_the_approver_is_told_of_every_permission_that_a_record_replaces():
         assert replaced(MONDAY + timedelta(11)) == []
         permit(desk, 40_000, first_day=MONDAY + timedelta(11))
         assert replaced(None) == [30_000, 40_000]
+
+
+def test_whoever_calls_a_subordinated_bond_is_reminded_that_it_needs_a_permission():
+    with subordinated_desk() as desk:
+        calls = (CallBond(isin, date(2026, 4, 8)) for isin in (TIER2, FIXED))
+        shown = (preview(desk.bank, TREASURER, call, "Board") for call in calls)
+        assert ["supervisor's permission" in str(lines[-1]) for lines in shown] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "looser", [{"one_issue_cap_pct": 11}, {"tier_cap_pct": 4}, {"months_at_most": 13}]
+)
+def test_a_rulebook_that_is_looser_than_the_law_is_warned_of(looser):
+    permission = {"needed_for": ["tier2", "at1"]}
+    assert rulebook(buyback={"permission": permission}).warnings == []
+    [warning] = rulebook(buyback={"permission": permission | looser}).warnings
+    assert "allows more than a general permission" in str(warning)
 
 
 def test_the_amount_counts_only_what_is_not_yet_repaid():

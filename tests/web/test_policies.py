@@ -72,6 +72,8 @@ def test_compliance_sees_the_review_fall_due_its_checks_and_a_past_board(open_we
         assert "50,000" in text_of(officer.get("/compliance/quotes", params=asked))
         assert "33,000" in text_of(officer.get("/compliance/quotes"))
         assert officer.get("/compliance/quotes", params=asked | {"time": "x"}).status_code == 422
+        year_one = {"date": "0001-01-01", "time": "00:00"}
+        assert program.get("/api/v1/compliance/quotes", params=year_one).status_code == 422
         [quote] = program.get("/api/v1/compliance/quotes", params=asked).json()["quotes"]
         changes = program.get("/api/v1/compliance/quotes/changes", params=asked).json()
         assert [each["ask_quantity"] for each in (quote, *changes)] == [50_000, 50_000, 33_000]

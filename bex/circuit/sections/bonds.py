@@ -48,3 +48,13 @@ class PermissionRules(Section):
     tier_cap_pct: SharePct = Decimal(3)  # of all the listed bonds of that seniority
     months_at_most: Count = 12
     warning_days: int = Field(default=90, strict=True, ge=0, le=366)  # calendar days before expiry
+
+    @property
+    def is_looser_than_the_law(self) -> bool:
+        """The defaults are the law's figures for subordinated bonds."""
+        law = PermissionRules()
+        return any(each is not Seniority.SENIOR for each in self.needed_for) and (
+            self.one_issue_cap_pct > law.one_issue_cap_pct
+            or self.tier_cap_pct > law.tier_cap_pct
+            or self.months_at_most > law.months_at_most
+        )

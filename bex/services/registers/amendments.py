@@ -8,9 +8,12 @@ from typing import Any
 
 from bex.circuit.ledger import EntryKind, issuer_postings
 from bex.circuit.listing_state import ListingState
+from bex.circuit.new_issues import barred_method
 from bex.circuit.trading_day import ListedBond
+from bex.conventions.clock import rome_date
 from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal
 from bex.events.bond_life import BondAmended
+from bex.events.registers import BondListed
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import SPREAD_METHODS
@@ -42,6 +45,7 @@ from bex.services.registers.stated_terms import (
     with_changes,
 )
 from bex.store import bonds, ledger
+from bex.store.journal import newest_first
 from bex.store.reports.holdings import trades_on_terms
 
 _SAME_SPREAD_PCT = Decimal("0.005")
@@ -161,9 +165,18 @@ def amendment_with(
         changes["spread_pct"] = (spelt(listed.terms.spread_pct), spelt(bond.spread_pct))
     if changes_payments(changes):
         require_issue_checks(view, bond, for_retail=for_retail)
+    if changes.keys() & {"method", "seniority"}:
+        _require_method_of_new_issue(view, bond)
     amendment = Amendment(listed.isin, listed.terms_version, changes, bond.to_record())
     amended_listing(view, amendment)
     return amendment
+
+
+def _require_method_of_new_issue(view: View, bond: Bond) -> None:
+    """A bond that was listed as a new issue cannot be corrected into a method for old ones."""
+    listed = next(newest_first(view.connection, BondListed, f"bond:{bond.isin}"))
+    if rome_date(listed.at) <= bond.issue_date and (barred := barred_method(view.day.rules, bond)):
+        raise InputError(Problem(barred, column="method"))
 
 
 def has_solved_spread(view: View, bond: Bond) -> bool:

@@ -50,7 +50,13 @@ class CallBond(Operation, kind="call"):
             price=listing.call_price,
             day=listing.last_trading_day,
         )
-        yield effect_on_value(view, view.day.bonds[self.isin], terms).message
+        bond = view.day.bonds[self.isin]
+        yield effect_on_value(view, bond, terms).message
+        if view.day.needs_permission(bond):
+            yield Message(
+                "Repaying this bond early needs the supervisor's permission too, and nothing here "
+                "checks that the bank has it."
+            )
 
     def check(self, view: View) -> None:
         self._outcome(view)
