@@ -121,7 +121,8 @@ def _permissions_left(view: View) -> Iterator[Permission]:
     for each in record.permissions:
         if each == record.in_force(each.seniority, today):
             room = view.dealer.room_in_tier(each.seniority, today)
-            allowed = min(each.amount, room.cap) if room.cancelled else each.amount
+            # The copy knows of no cancellation, so its amount must also stand in for the cap.
+            allowed = min(each.amount, int(room.cap)) if room.cancelled else each.amount
             yield replace(each, amount=max(0, int(allowed - room.cancelled)))
         elif each.first_day > today and each == record.last_started(each.seniority, each.first_day):
             yield each
