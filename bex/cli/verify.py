@@ -28,8 +28,8 @@ def verify(
 
     Exits 1 if anything differs.
     """
-    with configured_bank() as bank, progress_shown("journal entries") as progress:
-        result = run.verify(bank, COMMAND_LINE, closing_hash, progress)
+    with configured_bank(keep_edition=True) as bank, progress_shown("journal entries") as progress:
+        result = run.upgrade_and_verify(bank, COMMAND_LINE, closing_hash, progress)
     if as_json:
         print_json(result.document())
     elif result.differences:

@@ -51,11 +51,13 @@ class EditionRevalued(
 
 
 class RecordSealed(Event, kind="record.sealed", subject="bank", changes_reference_data=False):
-    """Checks on what the first edition stored without journalling, as it stood at the upgrade."""
+    """What the first edition stored without a check, as it stood at the upgrade."""
 
     password_checks: dict[str, str]
     token_checks: dict[int, str]
     accrued_digest: str  # of the fair values of products that do not trade
+    # The bonds that were stored as having no value, on each day that the upgrade values again.
+    unvalued: tuple[tuple[date, list[str]], ...] = ()
 
 
 class RulebookAdopted(

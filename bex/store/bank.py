@@ -8,6 +8,7 @@ from sqlalchemy import Connection, func, insert, select, update
 from bex.conventions.errors import Message, Refusal
 from bex.store.days import Job
 from bex.store.engine.prepared import Prepared
+from bex.store.engine.streams import stream
 from bex.store.tables.circuit import bank, job_runs
 from bex.store.tables.trading import orders
 
@@ -25,7 +26,7 @@ class ClockState(NamedTuple):
     last_traded_at: datetime | None  # the last opening, close or order
 
 
-_PROFILE = Prepared(select(*(bank.c[name] for name in BankProfile._fields)))
+_PROFILE = select(*(bank.c[name] for name in BankProfile._fields))
 _CLOCK = Prepared(
     select(
         bank.c.clock_doubted_from,
@@ -48,7 +49,8 @@ _CLOCK = Prepared(
 
 
 def profile(connection: Connection) -> BankProfile | None:
-    rows = _PROFILE.rows(connection)
+    """A damaged value comes as it is stored, so that the bank still opens to be verified."""
+    rows = list(stream(connection, _PROFILE))
     return BankProfile(*rows[0]) if rows else None
 
 

@@ -9,6 +9,7 @@ on a partial close, and in a floater whose index is shorter than its period.
 `scripts/store_format.py` writes the later ones, each with a JSON file of what it had issued.
 """
 
+import gzip
 import json
 import sqlite3
 from contextlib import closing
@@ -19,7 +20,7 @@ import pytest
 from sqlalchemy import text
 
 from bex.circuit.orders import Side, Status
-from bex.conventions.clock import SimulatedClock, rome_instant
+from bex.conventions.clock import SimulatedClock, SystemClock, rome_instant
 from bex.events import event_types
 from bex.services.install.setup import open_bank
 from bex.services.trading import orders
@@ -80,6 +81,49 @@ def test_what_the_first_edition_left_out_of_the_journal_is_sealed_at_the_upgrade
             tamperer.execute(text(statement))
         found = " ".join(str(each.message) for each in tamperer.verify().differences)
     assert [words for words in edits.values() if words not in found] == []
+
+
+def edit_behind_the_triggers(path, statement):
+    with closing(sqlite3.connect(path)) as database, database:
+        triggers = dict(
+            database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'")
+        )
+        for sql in (*(f"DROP TRIGGER {name}" for name in triggers), statement, *triggers.values()):
+            database.execute(sql)
+
+
+@pytest.mark.parametrize(
+    ("is_upgraded", "edit", "words"),
+    [
+        (
+            False,
+            f"INSERT INTO valuation_failures SELECT '2026-03-18', '{FIXED}', message "
+            "FROM valuation_failures LIMIT 1",
+            f"valuation_failures[2026-03-18, {FIXED}] was not as the journal says",
+        ),
+        (
+            False,
+            "DELETE FROM valuation_failures WHERE day = '2026-03-18'",
+            "valuation_failures[2026-03-18, IT000BEX0086] was not as the journal says",
+        ),
+        (False, "UPDATE bond_terms SET terms = '{}' WHERE version = 1", "bond_terms[1]: terms is"),
+        (True, "UPDATE editions SET number = 9", "editions[2] is in the journal, but is not"),
+        (True, "UPDATE bank SET first_day = 'soon'", "first_day is soon"),
+    ],
+)
+def test_the_command_names_an_edit_that_the_upgrade_would_wipe_out_or_trip_on(
+    is_upgraded, edit, words, bex, tmp_path, monkeypatch
+):
+    path = tmp_path / "bex.db"
+    path.write_bytes(gzip.decompress((FORMATS / "0001-standard.db.gz").read_bytes()))
+    monkeypatch.setenv("BEX_DATABASE_URL", f"sqlite:///{path}")
+    monkeypatch.setattr(SystemClock, "now", lambda _: rome_instant(date(2026, 3, 20), time(11)))
+    if is_upgraded:
+        assert bex("editions").code == 0
+    edit_behind_the_triggers(path, edit)
+    ran = bex("verify", "--json")
+    assert ran.code == 1
+    assert words in json.loads(ran.out)["difference"]["message"]
 
 
 def require_opens_whole(name, formats, url, scratch):

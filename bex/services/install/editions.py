@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from bex.conventions.calendars import EARLIEST_DATE
-from bex.conventions.editions import FIRST_EDITION, latest_edition
+from bex.conventions.editions import FIRST_EDITION, edition_numbered, latest_edition
 from bex.events.governance import EditionAdopted, EditionRevalued, RecordSealed, ValueMove
 from bex.services.access.credentials import check_of
 from bex.services.kernel.actors import UPGRADE, Actor, Role
@@ -15,7 +15,7 @@ from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.clock_doubts import clock_doubt
 from bex.services.trading.fills import retry_waiting_orders
 from bex.services.valuation.frozen_spreads import restated_spreads, review_spreads
-from bex.services.valuation.revaluation import revalue_from, store_spreads
+from bex.services.valuation.revaluation import days_to_value, revalue_from, store_spreads
 from bex.store import editions, fair_values, orders, users
 from bex.store.journal import latest_instant, newest_first
 
@@ -85,6 +85,13 @@ def upgrade_edition(bank: Bank) -> None:
             retry_waiting_orders(work)
 
 
+def refuse_newer_edition(bank: Bank) -> None:
+    """Goes by the journal, for when the table of editions is not to be trusted."""
+    with bank.database.reading() as connection:
+        if adopted := next(newest_first(connection, EditionAdopted), None):
+            edition_numbered(adopted.event.number)
+
+
 def adopt_latest_edition(work: Work) -> None:
     connection = work.connection
     adopted = EditionAdopted(
@@ -107,10 +114,18 @@ def _values_in_use(view: View) -> dict[tuple[str, date], Decimal]:
 
 def _seal(work: Work) -> None:
     password_hashes, token_digests = users.stored_secrets(work.connection)
+    first = work.day.oldest_price_date
+    failed = sorted(fair_values.failed_since(work.connection, first))
+    # Valuing a day replaces its failures, which would otherwise wipe out a forged one unseen.
+    unvalued = tuple(
+        (day, [isin for failed_on, isin in failed if failed_on == day])
+        for day in days_to_value(work, first, work.calendar_date, work.market)
+    )
     work.record(
         RecordSealed(
             {name: check_of(stored) for name, stored in password_hashes.items()},
             {token_id: check_of(stored) for token_id, stored in token_digests.items()},
             fair_values.accrued_of_untraded(work.connection).text(),
+            unvalued,
         )
     )

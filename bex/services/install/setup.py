@@ -54,7 +54,7 @@ def create_bank(
         return bank
 
 
-def open_bank(url: str, clock: Clock) -> Bank:
+def open_bank(url: str, clock: Clock, *, keep_edition: bool = False) -> Bank:
     """Upgrades an older schema and edition. A simulated bank stays where its run ended."""
     settings = Settings.from_environment()
     with _closed_on_error(Database(url, settings.patience)) as database:
@@ -74,14 +74,16 @@ def open_bank(url: str, clock: Clock) -> Bank:
         if not (profile.simulated or isinstance(clock, SimulatedClock)):
             tolerance = timedelta(seconds=settings.clock_jump_seconds)
             bank.clock_watch = ClockWatch(settings.max_gap_days, tolerance)
-        upgrade_edition(bank)
+        if not keep_edition:
+            upgrade_edition(bank)
         return bank
 
 
 @contextmanager
-def configured_bank() -> Iterator[Bank]:
+def configured_bank(*, keep_edition: bool = False) -> Iterator[Bank]:
     """The bank that the environment names, on the real clock."""
-    with closing(open_bank(Settings.from_environment().database_url, SystemClock())) as bank:
+    url = Settings.from_environment().database_url
+    with closing(open_bank(url, SystemClock(), keep_edition=keep_edition)) as bank:
         yield bank
 
 

@@ -103,6 +103,13 @@ class MarketReplay(Replay):
                 "The accrued interest of a structured product has changed since it was sealed"
             )
             self._differences.add(Check.RECORDS, altered)
+        for day, isins in event.unvalued:
+            for isin in sorted(set(isins).symmetric_difference(self._failures.get(day, ()))):
+                forged = Message(
+                    "{row} was not as the journal says when the bank was upgraded",
+                    row=f"valuation_failures[{day}, {isin}]",
+                )
+                self._differences.add(Check.RECORDS, forged)
 
     @replays
     def closed(self, event: DayClosed, entry: JournalRow) -> None:

@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.events.base import Event
+from bex.services.install.editions import refuse_newer_edition, upgrade_edition
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.services.verification.access import AccessReplay
@@ -113,6 +114,21 @@ def verify(
         )
         found.add(Check.GUARDS, dropped)
     return Verification(found.listed, found.count, verifier.counts(), view.head.hash, closing_day)
+
+
+def upgrade_and_verify(
+    bank: Bank, actor: Actor, closing_hash: str | None, progress: Progress
+) -> Verification:
+    """A record too damaged to be upgraded is verified as it stands, which names the damage."""
+    try:
+        upgrade_edition(bank)
+    except _NONSENSE:
+        refuse_newer_edition(bank)
+        as_it_stands = verify(bank, actor, closing_hash, progress)
+        if as_it_stands.ok:
+            raise
+        return as_it_stands
+    return verify(bank, actor, closing_hash, progress)
 
 
 def _checked_hash(text: str) -> str:

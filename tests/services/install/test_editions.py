@@ -99,8 +99,11 @@ def test_structured_values_of_an_older_edition_are_counted_and_still_protected(o
         assert "accrued is 0.00007" in str(tamperer.verify().difference.message)
 
 
-def test_an_older_release_refuses_a_newer_edition(desk, release, monkeypatch):
+def test_an_older_release_refuses_a_newer_edition(desk, release, monkeypatch, bex):
     release(desk)
     monkeypatch.setattr(editions, "EDITIONS", editions.EDITIONS[:-1])
     with pytest.raises(Refusal, match="from a newer bex"):
         open_bank(desk.url, desk.clock)
+    monkeypatch.setenv("BEX_DATABASE_URL", desk.url)
+    refused = bex("verify")
+    assert (refused.code, "from a newer bex" in refused.err) == (2, True)
