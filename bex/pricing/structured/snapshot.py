@@ -24,6 +24,7 @@ _CMS_INDEX_MONTHS = 6
 _MAX_RATE_PCT = 100
 # A swap rate read off a curve's flat continuation would be a guess dressed as a forecast.
 _CMS_OVERHANG = timedelta(days=366)
+_HOLIDAYS_MOVE_AN_END_BY = timedelta(days=7)
 
 
 def option_years(start: date, end: date) -> float:
@@ -55,12 +56,17 @@ class Snapshot:
         return required_fraction(self.market, index, day, -_MAX_RATE_PCT, _MAX_RATE_PCT)
 
     def expected(self, index: str, period: Period, *, over_period: bool = False) -> float:
-        """A swap rate paid at the period's end, or Euribor over its tenor or the period."""
+        """A swap rate paid at the period's end, or Euribor over its tenor.
+
+        With `over_period`, a period that is as long as that tenor gives the dates.
+        """
         tenor, start = tenor_of(index), period.start
         if index.startswith("irs."):
             quoted = self._quoted_cms(tenor, start)
             return self._adjusted_swap_rate(index, tenor, period) if quoted is None else quoted
-        end = period.end if over_period else rolled(start, tenor.months)
+        end = rolled(start, tenor.months)
+        if over_period and abs(period.end - end) <= _HOLIDAYS_MOVE_AN_END_BY:
+            end = period.end
         return self.curves.euribor(tenor.months).forward_rate(start, end)
 
     def distribution(

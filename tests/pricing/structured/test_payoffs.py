@@ -137,3 +137,11 @@ def test_a_warrant_pays_the_excess_over_its_strike_and_no_principal():
 def test_a_product_that_has_matured_is_an_error():
     with pytest.raises(InputError, match="swap: it matured on 2026-03-16"):
         value(swap(START, TODAY, EURIBOR, EURIBOR), RATES)
+
+
+def test_a_yearly_sticky_coupon_is_forecast_over_its_indexs_six_months():
+    rising = RATES | {"zero.euribor6m.1y": 1, "zero.euribor6m.5y": 3}
+    yearly = EURIBOR | {"frequency_months": 12, "coupon_pct": [1]}
+    never_bound = yearly | {"payoff": "sticky", "max_step_pct": 20}
+    plain, sticky = (value(bond(TODAY, LATER, **leg), rising) for leg in (yearly, never_bound))
+    assert sticky.clean == plain.clean
