@@ -12,7 +12,7 @@ from bex.cli.reading import report_unread
 from bex.files.basket import read_basket
 from bex.files.market.reader import read_market_history
 from bex.files.tabular.options import ReadOptions
-from bex.market.closes import carried_to, close_in_use
+from bex.market.closes import carried_to, close_due, close_in_use
 from bex.market.data import MarketData, MarketHistory
 from bex.market.subordinated import BasketYield, subordinated_curves
 
@@ -70,6 +70,8 @@ def market_for(day: date, market: MarketData) -> tuple[MarketData, date]:
     close = close_in_use(market, day)
     if close != day:
         print(f"note: {day} has no close, so that of {close} is used", file=sys.stderr)
+    elif (due := close_due(market, day)) != day:
+        print(f"note: {day} is valued on the close of {due}, which is missing", file=sys.stderr)
     return carried_to(day, market), close
 
 

@@ -44,7 +44,7 @@ def with_close_for(day: date, market: MarketData) -> MarketData:
     return FilledClose(market, day, market.on(TARGET.preceding(day)))
 
 
-def close_in_use(market: MarketData, day: date) -> date:
+def close_due(market: MarketData, day: date) -> date:
     """The day itself, or for a weekend or holiday without a curve, the last close before it.
 
     It never looks past a business day. That day's close should exist, and an older one would
@@ -53,6 +53,12 @@ def close_in_use(market: MarketData, day: date) -> date:
     calendar, close = trading_calendar(), day
     while not (calendar.is_business_day(close) or has_risk_free_curve(market, close)):
         close -= ONE_DAY
+    return close
+
+
+def close_in_use(market: MarketData, day: date) -> date:
+    """The close that is due, or the day itself if the market lacks that close altogether."""
+    close = close_due(market, day)
     return close if market.on(close) else day
 
 

@@ -51,6 +51,7 @@ def test_a_business_days_missing_close_is_never_papered_over(price, day):
     ran = price(day, ["2023-12-28"])
     assert ran.code == 2
     assert "no risk-free curve" in ran.err
+    assert ("the close of 2023-12-29, which is missing" in ran.err) == (day == "2023-12-31")
 
 
 def test_a_value_that_a_missing_series_moves_comes_with_a_warning(price):
