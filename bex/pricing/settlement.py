@@ -16,6 +16,7 @@ from bex.conventions.calendars import ONE_DAY
 from bex.conventions.day_arrays import date_of
 from bex.conventions.editions import Edition
 from bex.conventions.errors import BexError
+from bex.conventions.money import HUNDRED
 from bex.instruments.bond import Bond
 from bex.instruments.schedule import Schedule
 from bex.instruments.terms import NEXT_COUPON_METHODS, Method
@@ -54,6 +55,21 @@ def clean_at_settlement(
         return value_at_settlement(bond, market, price_date, settlement, edition).clean
     except BexError:
         return None
+
+
+def gain_across(
+    bond: Bond, market: MarketData, close: date, jump: date, edition: Edition
+) -> Decimal | None:
+    """What a holder gains overnight on that day, per 100 held on its eve, with that close still.
+
+    A repayment alone gains nothing: what the price rises by, the part repaid at par has lost.
+    """
+    eve = jump - ONE_DAY
+    before, after = (clean_at_settlement(bond, market, close, day, edition) for day in (eve, jump))
+    if before is None or after is None:
+        return None
+    left = bond.outstanding_factor(jump) / bond.outstanding_factor(eve)
+    return (after - HUNDRED) * left - (before - HUNDRED)
 
 
 @lru_cache(maxsize=64)

@@ -58,6 +58,7 @@ class NewIssue(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class BondDetails(PublicBond):
     past_quotes: list[PastQuote]
+    value_in_use: FairValue | None
     accrual: Accrual | None
     modified_duration: float | None  # at the ask, or without one at the fair value in use
     schedule: list[Coupon]
@@ -71,6 +72,7 @@ def bond_details(bank: Bank, isin: str, cursor: Cursor | None = None) -> BondDet
     with bank.read() as view:
         quoted, today = public_bond(view, isin), view.day.business_date
         line, bond, values = quoted.line, quoted.line.bond, quoted.fair_values
+        in_use = view.dealer.fair_value(bond.terms) if bond.terms else None
         starts = {"today": today, "year": today - _A_YEAR, "all": date.min}
         ranges = {
             name: contracts.price_range(view.connection, isin, start)
@@ -81,8 +83,9 @@ def bond_details(bank: Bank, isin: str, cursor: Cursor | None = None) -> BondDet
             line,
             values,
             remembered(view, ("quotes", isin), partial(_past_quotes, view, bond, values)),
+            in_use,
             _accrual(view, bond),
-            _duration(view, line),
+            _duration(view, line, in_use),
             remembered(view, ("schedule", isin), partial(_schedule, view, bond)),
             {name: found for name, found in ranges.items() if found},
             _contracts(view, isin, cursor or Cursor(limit=CONTRACTS_SHOWN)),
@@ -140,10 +143,10 @@ def _accrual(view: View, bond: ListedBond) -> Accrual | None:
     return Accrual(basis.settlement_date, gross, net_accrued(gross, basis.tax_pct))
 
 
-def _duration(view: View, line: BoardLine) -> float | None:
-    bond, yields = line.bond, line.yields
-    if not yields and (value := view.prices.fair_value(bond.isin, close_in_use(view, bond.isin))):
-        yields = yields_at(view, bond, value.clean)
+def _duration(view: View, line: BoardLine, in_use: FairValue | None) -> float | None:
+    yields = line.yields
+    if not yields and in_use:
+        yields = yields_at(view, line.bond, in_use.clean)
     return yields.modified_duration if yields else None
 
 

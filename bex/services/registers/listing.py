@@ -18,10 +18,11 @@ from bex.events.bond_life import BondRelisted
 from bex.events.registers import BondListed, MethodChanged
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
-from bex.instruments.terms import Method
+from bex.instruments.terms import NEXT_COUPON_METHODS, Method
 from bex.market.provider import has_close
 from bex.pricing.partial_closes import SeriesMissing
 from bex.pricing.portfolio import Portfolio
+from bex.pricing.settlement import last_jump
 from bex.pricing.spreads import solve_frozen_spread, spread_for_move
 from bex.pricing.valuations import Valuation
 from bex.services.kernel.actors import Actor, Role
@@ -200,6 +201,7 @@ def move_to_frozen_spread(bank: Bank, actor: Actor, isin: str, reason: str) -> B
         last = fair_values.latest(work.connection, isin)
         if last is None:
             raise Refusal("no_price", Message("{isin} has no fair value to keep yet", isin=isin))
+        _require_no_reset_in_use(work, bond, last.day)
         spread_pct = spread_for_move(bond, work.market, last.day, work.day.edition)
         moved = replace(bond, method=Method.FROZEN_SPREAD, spread_pct=spread_pct)
         stored = store_terms(work, moved, last.day)
@@ -207,6 +209,23 @@ def move_to_frozen_spread(bank: Bank, actor: Actor, isin: str, reason: str) -> B
         revalue_from(work, last.day)
         retry_waiting_orders(work)
         return moved
+
+
+def _require_no_reset_in_use(view: View, bond: Bond, day: date) -> None:
+    """After a move, nothing would restate an older day's value for the coupon that began since."""
+    if bond.method in NEXT_COUPON_METHODS and (
+        reset := last_jump(bond, view.day.oldest_price_date, day)
+    ):
+        too_soon = Message(
+            "{isin} began a new coupon on {day}, and older values can still price an order: "
+            "move it from {first}",
+            isin=bond.isin,
+            day=reset,
+            first=view.day.calendar.add(
+                view.day.calendar.following(reset), view.day.rules.price_reach_days
+            ),
+        )
+        raise Refusal("cannot_move", too_soon)
 
 
 def issued_amount(amount_issued: int | None) -> int:

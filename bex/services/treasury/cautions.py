@@ -1,19 +1,24 @@
 """What a bank must be told because its rules, its bonds and the law do not fit one another."""
 
 from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
+from bex.circuit.orders import Reason, Side
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import Message
-from bex.instruments.terms import CREDIT_METHODS, Method, Seniority
+from bex.conventions.money import to_cents
+from bex.instruments.terms import CREDIT_METHODS, NEXT_COUPON_METHODS, Method, Seniority
+from bex.pricing.settlement import gain_across, last_jump
 from bex.services.compliance.policy_duties import duties_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.treasury.permissions import TIER_NAMES, PermissionStanding, tiers_of
 
 _NAMED_BONDS = 4
+_JUMPS_ARE_TOLD_AHEAD = timedelta(days=28)
 
 
 class CautionKind(StrEnum):
@@ -23,6 +28,7 @@ class CautionKind(StrEnum):
     NOT_ON_ITS_CURVE = "not_on_its_curve"
     OTHER_ISSUER = "other_issuer"
     POLICY_DUTY = "policy_duty"
+    VALUE_JUMPS = "value_jumps"
 
 
 class Caution(NamedTuple):
@@ -47,6 +53,7 @@ def cautions_about_bonds(view: View) -> list[Caution]:
         *_about_subordinated(view.day.rules, listed),
         *_about_permissions(view),
         *_about_issuers(listed),
+        *_about_jumps(view, listed),
     ]
 
 
@@ -102,6 +109,38 @@ def _about_issuers(listed: list[ListedBond]) -> Iterator[Caution]:
             isins=_some(others),
         )
         yield Caution(CautionKind.OTHER_ISSUER, message)
+
+
+def _about_jumps(view: View, listed: list[ListedBond]) -> Iterator[Caution]:
+    """The coming days across which a client could buy, sell, and gain more than both spreads."""
+    day = view.day
+    settlement = day.settlement_date(day.rules)
+    for bond in listed:
+        terms = bond.terms
+        jump = terms and last_jump(terms, settlement, settlement + _JUMPS_ARE_TOLD_AHEAD)
+        if not (terms and jump and day.is_tradable(bond)):
+            continue
+        bid, ask = (view.dealer.quote(bond, side, bond.min_lot) for side in (Side.SELL, Side.BUY))
+        if isinstance(bid, Reason) or isinstance(ask, Reason):
+            continue
+        gain = gain_across(terms, view.market, bid.fair_value.day, jump, day.edition)
+        if gain is None or gain <= ask.price - bid.price:
+            continue
+        figures = {"isin": bond.isin, "gain": to_cents(gain), "day": jump}
+        if terms.method in NEXT_COUPON_METHODS:
+            message = Message(
+                "Under its next-coupon method, {isin} rises by {gain} on {day}, which is more than "
+                "both spreads. Move it to frozen spread, or a client can gain by holding it across "
+                "that day.",
+                **figures,
+            )
+        else:
+            message = Message(
+                "Unless it is called, {isin} rises by {gain} on {day}, which is more than both "
+                "spreads. If the bank will call it, record that now.",
+                **figures,
+            )
+        yield Caution(CautionKind.VALUE_JUMPS, message)
 
 
 def _some(bonds: Iterable[ListedBond]) -> str:
