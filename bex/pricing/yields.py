@@ -1,6 +1,6 @@
 """The effective yield, gross and net, of Italian price lists: annually compounded, ACT/365."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
@@ -13,7 +13,7 @@ import numpy as np
 from bex.conventions.calendars import TARGET
 from bex.conventions.day_arrays import Floats, Ints
 from bex.conventions.editions import Edition, latest_edition
-from bex.conventions.errors import InputError, Message, MissingMarketData
+from bex.conventions.errors import BexError, InputError, Message, MissingMarketData
 from bex.conventions.money import HUNDRED, ZERO, per_100
 from bex.instruments.bond import Bond
 from bex.instruments.terms import Method, OptionValue
@@ -56,6 +56,15 @@ class Receipts(NamedTuple):
         return (np.maximum(self.coupons, 0) + self.discounts) * (float(tax_pct) / 100)
 
 
+class _Projected(NamedTuple):
+    """One bond among those whose payments were projected together."""
+
+    bond: Bond
+    position: int
+    projector: Projector
+    projection: Projection
+
+
 def bond_yield(
     bond: Bond,
     clean_price: Decimal,
@@ -71,13 +80,49 @@ def bond_yield(
     by default the last one up to settlement, and the duration holds them still. A floor or a
     cap bounds each projected rate, so no volatility is needed.
     """
+    _require_price(bond, clean_price)
+    if tax_pct is not None:
+        require_tax_rate(tax_pct)
+    projected = _projected_alone(bond, settlement, market, known_through, edition)
+    return _yield_of(projected, clean_price, settlement, tax_pct)
+
+
+def bond_yields(
+    priced: Sequence[tuple[Bond, Decimal]],
+    settlement: date,
+    market: MarketData,
+    known_through: date,
+    tax_pct: Decimal,
+    edition: Edition,
+) -> list[BondYield | None]:
+    """As `bond_yield`, with the flows of all projected in one pass. None stands for an error."""
+    bonds, curves = [bond for bond, _ in priced], DayCurves(market, known_through)
+    found: list[BondYield | None] = []
+    for projected, (bond, price) in zip(
+        _projected(bonds, settlement, curves, edition), priced, strict=True
+    ):
+        try:
+            _require_price(bond, price)
+            if isinstance(projected, BexError):
+                raise projected
+            found.append(_yield_of(projected, price, settlement, tax_pct))
+        except BexError:
+            found.append(None)
+    return found
+
+
+def _require_price(bond: Bond, clean_price: Decimal) -> None:
     if not (clean_price.is_finite() and 0 < clean_price <= _MAX_PRICE):
         message = Message("the price must be above 0 and at most {limit}", limit=_MAX_PRICE)
         raise naming(bond, InputError(message))
-    if tax_pct is not None:
-        require_tax_rate(tax_pct)
-    every_flow, projection = _projected(bond, settlement, market, known_through, edition)
-    accrued, (days_to_pay, amounts) = float(projection.accrued[0]), projection.flows.of(0)
+
+
+def _yield_of(
+    projected: _Projected, clean_price: Decimal, settlement: date, tax_pct: Decimal | None
+) -> BondYield:
+    bond, position, _, projection = projected
+    accrued = float(projection.accrued[position])
+    days_to_pay, amounts = projection.flows.of(position)
     years, dirty = days_to_pay / 365, float(clean_price) + accrued
     if (growth := continuous_yield(amounts, years, dirty)) is None:
         message = Message(
@@ -90,7 +135,7 @@ def bond_yield(
         raise naming(bond, InputError(message))
     duration = float((years * amounts * np.exp(-growth * (years + 1))).sum()) / dirty
     days = accrued_days(bond, settlement)
-    outcomes = [(growth, int(days_to_pay[-1])), *_if_called(every_flow, projection, dirty)]
+    outcomes = [(growth, int(days_to_pay[-1])), *_if_called(projected, dirty)]
     worst, days_to_worst = min(outcomes, key=itemgetter(0))
     gross = BondYield(
         per_100(accrued),
@@ -103,7 +148,7 @@ def bond_yield(
     if tax_pct is None:
         return gross
     # The buyer is credited with the tax on what has accrued, and later pays it on the whole.
-    receipts = _receipts(bond, every_flow, projection)
+    receipts = _receipts(projected)
     taxed = max(accrued, 0) + float(accrued_discount(bond, settlement))
     net_cost = dirty - taxed * float(tax_pct) / 100
     net_growth = continuous_yield(amounts - receipts.taxes(tax_pct), years, net_cost)
@@ -128,55 +173,68 @@ def receipts_after(
     bond: Bond, settlement: date, market: MarketData, known_through: date, edition: Edition
 ) -> Receipts:
     """The payments that a yield to maturity is worked out on."""
-    return _receipts(bond, *_projected(bond, settlement, market, known_through, edition))
+    return _receipts(_projected_alone(bond, settlement, market, known_through, edition))
 
 
-def _projected(
+def _projected_alone(
     bond: Bond,
     settlement: date,
     market: MarketData | None,
     known_through: date | None,
     edition: Edition | None,
-) -> tuple[Projector, Projection]:
-    if settlement < bond.issue_date:
-        message = Message("it cannot settle before its issue on {day}", day=bond.issue_date)
-        raise naming(bond, InputError(message))
-    failures = Failures([bond])
+) -> _Projected:
     known = market or MarketHistory()
     curves = DayCurves(known, known_through or _last_close(known, settlement))
-    every_flow = Projector(
-        [replace(bond, method=Method.RISK_FREE, option_value=OptionValue.INTRINSIC)],
-        edition or latest_edition(),
-    )
-    projection = every_flow.project(settlement, curves, failures)
-    if market is None and isinstance(failures.get(0), MissingMarketData):
+    (projected,) = _projected([bond], settlement, curves, edition or latest_edition())
+    if market is None and isinstance(projected, MissingMarketData):
         message = Message("its yield needs market data, to project {series}", series=bond.index)
         raise naming(bond, MissingMarketData(message))
-    failures.raise_any()
-    return every_flow, projection
+    if isinstance(projected, BexError):
+        raise projected
+    return projected
 
 
-def _receipts(bond: Bond, projector: Projector, projection: Projection) -> Receipts:
+def _projected(
+    bonds: Sequence[Bond], settlement: date, curves: DayCurves, edition: Edition
+) -> list[_Projected | BexError]:
+    failures = Failures(bonds)
+    for position, bond in enumerate(bonds):
+        if settlement < bond.issue_date:
+            message = Message("it cannot settle before its issue on {day}", day=bond.issue_date)
+            failures.add([position], InputError(message))
+    every_flow = Projector(
+        [replace(b, method=Method.RISK_FREE, option_value=OptionValue.INTRINSIC) for b in bonds],
+        edition,
+    )
+    projection = every_flow.project(settlement, curves, failures)
+    return [
+        failures.get(position) or _Projected(bond, position, every_flow, projection)
+        for position, bond in enumerate(bonds)
+    ]
+
+
+def _receipts(projected: _Projected) -> Receipts:
+    bond, position, projector, projection = projected
     flows = projection.flows
-    days, amounts = flows.of(0)
-    outstanding = projector.nominal[flows.first[0] : flows.stop[0]] * flows.scale[0]
+    days, amounts = flows.of(position)
+    rows = slice(flows.first[position], flows.stop[position])
+    outstanding = projector.nominal[rows] * flows.scale[position]
     retired = -np.diff(outstanding, append=0)
     repayments = retired.copy()
-    if flows.stop[0] > projector.schedule.last_row[0]:
+    if rows.stop > projector.schedule.last_row[position]:
         repayments[-1] *= float(bond.redemption) / 100
     discounts = np.maximum(repayments - retired * float(bond.issue_price) / 100, 0)
     return Receipts(days, amounts - repayments, repayments, discounts)
 
 
-def _if_called(
-    projector: Projector, projection: Projection, dirty: float
-) -> Iterator[tuple[float, int]]:
+def _if_called(projected: _Projected, dirty: float) -> Iterator[tuple[float, int]]:
     """The continuous yield to each call date that is to come, and the days to that date."""
+    _, position, projector, projection = projected
     flows = projection.flows
-    days, amounts = flows.of(0)
-    for call in projector.calls_after(0, flows.day):
-        kept, days_to_call = call.first_spared_row - flows.first[0], call.paid - flows.day
-        repaid = call.price * projector.nominal[call.first_spared_row] * flows.scale[0] / 100
+    days, amounts = flows.of(position)
+    for call in projector.calls_after(position, flows.day):
+        kept, days_to_call = call.first_spared_row - flows.first[position], call.paid - flows.day
+        repaid = call.price * projector.nominal[call.first_spared_row] * flows.scale[position] / 100
         received = np.append(amounts[:kept], repaid)
         growth = continuous_yield(received, np.append(days[:kept], days_to_call) / 365, dirty)
         if growth is not None:

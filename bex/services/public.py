@@ -19,7 +19,7 @@ from bex.pricing.yields import BondYield
 from bex.services.kernel.bank import Bank, View
 from bex.services.kernel.clock_doubts import ClockDoubt, clock_doubt
 from bex.services.kernel.paging import Cursor, Portion, portion_of_list
-from bex.services.publishing.figures import coupon_pct, yields_at
+from bex.services.publishing.figures import coupon_pct, yields_of
 from bex.services.registers.listing import bond_or_error
 from bex.store import assessments, days, fair_values, orders
 
@@ -84,6 +84,7 @@ class MarketStatus:
     conditions: Conditions
     rules: Rulebook
     notices: list[Notice]
+    tax_pct: Decimal  # of a trade made today, and so of every public net figure
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,6 +159,7 @@ def status_of(view: View) -> MarketStatus:
         conditions=day.conditions,
         rules=day.rules,
         notices=notices(day, view.trading.inventory),
+        tax_pct=day.rules.tax.pct_on(day.settlement_date(day.rules)),
     )
 
 
@@ -213,13 +215,16 @@ def public_bond(view: View, isin: str) -> PublicBond:
 def _lines(view: View, bonds: list[ListedBond], *, with_figures: bool = True) -> list[BoardLine]:
     last_trades = orders.last_trades(view.connection, [bond.isin for bond in bonds])
     lines = [_line(view, bond, last_trades) for bond in bonds]
-    return [_with_figures(view, line) for line in lines] if with_figures else lines
+    return _with_figures(view, lines) if with_figures else lines
 
 
-def _with_figures(view: View, line: BoardLine) -> BoardLine:
-    ask = line.ask or line.bank_ask
-    yields = yields_at(view, line.bond, ask.price) if ask else None
-    return replace(line, coupon_pct=coupon_pct(view, line.bond), yields=yields)
+def _with_figures(view: View, lines: list[BoardLine]) -> list[BoardLine]:
+    asks = ((line.bond, line.ask or line.bank_ask) for line in lines)
+    found = yields_of(view, [(bond, ask.price if ask else None) for bond, ask in asks])
+    return [
+        replace(line, coupon_pct=coupon_pct(view, line.bond), yields=yields)
+        for line, yields in zip(lines, found, strict=True)
+    ]
 
 
 def _sorted(
@@ -228,7 +233,7 @@ def _sorted(
     """A bond that lacks the figure comes last, in either direction."""
     if sort is BoardSort.MATURITY:
         return by_maturity[::-1] if descending else by_maturity
-    lines = (_with_figures(view, _line(view, bond, {})) for bond in by_maturity)
+    lines = _with_figures(view, [_line(view, bond, {}) for bond in by_maturity])
     keyed = [(_SORT_KEYS[sort](line), line.bond) for line in lines]
     known = sorted(
         (each for each in keyed if each[0] is not None), key=itemgetter(0), reverse=descending

@@ -8,9 +8,12 @@ from decimal import Decimal
 import pytest
 
 from bex import InputError, bond_yield, make_bond
+from bex.conventions.editions import latest_edition
 from bex.conventions.money import per_100, to_cents
+from bex.market.data import MarketHistory
 from bex.pricing.issue_discount import accrued_discount
-from bex.pricing.yields import net_accrued
+from bex.pricing.yields import bond_yields, net_accrued
+from tests.desk import MONDAY, closes
 from tests.pricing.builders import EXAMPLES
 
 FOLDER = EXAMPLES / "net-yields"
@@ -70,3 +73,28 @@ def test_without_a_rate_there_are_no_net_figures_and_a_bad_rate_is_refused(bex):
     assert bex("yield", FOLDER / "bonds.csv", "--tax-pct", "126").code == 2
     with pytest.raises(InputError, match="from 0 to 100"):
         bond_yield(bond("zero", 365), 96, ISSUED, tax_pct="nan")
+
+
+def test_yields_worked_out_together_are_those_of_each_bond_alone():
+    def listed(kind, issued="2026-03-11", matures="2031-03-11", **terms):
+        life = {"issue_date": issued, "maturity_date": matures}
+        return make_bond(isin="IT000BEX0011", kind=kind, **life, **terms)
+
+    yearly, floating = {"coupon_pct": 4, "frequency_months": 12}, {"frequency_months": 6}
+    lacking = [
+        listed("fixed", "2026-06-01", **yearly),
+        listed("fixed", "2021-03-01", "2026-03-01", **yearly),
+        listed("floating", "2025-01-15", "2030-01-15", index="euribor.6m", **floating),  # no fixing
+    ]
+    whole = [
+        listed("zero", issue_price=85),
+        listed("floating", index="euribor.6m", margin_pct=1, **floating),
+        listed("fixed", **yearly, call_dates="2028-03-11", issue_price=98, redemption=101),
+        listed("fixed", "2024-03-11", **yearly, amortisation="2025-03-11:20|2031-03-11:80"),
+    ]
+    market, settlement, price = MarketHistory(closes(MONDAY)), date(2026, 3, 12), Decimal(104)
+    priced = [(each, price) for each in (*lacking, *whole)] + [(whole[0], Decimal(0))]
+    alone = [bond_yield(each, price, settlement, market, MONDAY, 26) for each in whole]
+    together = bond_yields(priced, settlement, market, MONDAY, Decimal(26), latest_edition())
+    assert together == [None, None, None, *alone, None]
+    assert alone[2].worst_date == date(2028, 3, 13)

@@ -65,6 +65,7 @@ class MarketSummary(Document):
 
 class QuoteBoard(MarketSummary):
     quotes: list[BondQuote]
+    tax_pct: Exact = Field(description="The rate behind each net yield")
 
 
 class IndicatorReading(Document):
@@ -111,7 +112,8 @@ class TradeReport(Document):
 
 
 def board_document(status: MarketStatus, lines: list[BoardLine]) -> QuoteBoard:
-    return QuoteBoard(**dict(_summary(status)), quotes=[bond_quote(line) for line in lines])
+    quotes = [bond_quote(line) for line in lines]
+    return QuoteBoard(**dict(_summary(status)), quotes=quotes, tax_pct=status.tax_pct)
 
 
 def state_document(status: MarketStatus) -> MarketState:

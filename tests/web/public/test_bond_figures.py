@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from bex import bond_yield
+from bex.conventions.money import as_price
 from bex.instruments.listing import Listing
 from bex.services.kernel.batches import Batch
 from bex.services.registers.listing import store_listings
@@ -33,6 +34,14 @@ def test_the_board_has_coupons_and_yields_at_the_ask_and_sorts_by_them(quick_web
         assert [word for word in text_of(page).split() if word in quotes] == order
         assert page.headers["cache-control"].startswith("public")
     assert visitor.get("/?sort=luck").status_code == 422
+
+
+def test_the_board_names_the_rate_of_the_day_that_a_trade_would_settle(open_web):
+    rates = [{"since": date(2014, 7, 1), "pct": 26}, {"since": date(2026, 3, 12), "pct": 30}]
+    with Desk(tax={"rates": rates}) as desk:
+        visitor = open_web(desk.bank).visitor()
+        assert "after tax at 30%" in text_of(visitor.get("/"))
+        assert visitor.get(f"{API}/quotes").json()["tax_pct"] == "30"
 
 
 def test_a_bonds_page_has_its_schedule_past_contracts_and_past_quotes(open_desk, open_web):
@@ -125,7 +134,7 @@ def test_a_new_issues_price_is_split_into_value_and_costs(open_web, spread_pct, 
     parts = [Decimal(split[name]) for name in ("value", "placement_costs", "other_costs")]
     assert sum(parts) == 100
     assert other_costs[0] <= parts[2] <= other_costs[1]
-    assert "Placement costs 1.500 1.50% 15.00" in sheet
+    assert "Placement costs 1.50 1.50% 15.00" in sheet
 
 
 def test_a_structured_bonds_sheet_has_its_stored_value_and_promises_no_sale(open_web):
@@ -135,7 +144,7 @@ def test_a_structured_bonds_sheet_has_its_stored_value_and_promises_no_sale(open
         visitor = open_web(desk.bank).visitor()
         value = report(desk)[0][COLLAR].fair_value.clean
         sheet = text_of(visitor.get(f"/bonds/{COLLAR}/costs"))
-    assert f"Fair value of the bond {value:.3f}" in sheet
+    assert f"Fair value of the bond {as_price(round(value, 3))} " in sheet
     assert "The circuit does not trade it" in sheet
 
 
