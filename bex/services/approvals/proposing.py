@@ -67,6 +67,14 @@ def proposal_or_error(view: View, proposal_id: int, kind: str | None = None) -> 
     return proposal
 
 
+def authored(view: View, what: Message, actor: str, proposal_id: int | None) -> tuple[Message, str]:
+    """What happened, with who approved it if anyone did; and who asked for it."""
+    proposal = proposals.find(view.connection, proposal_id) if proposal_id else None
+    if proposal is None:
+        return what, actor
+    return Message("{what}; approved by {name}", what=what, name=actor), proposal.proposed_by
+
+
 def decide(work: Work, kind: type[Operation], proposal_id: int, *, approve: bool) -> Proposal:
     """An approval makes the change. If that is refused, the proposal goes on waiting.
 

@@ -16,8 +16,9 @@ from bex.events.bond_life import (
     SwapUnwound,
 )
 from bex.instruments.bond import Bond
+from bex.services.approvals.proposing import authored
 from bex.services.compliance.findings import Finding, FindingKind, Period
-from bex.services.compliance.register_changes import authored, entries_in
+from bex.services.compliance.register_changes import entries_in
 from bex.services.compliance.repricing import Outcome, Repricer
 from bex.services.kernel.bank import View
 from bex.services.registers.life_story import described

@@ -18,13 +18,14 @@ from bex.events.calendar import BankClosed
 from bex.events.compliance import ExceptionJudged, ExceptionReviewed
 from bex.events.governance import CorrectionShareSet, CrisisEnded
 from bex.events.supervision import PermissionRecorded
+from bex.services.approvals.proposing import authored
 from bex.services.compliance.bond_changes import bond_changes
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period, Review
 from bex.services.compliance.logs import require_in_order
 from bex.services.compliance.price_doubts import price_overrides, priced_on_doubted_spreads
 from bex.services.compliance.provider import far_from_provider
-from bex.services.compliance.register_changes import authored, entries_in, register_changes
+from bex.services.compliance.register_changes import entries_in, register_changes
 from bex.services.install.editions import upgrades_of
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View

@@ -17,10 +17,10 @@ from bex.events.holdings import (
     SecondPersonSet,
 )
 from bex.events.registers import ClientSaved, ClientUpdated, HoldingsLoaded
+from bex.services.approvals.proposing import authored
 from bex.services.compliance.findings import Finding, FindingKind, Period
 from bex.services.kernel.bank import View
 from bex.services.registers.movements import described
-from bex.store import proposals
 from bex.store.journal import Recorded, newest_first
 from bex.store.reports.holdings import sales_unpaid_at
 
@@ -39,14 +39,6 @@ def entries_in(view: View, period: Period, event_type: type[E]) -> list[tuple[da
     dated = ((rome_date(entry.at), entry) for entry in newest_first(view.connection, event_type))
     recent = takewhile(lambda each: each[0] >= period.first_day, dated)
     return [each for each in recent if period.covers(each[0])][::-1]
-
-
-def authored(view: View, what: Message, actor: str, proposal_id: int | None) -> tuple[Message, str]:
-    """What happened, with who approved it if anyone did; and who asked for it."""
-    proposal = proposals.find(view.connection, proposal_id) if proposal_id else None
-    if proposal is None:
-        return what, actor
-    return Message("{what}; approved by {name}", what=what, name=actor), proposal.proposed_by
 
 
 def _movements(view: View, period: Period) -> Iterator[Finding]:

@@ -49,6 +49,8 @@ class SetPlacement(Operation, kind="placement"):
             placed=placed_nominal(view, self.isin),
             offered=self._offered_nominal(view),
         )
+        if self.last_day < view.calendar_date:
+            yield Message("That day has passed, so the placement closes at once")
 
     def check(self, view: View) -> None:
         bond = unmatured_bond(view, self.isin)

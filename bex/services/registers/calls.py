@@ -72,6 +72,11 @@ class CallBond(Operation, kind="call"):
     def _outcome(self, view: View) -> tuple[ListingState, dict[str, Any]]:
         bond, day = unmatured_bond(view, self.isin), self.repayment_date
         require_uncalled(bond)
+        if view.calendar_date < bond.issue_date:
+            unissued = Message(
+                "{isin} is not issued yet: correct its terms, or withdraw it", isin=self.isin
+            )
+            raise Refusal("not_issued", unissued)
         if not bond.issue_date < day < bond.maturity_date:
             outside = Message("{day} is not between the issue and the maturity", day=day)
             raise InputError(Problem(outside, column="date"))

@@ -17,11 +17,12 @@ from bex.events.bond_life import (
     PlacementClosed,
     PlacementSet,
 )
+from bex.services.approvals.proposing import authored
 from bex.services.kernel.actors import Actor, Role
-from bex.services.kernel.bank import Bank
+from bex.services.kernel.bank import Bank, View
 from bex.services.registers.issues import placed_nominal
 from bex.services.registers.listing import bond_or_error
-from bex.store.journal import newest_first
+from bex.store.journal import Recorded, newest_first
 from bex.store.reports.holdings import has_traded
 
 
@@ -47,8 +48,8 @@ def life_story(bank: Bank, actor: Actor, isin: str) -> LifeStory:
     with bank.read() as view:
         bond = bond_or_error(view, isin)
         milestones = [
-            Milestone(at, by, described(e), e.reason if isinstance(e, ListingDecided) else None)
-            for _, at, by, e in newest_first(view.connection, ListingChanged, f"bond:{isin}")
+            _milestone(view, entry)
+            for entry in newest_first(view.connection, ListingChanged, f"bond:{isin}")
         ]
         return LifeStory(
             bond,
@@ -58,6 +59,14 @@ def life_story(bank: Bank, actor: Actor, isin: str) -> LifeStory:
             bond.maturity_date <= view.calendar_date,
             milestones,
         )
+
+
+def _milestone(view: View, entry: Recorded[ListingChanged]) -> Milestone:
+    event = entry.event
+    if not isinstance(event, ListingDecided):
+        return Milestone(entry.at, entry.actor, described(event), None)
+    what, author = authored(view, described(event), entry.actor, event.proposal_id)
+    return Milestone(entry.at, author, what, event.reason)
 
 
 def described(event: ListingChanged) -> Message:

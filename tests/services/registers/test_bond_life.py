@@ -12,6 +12,7 @@ from bex.services import public
 from bex.services.branch.periodic_statements import StatementRun
 from bex.services.registers.bond_life import CancelBonds, SetPlacement, WithdrawBond
 from bex.services.registers.calls import CallBond, RevokeCall
+from bex.services.registers.life_story import life_story
 from bex.services.registers.listing import list_bond
 from bex.services.registers.swaps import UnwindSwap
 from bex.services.treasury import controls
@@ -145,3 +146,15 @@ def test_a_placement_that_closed_before_the_last_subscription_opens_again(desk):
     move(desk, "S2", "subscription", "C6", 200_000, isin=NEW)
     desk.next_day()
     assert (listed(desk, NEW).amount_issued, differences(desk)) == (500_000, [])
+
+
+def test_a_bond_is_not_called_before_its_issue_and_its_story_names_both_people():
+    with Desk(
+        listings=[Listing(bond(issue_date=date(2026, 4, 8)), 2_000_000)], holdings=()
+    ) as desk:
+        with pytest.raises(Refusal, match="not issued yet"):
+            done(desk, CallBond(FIXED, date(2027, 4, 8)))
+        done(desk, SetPlacement(FIXED, FRIDAY))
+        [step] = life_story(desk.bank, TREASURER, FIXED).milestones
+        assert step.actor == "treasurer"
+        assert str(step.what) == "Its placement runs until 2026-03-20; approved by treasurer2"
