@@ -11,6 +11,7 @@ from bex.instruments.terms import SPREAD_METHODS, Seniority
 
 _HIGHEST_COUPON_PCT = 15
 _LOWEST_COUPON_PCT = Decimal("0.1")  # below it, 0.035 was probably meant as 3.5%
+_LOWEST_REPAYMENT = 20  # below it, 1.01 or 1 was probably meant as 101
 _SMALLEST_MARGIN_PCT = Decimal("0.02")
 _LOWEST_SPREAD_PCT = -3
 _HIGHEST_SENIOR_SPREAD_PCT, _HIGHEST_SUBORDINATED_SPREAD_PCT = 6, 12
@@ -19,7 +20,7 @@ _AT_ISSUE, _EACH_YEAR, _AT_MOST = 10, 5, 20
 
 
 def doubts_about_rates(bond: Bond) -> Iterator[Problem]:
-    """The first implausible coupon, margin and spread. The spread may be one that was solved."""
+    """The first implausible value of each term. The spread may be one that was solved."""
     is_senior = bond.seniority is Seniority.SENIOR
     highest = _HIGHEST_SENIOR_SPREAD_PCT if is_senior else _HIGHEST_SUBORDINATED_SPREAD_PCT
     for rate in (*bond.coupon_pct, *bond.fixed_coupon_pct):
@@ -27,6 +28,14 @@ def doubts_about_rates(bond: Bond) -> Iterator[Problem]:
             doubt = Message("a coupon of {rate}% a year is implausible", rate=rate)
             yield Problem(doubt, column="coupon_pct")
             break
+    for column in ("floor_pct", "cap_pct", "index_floor_pct"):
+        if slips := [rate for rate in getattr(bond, column) if 0 < rate < _LOWEST_COUPON_PCT]:
+            doubt = Message("a floor or cap of {rate}% a year is implausible", rate=slips[0])
+            yield Problem(doubt, column=column)
+    for column, prices in ("call_price", bond.call_price), ("redemption", (bond.redemption,)):
+        if slips := [price for price in prices if price < _LOWEST_REPAYMENT]:
+            doubt = Message("a repayment of {price} for each 100 is implausible", price=slips[0])
+            yield Problem(doubt, column=column)
     for rate in bond.margins_pct:
         if not _LOWEST_SPREAD_PCT <= rate <= highest or 0 < abs(rate) < _SMALLEST_MARGIN_PCT:
             doubt = Message("a margin of {rate}% over the index is implausible", rate=rate)

@@ -38,6 +38,7 @@ _USUAL_PCT = {
     "coupon_pct": (Decimal("0.1"), 20),
     "fixed_coupon_pct": (Decimal("0.1"), 20),
     "floor_pct": (Decimal("0.05"), 20),
+    "index_floor_pct": (Decimal("0.05"), 20),
     "cap_pct": (Decimal("0.15"), 30),
     "margin_pct": (Decimal("0.02"), 10),
     "spread_pct": (Decimal("0.01"), 10),

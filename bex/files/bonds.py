@@ -40,6 +40,7 @@ from bex.files.tabular.options import AUTOMATIC, IGNORE, FileUnit, ReadOptions
 from bex.files.tabular.records import Parsed, Problems, Record
 from bex.files.tabular.tables import read_table
 from bex.instruments.bond import Bond
+from bex.instruments.indices import OVERNIGHT
 from bex.instruments.listing import Listing
 from bex.instruments.records import TERMS, Term
 from bex.instruments.terms import Kind, OptionValue, Repayment, Seniority
@@ -111,10 +112,27 @@ def _rating(text: str) -> str | None:
     return None if key_of(text) in ("", "nr", "unrated", "senzarating") else fields.rating_in(text)
 
 
+def _index(text: str) -> str:
+    return _INDEX_OF_KEY.get(key_of(text)) or usual_series(text) or text
+
+
 def _with_actual(spellings: str) -> str:
     return f"{spellings},{spellings.replace('ACT', 'Actual')}"
 
 
+# As final terms name an index. A market file's compounded average would be another series.
+_INDEX_OF_KEY = {
+    key_of(name): index
+    for index, names in {
+        OVERNIGHT: "compounded €STR,€STR compounded,€STR composto,€STR capitalizzato",
+        "ecb.mro": "ECB,ECB main refinancing rate,tasso BCE di rifinanziamento principale",
+        "ecb.deposit": "ECB deposit rate,tasso BCE sui depositi",
+        "bot.3m": "BOT trimestrale",
+        "bot.6m": "BOT semestrale",
+        "bot.12m": "BOT annuale",
+    }.items()
+    for name in names.split(",")
+}
 _KIND = Choice(
     {
         Kind.FIXED: "fixed,fixed rate,fisso,fissa,tasso fisso,tf",
@@ -171,7 +189,7 @@ _KIND_OF_TERM = {
     "kind": _KIND,
     "frequency_months": _FREQUENCY,
     "day_count": _DAY_COUNT,
-    "index": Text(lambda text: usual_series(text) or text),
+    "index": Text(_index),
     "redemption": Number(PRICE),
     "call_price": _Figures(PRICE),
     "issue_price": Number(PRICE),
@@ -200,22 +218,32 @@ OTHER_HEADERS = {
     "index_fixing": "rilevazione",
     "margin_pct": "margin,margine,maggiorazione",
     "gearing_pct": "gearing,partecipazione",
-    "floor_pct": "floor,coupon floor,minimum coupon,tasso minimo,cedola minima,tasso floor",
-    "cap_pct": "cap,coupon cap,maximum coupon,tasso massimo,cedola massima,tasso cap",
+    "floor_pct": (
+        "floor,coupon floor,minimum coupon,tasso minimo,cedola minima,tasso floor,floor cedola,"
+        "tasso min,cedola min,tasso minimo (floor),tasso minimo garantito,cedola minima garantita"
+    ),
+    "cap_pct": (
+        "cap,coupon cap,maximum coupon,tasso massimo,cedola massima,tasso cap,cap cedola,"
+        "tasso max,cedola max,tasso massimo (cap)"
+    ),
     "index_floor_pct": (
         "index floor,floor indice,floor parametro,floor sull'indice,floor sul parametro,"
-        "minimo indice,minimo parametro,indice minimo,parametro minimo"
+        "minimo indice,minimo parametro,indice minimo,parametro minimo,floor euribor,euribor floor"
     ),
     "fixed_from_date": "fixed from,fisso dal,tasso fisso dal",
     "fixed_coupon_pct": "tasso fisso finale,cedola fissa finale",
-    "redemption": "redemption price,rimborso,prezzo rimborso,prezzo di rimborso,valore di rimborso",
+    "redemption": (
+        "redemption price,rimborso,prezzo rimborso,prezzo di rimborso,valore di rimborso,"
+        "rimborso a scadenza"
+    ),
     "call_dates": (
         "call date,date call,data call,date di call,date rimborso anticipato,"
-        "data rimborso anticipato,date di rimborso anticipato,data di rimborso anticipato"
+        "data rimborso anticipato,date di rimborso anticipato,data di rimborso anticipato,"
+        "date di richiamo,data di richiamo,date richiamo,data richiamo"
     ),
     "call_price": (
         "call prices,prezzo call,prezzo di call,prezzo rimborso anticipato,"
-        "prezzo di rimborso anticipato"
+        "prezzo di rimborso anticipato,prezzo di richiamo,prezzo richiamo"
     ),
     "option_value": "valore opzioni,valore delle opzioni",
     "amortisation": "amortization,ammortamento,piano di ammortamento",

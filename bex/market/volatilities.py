@@ -13,11 +13,11 @@ from bex.market.data import MarketData
 from bex.market.lookups import missing, required, required_fraction, within
 
 MAX_VOLATILITY_PCT = 500
+MAX_SHIFT_PCT = 100
 SHIFT = "vol.shift"
 NORMAL = "vol.normal."  # in place of `vol.`, it names the same quote as a normal one, in bp
 
 _MAX_NORMAL_BP = 2000
-_MAX_SHIFT_PCT = 100
 
 # Where a series' last part puts it across a surface, or None if it is not on that surface.
 _Column = Callable[[str], float | None]
@@ -94,7 +94,7 @@ class RateVolatilities:
             rows[expiry][column] = within(quote, 0, most, series, self._day) / units_in_one
         if is_normal:
             return Surface(rows, None)
-        return Surface(rows, required_fraction(self._market, SHIFT, self._day, 0, _MAX_SHIFT_PCT))
+        return Surface(rows, required_fraction(self._market, SHIFT, self._day, 0, MAX_SHIFT_PCT))
 
     def _places(self, prefix: str, column_of: _Column) -> dict[str, tuple[int, float]]:
         places = {}

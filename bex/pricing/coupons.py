@@ -66,6 +66,8 @@ class FloatingCoupons:
         least_pct, most_pct = self.payoff.range_pct()
         self._bounded = np.flatnonzero(np.isfinite(least_pct) | np.isfinite(most_pct))
         self._least_pct, self._most_pct = least_pct[self._bounded], most_pct[self._bounded]
+        self._decided = np.flatnonzero(least_pct == most_pct)
+        self._decided_pct = least_pct[self._decided]
         self.is_fixed = self.payoff.floor_pct == self.payoff.cap_pct
 
         def flags(by_floater: list[bool]) -> Flags:
@@ -109,9 +111,8 @@ class FloatingCoupons:
         if not len(self._bounded):
             return plain_pct
         rates_pct = plain_pct.copy()
-        # These pass over NaN, so that a rate which its bounds decide needs no index.
-        floored_pct = np.fmax(plain_pct[self._bounded], self._least_pct)
-        rates_pct[self._bounded] = np.fmin(floored_pct, self._most_pct)
+        rates_pct[self._bounded] = plain_pct[self._bounded].clip(self._least_pct, self._most_pct)
+        rates_pct[self._decided] = self._decided_pct  # these need no index, which may be NaN
         return rates_pct
 
 

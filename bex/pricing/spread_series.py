@@ -70,12 +70,12 @@ class SpreadSeries:
     def _layout_for(self, curve: Ints) -> _Layout:
         layout = self._layout
         if layout is None or not np.array_equal(curve, layout.curve):
-            pairs = np.column_stack([curve, self._centre])
-            sheets, sheet = np.unique(pairs, axis=0, return_inverse=True)
-            offsets = (sheet.ravel() * self._days - self._first_day)[self._schedule.bond]
+            pairs = curve * (np.ptp(self._centre) + 1) + self._centre
+            _, leaders, sheet = np.unique(pairs, return_index=True, return_inverse=True)
+            offsets = (sheet * self._days - self._first_day)[self._schedule.bond]
             columns = (offsets + self._schedule.payment).astype(np.int32)
-            centres = sheets[:, 1] * _CENTRES_APART
-            self._layout = layout = _Layout(curve, sheets[:, 0], centres, offsets, columns)
+            centres = self._centre[leaders] * _CENTRES_APART
+            self._layout = layout = _Layout(curve, curve[leaders], centres, offsets, columns)
         return layout
 
     def _table(self, layout: _Layout, rates: ZeroRates, today: int) -> Floats | None:

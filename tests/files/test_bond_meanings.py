@@ -120,3 +120,37 @@ def test_a_list_whose_kinds_are_its_own_is_told_how_to_set_one():
     changes, fixed = {"Tipo": "BTP"}, ("kind=fixed",)
     assert "--map 'Tipo=ignore'" in str(refusal(read_bonds, table(changes), settings=fixed))
     assert read(changes, "Tipo=ignore", settings=fixed)[0].kind == "fixed"
+
+
+FLOATING = {"Tipo": "variabile", "Cedola": None, "Indice": "Euribor 12 mesi"}
+
+
+@pytest.mark.parametrize(
+    ("header", "term"),
+    [
+        *(("Tasso min.", "floor_pct"), ("Tasso minimo (floor), %", "floor_pct")),
+        *(("Tasso max", "cap_pct"), ("Cap cedola", "cap_pct")),
+        ("Floor Euribor", "index_floor_pct"),
+    ],
+)
+def test_a_bound_is_read_under_its_italian_headers(header, term):
+    bond, doubts = read(FLOATING | {header: "2"})
+    assert (getattr(bond, term), list(doubts)) == ((2,), [])
+
+
+def test_an_unknown_bound_is_never_offered_as_the_coupon():
+    [doubt] = read(FLOATING | {"Tasso annuo max": "4"})[1]
+    assert "could change a price" in str(doubt)
+
+
+def test_a_floor_on_the_index_is_doubted_as_a_fraction():
+    [doubt] = read(FLOATING | {"Floor indice": "0,015"})[1]
+    assert "If it means 1.5%" in str(doubt)
+
+
+@pytest.mark.parametrize(
+    ("name", "index"),
+    [("€STR composto", "overnight"), ("BOT semestrale", "bot.6m"), ("Tasso BCE", "ecb.mro")],
+)
+def test_an_index_is_read_as_final_terms_name_it(name, index):
+    assert read(FLOATING | {"Indice": name})[0].index == index

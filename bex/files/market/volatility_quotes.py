@@ -10,11 +10,12 @@ from bex.files.market.strands import Run, Strand
 from bex.files.tabular.numbers import readings_of
 from bex.files.tabular.options import FileUnit
 from bex.market.data import Observation
-from bex.market.volatilities import NORMAL, SHIFT, normal_twin
+from bex.market.volatilities import MAX_SHIFT_PCT, NORMAL, SHIFT, normal_twin
 
 # A shifted lognormal volatility, times the rate plus the shift, is about the normal one.
 _USUAL_RATE_PCT = 2
 _USUAL_SHIFT_PCT = Decimal(3)  # for volatilities that come before any shift
+_LEAST_SHIFT_PCT = Decimal("0.1")  # below it, 0.03 was probably meant as 3%
 _LOWEST_BP, _HIGHEST_BP = 5, 200  # of a year's move in the rate
 _HIGHEST_BY_STRIKE_BP = 250  # far from the money, quotes are higher
 
@@ -53,7 +54,9 @@ def implausible_volatilities(
         if not series.startswith("vol.") or series in reported:
             continue
         doubt = None
-        if series.startswith(NORMAL):
+        if series == SHIFT:
+            doubt = _doubt_as_shift(day, Decimal(value))
+        elif series.startswith(NORMAL):
             doubt = _doubt_as_normal(series, day, Decimal(value))
         elif twin := normal_twin(series):
             if shifts is None:
@@ -70,6 +73,17 @@ def implausible_volatilities(
 
 def _highest_bp(series: str) -> int:
     return _HIGHEST_BY_STRIKE_BP if series.endswith("bp") else _HIGHEST_BP
+
+
+def _doubt_as_shift(day: date, value_pct: Decimal) -> Message | None:
+    if not value_pct or _LEAST_SHIFT_PCT <= value_pct <= MAX_SHIFT_PCT:
+        return None
+    return Message(
+        "{value} on {day} is not a likely value of {series}, which is in percent: 3 for 3%",
+        value=value_pct,
+        day=day,
+        series=SHIFT,
+    )
 
 
 def _doubt_as_normal(series: str, day: date, value_bp: Decimal) -> Message | None:

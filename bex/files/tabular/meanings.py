@@ -30,7 +30,7 @@ _NOT_A_YIELD = re.compile(r"\b(nett[oi]|net|spread|prezzo|price|cedola|coupon)\b
 # With one of these, a header that contains a field's name is about something else.
 _SOMETHING_ELSE = re.compile(
     r"\b(rateo|accrued|fiscale|precedente|previous|variazione|change|prossim[ao]|next"
-    r"|emissione|carico|rimborso)\b"
+    r"|emissione|carico|rimborso|floor|cap|min|max|minim[ao]|massim[ao]|minimum|maximum)\b"
 )
 _NOT_CLEAN = Message("this is read as a clean price, without accrued interest")
 _NOT_A_CLOSE = Message("this is read as the day's close, not as an average")

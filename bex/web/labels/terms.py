@@ -1,5 +1,6 @@
 """A bond's terms in words. Templates have this module as `wording`."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -11,7 +12,7 @@ from bex.instruments.coupon_dates import CouponDates
 from bex.instruments.indices import OVERNIGHT
 from bex.instruments.payoff import bounds_by_period
 from bex.instruments.records import TERMS, Term
-from bex.instruments.terms import Call, Feature, step_at
+from bex.instruments.terms import Call, step_at
 from bex.web.labels.names import series_name
 
 TERM_LABELS = {
@@ -79,51 +80,61 @@ def given_terms(bond: Bond) -> Iterator[tuple[Term, object]]:
             yield term, value
 
 
-def stepping(rates_pct: Sequence[Decimal], first: int = 0) -> Message:
-    """Rates by coupon, from that one on, naming only the coupons at which they change."""
+def stepping(
+    bond: Bond, rates_pct: Sequence[Decimal], first: int = 0, stop: int | None = None
+) -> Message:
+    """The rates of the coupons from `first` up to `stop`, and the days on which they change."""
+    starts = [bond.issue_date, *CouponDates(bond).every_date()]
     words = Message("{rate}%", rate=_plain(last := step_at(rates_pct, first)))
-    for number, rate_pct in enumerate(rates_pct[first + 1 :], first + 2):
+    for period, rate_pct in enumerate(rates_pct[first + 1 : stop], first + 1):
         if rate_pct != last:
             words = Message(
-                "{before}, then {rate}% from coupon {number}",
+                "{before}, then {rate}% from {day}",
                 before=words,
                 rate=_plain(last := rate_pct),
-                number=number,
+                day=starts[period],
             )
     return words
 
 
 def explanations(bond: Bond, day: date) -> Iterator[Message]:
     """What each feature means for one who buys on that day, in words to read out to them."""
-    first = len(bond.coupon_pct)  # the stated first coupons have no bounds
-    if Feature.FLOOR in bond.features and bond.floor_pct:
-        yield Message(
-            "Floor: however low the index goes, the floating coupon's yearly rate is at least "
-            "{rates}.",
-            rates=stepping(bond.floor_pct, first),
-        )
-    if Feature.FLOOR in bond.features and bond.index_floor_pct:
-        yield Message(
-            "Floor on the index: before the margin is added, it counts as at least {rates}.",
-            rates=stepping(bond.index_floor_pct, first),
-        )
-    if Feature.CAP in bond.features:
-        yield Message(
-            "Cap: however high the index goes, the floating coupon's yearly rate is at most "
-            "{rates}.",
-            rates=stepping(bond.cap_pct, first),
-        )
+    dates = CouponDates(bond)
+    running = bisect_right(dates.every_date(), day)
+    first = max(running, len(bond.coupon_pct))  # the stated first coupons have no bounds
+    stop = dates.coupons_up_to(bond.fixed_from_date) if bond.fixed_from_date else dates.periods
+    if bond.index and first < stop:
+        yield from _bound_explanations(bond, first, stop)
     if bond.fixed_from_date:
-        floating_coupons = CouponDates(bond).coupons_up_to(bond.fixed_from_date)
         yield Message(
             "From {day} the coupon no longer floats: it is {rates}.",
             day=bond.fixed_from_date,
-            rates=stepping(bounds_by_period(bond)[0], floating_coupons),
+            rates=stepping(bond, bounds_by_period(bond)[0], stop),
         )
     if calls := [call for call in bond.calls() if call.day > day]:
         yield _call_explanation(calls)
     if bond.redemption != HUNDRED:
         yield Message("At maturity it repays {price} for each 100.", price=_plain(bond.redemption))
+
+
+def _bound_explanations(bond: Bond, first: int, stop: int) -> Iterator[Message]:
+    if bond.floor_pct:
+        yield Message(
+            "Floor: however low the index goes, the floating coupon's yearly rate is at least "
+            "{rates}.",
+            rates=stepping(bond, bond.floor_pct, first, stop),
+        )
+    if bond.index_floor_pct:
+        yield Message(
+            "Floor on the index: before the margin is added, it counts as at least {rates}.",
+            rates=stepping(bond, bond.index_floor_pct, first, stop),
+        )
+    if bond.cap_pct:
+        yield Message(
+            "Cap: however high the index goes, the floating coupon's yearly rate is at most "
+            "{rates}.",
+            rates=stepping(bond, bond.cap_pct, first, stop),
+        )
 
 
 def _call_explanation(calls: Sequence[Call]) -> Message:

@@ -58,7 +58,10 @@ def typed_listing(page: Page) -> Listing:
 def _typed_term(page: Page, term: Term) -> object:
     typed = page.typed
     if term.is_list:
-        items = filter(None, map(str.strip, re.split("[|;]", typed.text(term.name))))
+        text = typed.text(term.name).rstrip("|; ")
+        items = [item.strip() for item in re.split("[|;]", text)] if text else []
+        if not all(items):  # skipping it would move every later step to an earlier coupon
+            raise InputError(Message("The list has a gap: write a value in each place"))
         return tuple(_ITEM_READERS[term.item_type](item, page.language.code) for item in items)
     if issubclass(term.item_type, StrEnum):
         return typed.choice(term.name, term.item_type)

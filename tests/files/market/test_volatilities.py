@@ -51,6 +51,8 @@ def test_one_column_may_change_convention():
         ({"cap": 0.14, "shift": 3}, "a move of about 1 bp"),
         ({"normal": 0.8}, "a normal volatility in basis points"),
         ({"normal": 800}, "a normal volatility in basis points"),
+        ({"shift": 0.03, "cap": 14}, "vol.shift, which is in percent"),
+        ({"shift": 300}, "vol.shift, which is in percent"),
         ({"cap": 14, "shift": 3}, None),
         ({"cap": 65, "shift": 0}, None),
         ({"swaption": 0.76, "shift": 100}, None),

@@ -18,6 +18,9 @@ LIFE = {"isin": FIXED, "issue_date": "2024-09-02", "maturity_date": "2031-09-02"
 # The coupon that runs from 2 March was fixed at 3.05 + 0.5.
 FLOATER = {"kind": "floating", "index": "euribor.6m", "margin_pct": 0.5, "day_count": "ACT/360"}
 CALLABLE = {"kind": "step", "coupon_pct": "3|3|3.5|3.5|4", "call_dates": "2028-09-02|2029-09-02"}
+TYPED = {"isin": "IT000BEX1019", "issue_date": "2026-03-02", "maturity_date": "2031-03-02"}
+TYPED |= {"kind": "floating", "index": "euribor.6m", "frequency_months": "6"}
+TYPED |= {"amount_issued": "1000000"}
 
 
 def desk_with(terms, preset="standard", history=VOLATILITIES):
@@ -31,7 +34,7 @@ def desk_with(terms, preset="standard", history=VOLATILITIES):
         ({"floor_pct": 4}, "4", "yearly rate is at least 4%"),
         ({"cap_pct": 3.2}, "3.2", "yearly rate is at most 3.2%"),
         ({"index_floor_pct": 3.1}, "3.6", "it counts as at least 3.1%"),
-        ({"floor_pct": "1|1|1|2"}, "3.55", "at least 1%, then 2% from coupon 4"),
+        ({"floor_pct": "5|5|5|2|2|3"}, "3.55", "at least 2%, then 3% from 2 Mar 2027"),
     ],
 )
 def test_a_bound_is_explained_and_respected_by_accrued_interest(open_web, bound, rate_pct, words):
@@ -41,6 +44,14 @@ def test_a_bound_is_explained_and_respected_by_accrued_interest(open_web, bound,
         assert words in text_of(teller.get(f"/bonds/{FIXED}"))
         [trade] = desk.sell("C1", 10_000).trades
         assert trade.accrued_per_100 == round(Decimal(rate_pct) * 10 / 360, 5)
+
+
+def test_a_bound_that_has_lapsed_is_not_promised(open_web):
+    turned = {"floor_pct": 4, "fixed_from_date": "2026-03-02", "fixed_coupon_pct": 2}
+    with desk_with(FLOATER | turned) as desk:
+        told = text_of(review(open_web(desk.bank).visitor(TELLER)))
+    assert "no longer floats: it is 2%" in told
+    assert "at least 4%" not in told
 
 
 def test_a_callable_step_up_is_explained_and_its_trade_verifies(open_web):
@@ -74,14 +85,30 @@ def test_without_volatilities_only_intrinsic_value_is_quoted():
         assert desk.now(waiting).trades[0].fair_value > on_forwards.fair_value
 
 
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        ({"floor_pct": "| | 2"}, "The list has a gap"),
+        ({"floor_pct": "0.025"}, "a floor or cap of 0.025% a year is implausible"),
+        ({"cap_pct": "0.04"}, "a floor or cap of 0.04% a year is implausible"),
+        ({"redemption": "1.02", "spread_pct": "0"}, "a repayment of 1.02 for each 100"),
+    ],
+)
+def test_the_listing_page_notices_a_slip_in_a_feature(open_web, slip, words):
+    with Desk(history=VOLATILITIES) as desk:
+        treasurer = open_web(desk.bank).visitor(TREASURER)
+        assert words in text_of(treasurer.submit("/treasury/bonds/new", TYPED | slip, step="list"))
+        with desk.bank.read() as view:
+            assert TYPED["isin"] not in view.day.bonds
+
+
 def test_the_listing_page_takes_the_features(open_web):
-    typed = {"isin": "IT000BEX1019", "issue_date": "2026-03-02", "maturity_date": "2031-03-02"}
-    typed |= {"kind": "floating", "index": "euribor.6m", "frequency_months": "6"}
-    typed |= {"margin_pct": "0,5 | 0,6", "floor_pct": "1", "cap_pct": "5", "index_floor_pct": "0"}
+    typed = TYPED | {"margin_pct": "0,5 | 0,6", "floor_pct": "1"}
+    typed |= {"cap_pct": "5", "index_floor_pct": "0"}
     typed |= {"call_dates": "02/03/2029", "call_price": "101", "redemption": "102"}
     with Desk(history=VOLATILITIES) as desk:
         treasurer = open_web(desk.bank).visitor(TREASURER, language="it")
-        preview = treasurer.submit("/treasury/bonds/new", typed, amount_issued="1000000")
+        preview = treasurer.submit("/treasury/bonds/new", typed)
         treasurer.submit("/treasury/bonds/new", hidden_fields(preview), step="list")
         assert desk.fair_values("IT000BEX1019")[date(2026, 3, 2)] == 100
         with desk.bank.read() as view:
