@@ -49,6 +49,14 @@ def test_reconcile_exits_1_until_the_succession_is_imported(bank, bex, written):
     assert "Successione" in bex("client", "history", "C5").out
 
 
+def test_a_doubted_file_is_not_reconciled_until_it_is_confirmed(bank, bex, written):
+    theirs = written("Importi in migliaia\n" + core_file())
+    stopped = bex("reconcile", theirs)
+    assert (stopped.code, stopped.out, "--confirm" in stopped.err) == (2, "", True)
+    confirmed = bex("reconcile", theirs, "--confirm")
+    assert (confirmed.code, "speaks of thousands" in confirmed.err) == (0, True)
+
+
 def test_a_doubted_bond_shows_its_terms_and_value_and_can_be_corrected(bank, bex, written):
     doubted = bex("import", "bonds", written(bonds(coupon_pct="30")), "--dry-run")
     assert (doubted.code, "--confirm" in doubted.err) == (2, True)

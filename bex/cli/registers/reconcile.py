@@ -33,13 +33,16 @@ def reconcile(
         str | None,
         typer.Option("--date", metavar=DAY, help="The close that the file describes, if not now."),
     ] = None,
+    confirm: Annotated[
+        bool, typer.Option("--confirm", help="Even if the file is doubted.")
+    ] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Compare the core banking system's holdings with ours. Exits 1 if they differ."""
     close, theirs = day_if_given(day), read_holdings(file, options)
-    report_unread(theirs)
     with configured_bank() as bank:
-        outcome = reconciliation.reconcile(bank, COMMAND_LINE, theirs, close)
+        outcome = reconciliation.reconcile(bank, COMMAND_LINE, theirs, close, confirmed=confirm)
+    report_unread(theirs)
     (_print_document if as_json else _print_text)(outcome)
     if outcome.lines:
         raise typer.Exit(1)

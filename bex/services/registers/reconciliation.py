@@ -61,10 +61,21 @@ class Reconciliation:
 
 
 def reconcile(
-    bank: Bank, actor: Actor, theirs: Parsed[HoldingRow], day: date | None = None
+    bank: Bank,
+    actor: Actor,
+    theirs: Parsed[HoldingRow],
+    day: date | None = None,
+    *,
+    confirmed: bool = False,
 ) -> Reconciliation:
-    """Compares with our holdings now, or at the close of `day`. The outcome is journalled."""
+    """Compares with our holdings now, or at the close of `day`. The outcome is journalled.
+
+    A doubt about the file stops it, since a row that was not read becomes a holding to correct.
+    """
     actor.require(Role.TREASURY)
+    if theirs.doubts and not confirmed:
+        how = Message("If this is right as it stands, give --confirm.")
+        raise Refusal("needs_confirmation", *theirs.doubts, how)
     with change(bank, actor) as work:
         return reconcile_in(work, theirs, day)
 

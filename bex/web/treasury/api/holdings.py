@@ -50,6 +50,7 @@ class IbanOutcome(Document):
 
 class ReconciliationOptions(WrittenOptions):
     date: datetime.date | None = Field(None, description="The close that the file describes")
+    confirm: bool = Field(False, description="Even if the file is doubted")
 
 
 class HoldingDifference(Document):
@@ -127,7 +128,9 @@ def reconcile(
 ) -> ReconciliationRecord:
     """Compare the core banking system's holdings with ours. No holding is changed."""
     theirs = read_holdings(Source.from_upload(file.file, file.filename), asked.options)
-    found = reconciliation.reconcile(call.bank, call.actor, theirs, asked.date)
+    found = reconciliation.reconcile(
+        call.bank, call.actor, theirs, asked.date, confirmed=asked.confirm
+    )
     record = ReconciliationRecord.of(found)
     record.notices = [fault_of(call, each) for each in (*theirs.doubts, *theirs.reading.notices)]
     return record

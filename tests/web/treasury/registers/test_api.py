@@ -83,6 +83,16 @@ def test_a_cancellation_made_by_mistake_is_undone_by_a_correction(quick_desk, po
     assert differences(quick_desk) == []
 
 
+def test_a_doubted_file_is_reconciled_only_if_confirmed(quick_web):
+    program = quick_web.program(TREASURER)
+    theirs = {"file": ("saldi.csv", "Importi in migliaia\n" + core_file())}
+    assert program.post(f"{ROOT}/reconciliation", files=theirs).status_code == 409
+    assert program.get(f"{ROOT}/reconciliation").status_code == 404
+    found = program.post(f"{ROOT}/reconciliation?confirm=true", files=theirs).json()
+    assert found["differences"] == []
+    assert "speaks of thousands" in found["notices"][0]["message"]
+
+
 def test_files_of_movements_and_of_holdings_to_reconcile(quick_web, post, approve):
     program = quick_web.program(TREASURER)
     assert program.get(f"{ROOT}/reconciliation").status_code == 404
