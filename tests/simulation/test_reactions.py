@@ -101,12 +101,21 @@ def test_a_watcher_trades_on_the_one_day_when_the_quote_is_behind_the_market(sta
     )
 
 
-def test_the_readmes_answer_is_real_volume_falls_and_profit_peaks_on_the_way(bex):
+def as_the_readme_shows(bex, start):
     readme = (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
-    command, *shown = readme.partition("```console\n$ bex ")[2].partition("```")[0].splitlines()
-    assert command.startswith("compare careful-clients --sweep spreads.normal_bp=")
+    example = readme[readme.index(f"$ bex {start}") :].partition("```")[0]
+    command, *shown = example.removeprefix("$ bex ").splitlines()
     printed = bex(*command.split(), "--jobs", 1).out.splitlines()
     assert list(map(str.rstrip, printed)) == shown
+    return printed
+
+
+def test_the_readmes_crisis_is_real(bex):
+    assert as_the_readme_shows(bex, "compare sovereign-crisis")
+
+
+def test_the_readmes_answer_is_real_volume_falls_and_profit_peaks_on_the_way(bex):
+    printed = as_the_readme_shows(bex, "compare careful-clients --sweep spreads.normal_bp=")
 
     def row(label):
         (line,) = (each for each in printed if each.startswith(label))

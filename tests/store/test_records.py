@@ -26,7 +26,7 @@ from bex.store.users import Token, User
         (Trade, "trades", ""),
         (Order, "orders", ""),
         (Client, "clients", "search_text"),
-        (BankProfile, "bank", ""),
+        (BankProfile, "bank", "clock_doubted_from clock_confirmed_at"),
         (NewListing, "bonds", "listed_at"),
         (StoredReport, "daily_reports", ""),
         (StoredFairValue, "fair_values", ""),

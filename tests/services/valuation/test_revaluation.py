@@ -22,6 +22,7 @@ from bex.services.verification.run import verify
 from bex.store.tables.circuit import journal
 from bex.store.tables.trading import ledger_entries
 from tests.desk import COMPLIANCE, FIXED, LISTINGS, MONDAY, TREASURER, closes
+from tests.policies.bank import permit
 from tests.pricing.builders import FLOATER, bond
 
 OTHER = "IT000BEX1019"
@@ -108,6 +109,7 @@ def test_a_move_to_frozen_spread_keeps_the_days_price_and_is_journaled(open_desk
 
 def test_an_imported_basket_values_a_tier_2_bond_on_its_own_date(open_desk):
     desk = desk_with(open_desk, SENIOR, method="credit", seniority="tier2", coupon_pct=6)
+    permit(desk, 100_000)
     waiting, thursday = desk.sell("C1", 10_000, OTHER), FRIDAY_BEFORE - timedelta(1)
     rows = [f"{thursday},tier2,{2028 + n}-03-01,{5.5 + n / 10}" for n in range(6)]
     basket = "\n".join(["date,curve,maturity_date,yield_pct", *rows])
