@@ -59,7 +59,6 @@ _COMPLIANCE = Actor("compliance", Role.COMPLIANCE)
 _MATURING_ISIN, _NEW_ISIN = "IT000SYN9011", "IT000SYN9029"
 _FLOORED_ISIN, _CALLABLE_ISIN = "IT000SYN9037", "IT000SYN9045"
 _DOCUMENTS = {"Prospetto di base": "prospetto", "Condizioni definitive": "condizioni"}
-_LEFT_TO_REVIEW = timedelta(days=30)
 
 
 def maturing_listing(start: date) -> Listing:
@@ -105,6 +104,13 @@ def play_day(bank: Bank, number: int) -> None:
         _approved(bank, SetSecondPerson(required=True), "Regolamento interno")
         for isin in (_FLOORED_ISIN, _CALLABLE_ISIN):
             place_order(bank, _TELLER, OrderRequest("C001", isin, Side.BUY, 10_000))
+        with bank.read() as view:
+            listed = sorted(view.day.bonds)
+        _link_documents(bank, listed)
+    elif number in (2, 42):  # the last month's are left to review
+        found = exceptions_report(bank, _COMPLIANCE, None, None, MAX_DAYS).all_findings
+        if ids := [finding.id for finding in found if finding.review is None]:
+            review_exceptions(bank, _COMPLIANCE, ids, "Nessun rilievo: conforme alla policy")
     elif number == 5:
         set_tax_exemption(bank, _TELLER, "C003", True, "Società di capitali")
     elif number == 24:
@@ -117,7 +123,7 @@ def play_day(bank: Bank, number: int) -> None:
 
 
 def play_today(bank: Bank) -> None:
-    """Leaves a new issue on offer, a break to explain, exceptions to review, and an approval."""
+    """Leaves a new issue on offer, a break to explain, and an approval to give."""
     today = rome_date(bank.clock.now())
     new = _fixed(_NEW_ISIN, "3.25", TARGET.add(today, 15), years=4)
     with change(bank, _TREASURER) as work:
@@ -125,14 +131,7 @@ def play_today(bank: Bank) -> None:
         store_listings(work, Batch([listing]), issue_checks=False)
     _place_new_issue(bank, new)
     _reconcile(bank)
-    with bank.read() as view:
-        listed = sorted(view.day.bonds)
-    for isin in listed:
-        for title, name in _DOCUMENTS.items():
-            link_document(bank, _TREASURER, isin, title, f"https://example.org/{isin}/{name}.pdf")
-    found = exceptions_report(bank, _COMPLIANCE, None, today - _LEFT_TO_REVIEW, MAX_DAYS)
-    if ids := [finding.id for finding in found.all_findings]:
-        review_exceptions(bank, _COMPLIANCE, ids, "Nessun rilievo: conforme alla policy")
+    _link_documents(bank, [new.isin])
     _purchase(bank, given_by="Delegato 001, con procura")
     propose_reversal(bank, _TREASURER, _purchase(bank).id, "Ordine inserito due volte")
 
@@ -140,6 +139,12 @@ def play_today(bank: Bank) -> None:
 def _approved(bank: Bank, operation: Operation, reason: str) -> None:
     if proposal := submit(bank, _TREASURER, operation, reason):
         decide_proposal(bank, _SECOND_TREASURER, proposal.id, approve=True)
+
+
+def _link_documents(bank: Bank, isins: list[str]) -> None:
+    for isin in isins:
+        for title, name in _DOCUMENTS.items():
+            link_document(bank, _TREASURER, isin, title, f"https://example.org/{isin}/{name}.pdf")
 
 
 def _place_new_issue(bank: Bank, new: Bond) -> None:
