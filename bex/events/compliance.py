@@ -11,6 +11,8 @@ class ExceptionJudged(Event, subject="exception:{id}", changes_reference_data=Fa
     day: date
     detail: str  # in English, as the report worded it then
     note: str
+    client: str | None = None
+    isin: str | None = None
 
 
 class ExceptionReviewed(ExceptionJudged, kind="exception.reviewed"):

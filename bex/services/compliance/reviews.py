@@ -36,7 +36,8 @@ def review_exceptions(
     event = ExceptionReopened if reopen else ExceptionReviewed
     with change(bank, actor) as work:
         for each in chosen:
-            work.record(event(each.id, each.kind, each.day, str(each.detail), note))
+            found = (each.id, each.kind, each.day, str(each.detail))
+            work.record(event(*found, note, each.client, each.isin))
     return chosen
 
 

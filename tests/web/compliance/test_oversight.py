@@ -2,7 +2,8 @@
 
 import re
 
-from tests.desk import COMPLIANCE
+from bex.services.treasury import controls
+from tests.desk import COMPLIANCE, FIXED, TREASURER
 from tests.history import reverse
 from tests.web.harness import hidden_fields, text_of
 
@@ -27,6 +28,8 @@ def test_the_page_opens_on_what_is_not_reviewed_however_old(quick_desk, quick_we
     reviewed = officer.get(f"{PAGE}?show=reviewed")
     assert "Reviewed by compliance on 15 Apr 2026 10:00: <b>Checked</b>" in text_of(reviewed)
     assert "<b>Checked" not in reviewed.text
+    told = f"An exception of 9 Mar 2026 (Reversals, C1, {FIXED}) was reviewed: “<b>Checked</b>”"
+    assert told in text_of(officer.get("/compliance/journal"))
     download = officer.get(f"{PAGE}/download?format=csv&first_day=2026-03-01").text
     assert f"{older},<b>Checked</b>,compliance,2026-04-15T10:00:00+02:00" in download
 
@@ -43,6 +46,19 @@ def test_a_whole_kind_is_reviewed_at_once_unless_it_has_grown(quick_desk, quick_
     stale = officer.submit(PAGE, form, all_of="reversal:2")
     assert (stale.status_code, len(ticks(stale))) == (409, len(others) + 3)
     assert ticks(officer.submit(PAGE, form, all_of="reversal:3")) == others
+
+
+def test_the_boards_report_says_how_long_a_suspension_lasted(quick_desk, quick_web):
+    controls.suspend(quick_desk.bank, TREASURER, FIXED, "Price under review")
+    quick_desk.sell("C1", 1000)
+    quick_desk.next_day()
+    controls.resume(quick_desk.bank, TREASURER, FIXED, "Price confirmed")
+    quick_desk.sell("C1", 1000)
+    controls.suspend(quick_desk.bank, TREASURER, None, "Audit")
+    page = text_of(quick_web.visitor(COMPLIANCE).get("/compliance/board-report"))
+    assert f"{FIXED} 9 Mar 2026 10 Mar 2026 Price under review" in page
+    assert "All bonds 10 Mar 2026 \N{EN DASH} Audit" in page
+    assert "the slowest order took 24 hours" in page
 
 
 def test_a_program_reviews_an_exception_and_reads_the_boards_report(quick_desk, quick_web):

@@ -11,7 +11,7 @@ def _exception_reviewed(event: events.ExceptionReviewed) -> Message:
     return Message(
         "An exception of {day} ({kind}) was reviewed: “{note}”",
         day=event.day,
-        kind=FindingKind(event.finding_kind),
+        kind=_which(event),
         note=event.note,
     )
 
@@ -21,6 +21,12 @@ def _exception_reopened(event: events.ExceptionReopened) -> Message:
     return Message(
         "The review of an exception of {day} ({kind}) was taken back: “{note}”",
         day=event.day,
-        kind=FindingKind(event.finding_kind),
+        kind=_which(event),
         note=event.note,
     )
+
+
+def _which(event: events.ExceptionJudged) -> Message:
+    """Its kind, with the client and the bond that tell it from the others of its day."""
+    codes = "".join(f", {code}" for code in (event.client, event.isin) if code)
+    return Message("{kind}{codes}", kind=FindingKind(event.finding_kind), codes=codes)
