@@ -109,7 +109,7 @@ def test_a_move_to_frozen_spread_keeps_the_days_price_and_is_journaled(open_desk
 
 def test_an_imported_basket_values_a_tier_2_bond_on_its_own_date(open_desk):
     desk = desk_with(open_desk, SENIOR, method="credit", seniority="tier2", coupon_pct=6)
-    permit(desk, 100_000)
+    permit(desk, 110_000)  # what the bank holds already counts
     waiting, thursday = desk.sell("C1", 10_000, OTHER), FRIDAY_BEFORE - timedelta(1)
     rows = [f"{thursday},tier2,{2028 + n}-03-01,{5.5 + n / 10}" for n in range(6)]
     basket = "\n".join(["date,curve,maturity_date,yield_pct", *rows])
