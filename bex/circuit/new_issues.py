@@ -67,9 +67,7 @@ def check_issue(
         )
         checks.append(_commercial_spread(issue_pct, bond, market, at_most_pct))
     if (least_bp := limits.floater_margin_at_least_bp) is not None and bond.kind is Kind.FLOATING:
-        margins_pct = bond.margins_pct  # those of the stated first coupons play no part
-        margin_pct = min(margins_pct[len(bond.coupon_pct) :] or margins_pct[-1:])
-        checks.append(_floater_margin(margin_pct, least_bp))
+        checks.append(_floater_margin(bond.margin_pct, len(bond.coupon_pct), least_bp))
     return checks
 
 
@@ -110,7 +108,8 @@ def check_structured_issue(
         checks.append(_commercial_spread(implied_pct(), bond, market, at_most_pct))
     least_bp = limits.floater_margin_at_least_bp
     if least_bp is not None and isinstance(bond.coupon, Geared | Stepped):
-        checks.append(_floater_margin(bond.coupon.margin_pct, least_bp))
+        leg = bond.coupon
+        checks.append(_floater_margin(leg.margin_pct, len(leg.coupon_pct), least_bp))
     return checks
 
 
@@ -121,7 +120,11 @@ def _issue_price(price: Decimal, required: Decimal) -> IssueCheck:
     return IssueCheck(IssueRule.ISSUE_PRICE, price == required, finding)
 
 
-def _floater_margin(margin_pct: Decimal, least_bp: Decimal) -> IssueCheck:
+def _floater_margin(
+    margin_pct: Decimal | tuple[Decimal, ...], stated_coupons: int, least_bp: Decimal
+) -> IssueCheck:
+    if isinstance(margin_pct, tuple):  # the steps of the stated first coupons play no part
+        margin_pct = min(margin_pct[stated_coupons:] or margin_pct[-1:])
     margin_bp = to_cents(margin_pct * HUNDRED)
     finding = Message(
         "The margin is {margin} bp; it must be at least {limit} bp",

@@ -1,6 +1,6 @@
 """What makes a bond's floors, caps, steps or calls impossible or contradictory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -21,7 +21,7 @@ _STEP_RANGES = {
     "fixed_coupon_pct": (0, 100),
     "call_price": (0, 1000),
 }
-_BY_PERIOD = ("margin_pct", "floor_pct", "cap_pct", "index_floor_pct")
+STEPPING_TERMS = ("margin_pct", "floor_pct", "cap_pct", "index_floor_pct")
 _FEATURE_TERMS = (*_STEP_RANGES, "fixed_from_date", "call_dates")
 
 
@@ -38,8 +38,8 @@ def feature_faults(bond: BondTerms, *, has_sound_dates: bool) -> Faults:
         yield from _only_for_floaters(bond, steps)
     if has_sound_dates:
         dates = CouponDates(bond)
-        for name in _BY_PERIOD:
-            yield from _too_many(name, len(steps[name]), dates.periods)
+        for name in STEPPING_TERMS:
+            yield from too_many_rates(name, len(steps[name]), dates.periods)
         if bond.kind == Kind.FLOATING:
             yield from _fixed_years(bond, dates)
         yield from _calls(bond, dates)
@@ -59,7 +59,7 @@ def _numbers(steps: dict[str, tuple[Decimal, ...]]) -> Faults:
 
 def _only_for_floaters(bond: BondTerms, steps: dict[str, tuple[Decimal, ...]]) -> Faults:
     """A zero is let through: lists of mixed bonds often fill the unused cells with it."""
-    given = [name for name in (*_BY_PERIOD, "fixed_coupon_pct") if any(steps[name])]
+    given = [name for name in (*STEPPING_TERMS, "fixed_coupon_pct") if any(steps[name])]
     for name in given + ["fixed_from_date"] * bool(bond.fixed_from_date):
         value = as_text(getattr(bond, name))
         yield name, Message("{value} applies only to a floating bond", value=value)
@@ -69,16 +69,21 @@ def _bounds(bond: BondTerms) -> Faults:
     floors, caps = bond.floor_pct, bond.cap_pct
     if caps and max(caps) <= 0:
         yield "cap_pct", Message("this cap leaves no coupon: if there is no cap, leave it empty")
-    elif floors and caps:
-        for period in range(max(len(floors), len(caps))):
-            floor, cap = step_at(floors, period), step_at(caps, period)
-            if cap < floor:
-                message = Message("the cap {cap} is below the floor {floor}", cap=cap, floor=floor)
-                yield "cap_pct", message
-                return
+    elif crossed := crossed_bounds(floors, caps):
+        floor, cap = crossed
+        yield "cap_pct", Message("the cap {cap} is below the floor {floor}", cap=cap, floor=floor)
 
 
-def _too_many(name: str, rates: int, periods: int) -> Faults:
+def crossed_bounds(
+    floors: Sequence[Decimal], caps: Sequence[Decimal]
+) -> tuple[Decimal, Decimal] | None:
+    """The floor and the cap of the first coupon whose cap is the lower."""
+    periods = range(max(len(floors), len(caps))) if floors and caps else ()
+    pairs = ((step_at(floors, period), step_at(caps, period)) for period in periods)
+    return next(((floor, cap) for floor, cap in pairs if cap < floor), None)
+
+
+def too_many_rates(name: str, rates: int, periods: int) -> Faults:
     if rates > periods:
         yield name, Message("{rates} rates for {periods} coupons", rates=rates, periods=periods)
 
@@ -104,7 +109,8 @@ def _fixed_years(bond: BondTerms, dates: CouponDates) -> Faults:
     elif (before := dates.coupons_up_to(day)) <= len(bond.coupon_pct):
         yield "fixed_from_date", Message("no coupon floats before {day}", day=day)
     else:
-        yield from _too_many("fixed_coupon_pct", len(bond.fixed_coupon_pct), dates.periods - before)
+        left = dates.periods - before
+        yield from too_many_rates("fixed_coupon_pct", len(bond.fixed_coupon_pct), left)
 
 
 def _calls(bond: BondTerms, dates: CouponDates) -> Faults:

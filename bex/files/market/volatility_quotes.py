@@ -17,7 +17,7 @@ _USUAL_RATE_PCT = 2
 _USUAL_SHIFT_PCT = Decimal(3)  # for volatilities that come before any shift
 _LEAST_SHIFT_PCT = Decimal("0.1")  # below it, 0.03 was probably meant as 3%
 _LOWEST_BP, _HIGHEST_BP = 5, 200  # of a year's move in the rate
-_HIGHEST_BY_STRIKE_BP = 250  # far from the money, quotes are higher
+_MORE_FOR_EACH_PCT_OF_STRIKE_BP, _HIGHEST_IN_THE_WINGS_BP = 10, 300  # far strikes are quoted higher
 
 
 def by_convention(
@@ -71,8 +71,10 @@ def implausible_volatilities(
             yield position, doubt
 
 
-def _highest_bp(series: str) -> int:
-    return _HIGHEST_BY_STRIKE_BP if series.endswith("bp") else _HIGHEST_BP
+def _highest_bp(series: str) -> float:
+    column = series.rpartition(".")[2]
+    strike_pct = abs(int(column.removesuffix("bp"))) / 100 if column.endswith("bp") else 0
+    return min(_HIGHEST_BP + _MORE_FOR_EACH_PCT_OF_STRIKE_BP * strike_pct, _HIGHEST_IN_THE_WINGS_BP)
 
 
 def _doubt_as_shift(day: date, value_pct: Decimal) -> Message | None:

@@ -10,6 +10,7 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     Field,
+    GetPydanticSchema,
     PlainSerializer,
     PlainValidator,
     StrictInt,
@@ -105,6 +106,15 @@ Description = Annotated[str, StringConstraints(strip_whitespace=True, max_length
 Months = Literal[1, 2, 3, 4, 6, 12]
 RatePct = Annotated[Decimal, Field(ge=-100, le=100)]
 RatesPct = Annotated[tuple[RatePct, ...], BeforeValidator(as_list)]
+_SomeRatesPct = Annotated[tuple[RatePct, ...], Field(min_length=1)]
+# One rate, or one for each coupon, of which the last repeats.
+StepsPct = Annotated[
+    Decimal | tuple[Decimal, ...],
+    GetPydanticSchema(lambda _, schema_of: schema_of(_SomeRatesPct)),
+    BeforeValidator(as_list, json_schema_input_type=RatePct | _SomeRatesPct),
+    AfterValidator(lambda rates: rates if len(rates) > 1 else rates[0]),
+    PlainSerializer(lambda rates: [*map(str, rates)] if isinstance(rates, tuple) else str(rates)),
+]
 SharePct = Annotated[Decimal, Field(gt=0, le=1000)]
 UnderlyingName = Annotated[str, AfterValidator(_series_name)]
 SwapIndex = Annotated[str, AfterValidator(_swap_index)]

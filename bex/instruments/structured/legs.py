@@ -11,7 +11,8 @@ from bex.conventions.day_counts import DayCount
 from bex.conventions.errors import Message
 from bex.conventions.money import HUNDRED, ZERO
 from bex.conventions.tenors import add_months
-from bex.instruments.feature_checks import Faults
+from bex.instruments.feature_checks import STEPPING_TERMS, Faults, crossed_bounds, too_many_rates
+from bex.instruments.payoff import Payoff
 from bex.instruments.structured.fields import (
     Day,
     EuriborIndex,
@@ -19,12 +20,14 @@ from bex.instruments.structured.fields import (
     RatePct,
     RatesPct,
     SharePct,
+    StepsPct,
     SwapIndex,
     Terms,
     UnderlyingName,
     fault,
 )
 from bex.instruments.structured.periods import LegDates, Life
+from bex.instruments.terms import step_at
 
 MAX_BASKET = 20
 MAX_OBSERVATIONS = 600
@@ -32,8 +35,7 @@ _BASKET_ROUNDING_PCT = Decimal("0.01")  # three weights of 33.33 are thirds
 
 
 def _check_order(leg: Terms, lower_key: str, upper_key: str) -> None:
-    lower, upper = getattr(leg, lower_key), getattr(leg, upper_key)
-    if lower is not None and upper is not None and upper < lower:
+    if getattr(leg, upper_key) < getattr(leg, lower_key):
         raise fault(upper_key, Message("must not be below {key}", key=lower_key))
 
 
@@ -49,10 +51,7 @@ class RateLeg(Terms):
         return LegDates(life, self.frequency_months, self.day_count, adjusted=self.adjusted)
 
     def faults(self, life: Life) -> Faults:
-        rates, periods = len(self.coupon_pct), len(self.dates(life).periods())
-        if rates > periods:
-            message = Message("{rates} rates for {periods} coupons", rates=rates, periods=periods)
-            yield "coupon_pct", message
+        return too_many_rates("coupon_pct", len(self.coupon_pct), len(self.dates(life).periods()))
 
 
 class Fixed(RateLeg):
@@ -63,16 +62,32 @@ class Fixed(RateLeg):
 
 
 class Geared(RateLeg):
-    """A leg that pays gearing x index + margin, within any floor and cap."""
+    """A leg that pays the floating coupon of a bonds file, with its bounds and its steps."""
 
     gearing_pct: SharePct = HUNDRED
-    margin_pct: RatePct = ZERO
-    floor_pct: RatePct | None = None
-    cap_pct: RatePct | None = None
+    margin_pct: StepsPct = ZERO
+    floor_pct: StepsPct | None = None
+    cap_pct: StepsPct | None = None
+    index_floor_pct: StepsPct | None = None
+
+    def steps(self, key: str) -> tuple[Decimal, ...]:
+        given = getattr(self, key)
+        return () if given is None else given if isinstance(given, tuple) else (given,)
+
+    def formula(self, period: int) -> Payoff:
+        given = {key: self.steps(key) for key in STEPPING_TERMS}
+        rates_pct = {key: float(step_at(steps, period)) for key, steps in given.items() if steps}
+        return Payoff(float(self.gearing_pct) / 100, **rates_pct)
+
+    def faults(self, life: Life) -> Faults:
+        periods = len(self.dates(life).periods())
+        for key in ("coupon_pct", *STEPPING_TERMS):
+            yield from too_many_rates(key, len(self.steps(key)), periods)
 
     @model_validator(mode="after")
     def _floor_is_under_cap(self) -> Self:
-        _check_order(self, "floor_pct", "cap_pct")
+        if crossed_bounds(self.steps("floor_pct"), self.steps("cap_pct")):
+            raise fault("cap_pct", Message("must not be below {key}", key="floor_pct"))
         return self
 
 
@@ -84,8 +99,9 @@ class Euribor(Geared):
 
     @model_validator(mode="after")
     def _has_the_bounds_it_is_named_for(self) -> Self:
-        for bound, rate_pct in ("cap", self.cap_pct), ("floor", self.floor_pct):
-            if rate_pct is None and self.payoff in (bound, "collar"):
+        floors = self.steps("floor_pct") or self.steps("index_floor_pct")
+        for bound, steps in ("cap", self.steps("cap_pct")), ("floor", floors):
+            if not steps and self.payoff in (bound, "collar"):
                 raise fault(f"{bound}_pct", Message("this key is required"))
         return self
 

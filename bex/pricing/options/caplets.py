@@ -109,6 +109,6 @@ def for_options(error: BexError) -> BexError:
         return error
     return MissingMarketData(
         Message(
-            "{cause}: import it, or give the bond option_value = intrinsic", cause=error.message
+            "{cause}: import it, or put option_value = intrinsic in the terms", cause=error.message
         )
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from math import isfinite
 from operator import attrgetter
 
 from bex.conventions.tenors import add_months
@@ -102,12 +103,13 @@ class _Index:
 
 def _geared(leg: Euribor | Cms, period: Period, snapshot: Snapshot) -> Parts:
     index = _Index(leg.index, period, snapshot)
-    gearing, margin = fraction(leg.gearing_pct), fraction(leg.margin_pct)
-    parts = {"coupon": gearing * index.expected + margin}
-    bounds = ("cap", cap_option, leg.cap_pct), ("floor", floor_option, leg.floor_pct)
+    payoff = leg.formula(period.number)
+    parts = {"coupon": payoff.plain_pct(100 * index.expected) / 100}
+    least_pct, most_pct = map(float, payoff.range_pct())
+    bounds = ("cap", cap_option, most_pct), ("floor", floor_option, least_pct)
     for part, as_option, bound_pct in bounds:
-        if bound_pct is not None:
-            option = as_option(gearing, margin, fraction(bound_pct))
+        if isfinite(bound_pct):
+            option = as_option(payoff.gearing, payoff.margin_pct / 100, bound_pct / 100)
             parts[part] = option.value(index.at_strike(option.strike))
     return parts
 

@@ -17,6 +17,7 @@ from bex.market.multi_curve import MultiCurve
 from bex.market.series import tenor_of
 from bex.market.swap_legs import EuriborSwap
 from bex.market.volatilities import RateVolatilities, Surface
+from bex.pricing.options.caplets import for_options
 from bex.pricing.options.convexity import convexity_adjustment
 from bex.pricing.options.models import OPTION_YEAR_DAYS, Distribution
 
@@ -80,7 +81,10 @@ class Snapshot:
         """A rate at its expiry, with the volatility at that place on that surface."""
         if self.option_value == OptionValue.INTRINSIC:
             return Distribution(forward)
-        quotes = surface(self.volatilities)
+        try:
+            quotes = surface(self.volatilities)
+        except MissingMarketData as error:
+            raise for_options(error) from None
         years = option_years(self.day, expiry) if years is None else years
         return Distribution(forward, quotes.at(expiry, column) * years**0.5, quotes.shift).checked()
 

@@ -19,7 +19,7 @@ from bex.events.registers import BondListed, MethodChanged
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
 from bex.instruments.terms import NEXT_COUPON_METHODS, Method
-from bex.market.provider import has_close
+from bex.market.provider import has_close, price_series
 from bex.pricing.partial_closes import SeriesMissing
 from bex.pricing.portfolio import Portfolio
 from bex.pricing.settlement import last_jump
@@ -51,7 +51,8 @@ from bex.store.bonds import NewListing
 
 @dataclass(frozen=True, slots=True)
 class ListingPreview:
-    valuation: Valuation  # with the flows and the spread: at issue if new, else at the last close
+    day: date  # of issue if it is new, else of the last close
+    valuation: Valuation | None  # None while it waits for a provider's price
     is_new_issue: bool
     spread_is_indicative: bool  # it will be frozen from the issue date's close
     checks: list[IssueCheck]
@@ -91,11 +92,13 @@ def preview_listing(
             if bond.needs_spread
             else bond
         )
-        valuation = Portfolio([solved]).value(market, bond.issue_date if is_new else market.day)[0]
+        day = bond.issue_date if is_new else market.day
+        waits = bond.method is Method.PROVIDER and price_series(bond.isin) not in market.on(day)
+        valuation = None if waits else Portfolio([solved]).value(market, day)[0]
         rules = view.day.rules
         checks = check_issue(rules, bond, market, for_retail=for_retail) if is_new else []
-        doubts = Appraisal(solved, valuation.day, valuation.clean).doubts
-        return ListingPreview(valuation, is_new, bond.needs_spread, checks, doubts)
+        doubts = Appraisal(solved, day, valuation.clean if valuation else None).doubts
+        return ListingPreview(day, valuation, is_new, bond.needs_spread, checks, doubts)
 
 
 def list_bond(

@@ -27,6 +27,7 @@ class CautionKind(StrEnum):
     PERMISSION_EXPIRING = "permission_expiring"
     NOT_ON_ITS_CURVE = "not_on_its_curve"
     OTHER_ISSUER = "other_issuer"
+    FEATURE_NOT_ADMITTED = "feature_not_admitted"
     POLICY_DUTY = "policy_duty"
     VALUE_JUMPS = "value_jumps"
 
@@ -53,6 +54,7 @@ def cautions_about_bonds(view: View) -> list[Caution]:
         *_about_subordinated(view.day.rules, listed),
         *_about_permissions(view),
         *_about_issuers(listed),
+        *_about_features(view.day.rules, listed),
         *_about_jumps(view, listed),
     ]
 
@@ -99,6 +101,17 @@ def _about_permissions(view: View) -> Iterator[Caution]:
                 bonds=bonds,
             )
             yield Caution(CautionKind.NO_PERMISSION, message)
+
+
+def _about_features(rules: Rulebook, listed: list[ListedBond]) -> Iterator[Caution]:
+    admitted = set(rules.trading.admitted_features)
+    if barred := [b for b in listed if b.terms and b.is_own_issue and b.terms.features - admitted]:
+        message = Message(
+            "Some bonds ({isins}) are valued, but do not trade: the rulebook does not admit their "
+            "floor, cap or call. The setting is trading.admitted_features.",
+            isins=_some(barred),
+        )
+        yield Caution(CautionKind.FEATURE_NOT_ADMITTED, message)
 
 
 def _about_issuers(listed: list[ListedBond]) -> Iterator[Caution]:

@@ -6,6 +6,7 @@ from bex.files.market.reader import read_market
 from bex.files.market.ticks import doubtful_values
 from bex.files.tabular.options import FileUnit
 from tests.files.samples import file, market
+from tests.pricing.builders import EXAMPLES
 
 CAP, NORMAL_CAP = "vol.cap.5y.350bp", "vol.normal.cap.5y.350bp"
 
@@ -62,3 +63,10 @@ def test_one_column_may_change_convention():
 def test_a_figure_that_does_not_fit_its_convention_is_doubted(values, words):
     doubts = doubtful_values(read_market(file(long_file(**values))))
     assert [(each.row, words in str(each)) for each in doubts] == [(2, True)] * bool(words)
+
+
+def test_the_published_surface_passes_but_65_is_doubted_even_at_its_furthest_strike():
+    published = (EXAMPLES / "structured/market/volatilities.csv").read_text()
+    assert not doubtful_values(read_market(file(published)))
+    [doubt] = doubtful_values(read_market(file(published.replace("1000bp,58.1", "1000bp,65"))))
+    assert "vol.cap.1y.1000bp is 65%" in str(doubt)

@@ -1,11 +1,14 @@
 """Structured bonds with the terms of a bonds file, on made-up markets."""
 
+from collections import Counter
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
 import bex
+from bex.instruments.structured.products import security_from, stored_terms
 
 CASES = Path(__file__).parent / "cases"
 FLOORED = "floored-floater-has-no-spread"
@@ -66,3 +69,47 @@ def test_a_structured_bond_takes_a_providers_price_from_its_file(tmp_path):
     prices.write_text("isin,date,price\nIT000QV00015,2026-04-15,98.7\n")
     valued = bex.price(*bex.read_terms(terms), bex.read_market(prices), "2026-04-15")
     assert (valued.clean, valued.accrued) == (Decimal("98.7"), Decimal("0.70833"))
+
+
+def floored_with(tmp_path, keys):
+    path = tmp_path / "terms.toml"
+    text = (CASES / f"{FLOORED}.toml").read_text()
+    path.write_text(text.replace("margin_pct = 1.2\nfloor_pct = 0\n", f"{keys}\n"))
+    return bex.read_terms(path)[0]
+
+
+def test_a_leg_steps_and_bounds_its_index_as_a_bonds_file_does(tmp_path):
+    keys = "margin_pct = [0, 0, 1]\nindex_floor_pct = [4, 4, 4, 4.5, 6]\ncap_pct = [9, 9, 9, 9, 6]"
+    stepping = floored_with(tmp_path, keys).model_copy(update={"option_value": "intrinsic"})
+    assert security_from(stored_terms(floored_with(tmp_path, keys))).coupon == stepping.coupon
+    valued = bex.price(stepping, bex.read_market(CASES / f"{FLOORED}.csv"), "2026-03-02")
+    coupons = Counter()
+    for flow in valued.flows:
+        coupons[flow.days] += flow.amount
+    periods = pairwise([0, *coupons])
+    rates_pct = [coupons[end] * 360 / (end - start) for start, end in periods]
+    assert rates_pct[:6] == pytest.approx([3.34, 4, 5, 5.5, 6, 6])
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("floor_pct = [1, 4]\ncap_pct = 3", "cap_pct: must not be below floor_pct"),
+        (f"floor_pct = {[1] * 11}", "floor_pct: 11 rates for 10 coupons"),
+        ("floor_pct = []", "floor_pct"),
+    ],
+)
+def test_a_legs_steps_are_checked(tmp_path, keys, words):
+    with pytest.raises(bex.InputError, match=words):
+        floored_with(tmp_path, keys)
+
+
+def test_a_missing_volatility_is_named_with_the_way_to_do_without(tmp_path):
+    rates = tmp_path / "market.csv"
+    rates.write_text(
+        (CASES / "cms-no-convexity.csv").read_text().replace("swaption.5y.10y", "cap.1y.atm")
+    )
+    with pytest.raises(bex.MissingMarketData, match=r"vol\.swaption.*option_value = intrinsic"):
+        bex.price(
+            *bex.read_terms(CASES / "cms-no-convexity.toml"), bex.read_market(rates), "2026-03-02"
+        )

@@ -10,6 +10,7 @@ from bex.circuit.orders import Reason
 from bex.instruments.listing import Listing
 from bex.services.verification.run import verify
 from tests.desk import COMPLIANCE, FIXED, LISTINGS, TELLER, TREASURER, Desk, closes
+from tests.policies.bank import cautions
 from tests.web.branch.test_ticket import review
 from tests.web.harness import hidden_fields, text_of
 
@@ -69,9 +70,11 @@ def test_a_callable_step_up_is_explained_and_its_trade_verifies(open_web):
 def test_the_rulebook_says_whether_it_trades(terms):
     with desk_with(terms, "b-ex") as desk:
         assert desk.sell("C1", 10_000).order.reason is Reason.BOND_NOT_TRADABLE
+        assert FIXED in cautions(desk)["feature_not_admitted"]
     with desk_with(terms, "valdarno") as desk:
         desk.sell("C1", 10_000, limit="100")
         assert len(desk.buy("C5", 10_000, limit="100").trades) == 1
+        assert "feature_not_admitted" not in cautions(desk)
 
 
 def test_without_volatilities_only_intrinsic_value_is_quoted():
@@ -116,3 +119,15 @@ def test_the_listing_page_takes_the_features(open_web):
     assert listed.features == {"floor", "cap", "call"}
     assert (listed.calls(), listed.redemption) == ([(date(2029, 3, 2), 101)], 102)
     assert listed.margin_pct == (Decimal("0.5"), Decimal("0.6"))
+
+
+@pytest.mark.parametrize("issue_date", ["2026-03-02", "2026-09-02"])
+def test_a_bond_on_a_providers_price_is_listed_before_its_first_price(open_web, issue_date):
+    typed = TYPED | {"method": "provider", "issue_date": issue_date, "margin_pct": "0.3"}
+    with Desk() as desk:
+        treasurer = open_web(desk.bank).visitor(TREASURER)
+        preview = treasurer.submit("/treasury/bonds/new", typed)
+        assert "once the provider's price is imported" in text_of(preview)
+        treasurer.submit("/treasury/bonds/new", hidden_fields(preview), step="list")
+        with desk.bank.read() as view:
+            assert view.day.bonds[TYPED["isin"]].terms.method == "provider"

@@ -5,6 +5,7 @@ from datetime import date
 from fastapi import Response
 
 from bex.circuit.new_issues import IssueRule
+from bex.conventions.errors import Message, MissingMarketData
 from bex.instruments.terms import Method
 from bex.services.kernel.actors import Role
 from bex.services.registers import listing
@@ -82,6 +83,8 @@ def preview_bond(call: ThisCall, body: NewBond) -> BondPreview:
         call.bank, call.actor, body.listing(), for_retail=body.for_retail
     )
     value, say = seen.valuation, call.language.say
+    if value is None:
+        raise MissingMarketData(Message("no provider's price on {day}", day=seen.day))
     return BondPreview(
         date=value.day,
         clean=value.clean,
