@@ -1,10 +1,11 @@
 """What the simulator reads from a bank: during a run, after it, and from the live one."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import product
 
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
@@ -12,17 +13,23 @@ from bex.circuit.orders import Order
 from bex.circuit.permissions import Permission
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.trading_day import ListedBond
+from bex.conventions.calendars import TARGET
 from bex.conventions.clock import SimulatedClock
-from bex.conventions.errors import Message
+from bex.conventions.errors import BexError, Message
+from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
+from bex.instruments.terms import Method, OptionValue
 from bex.market.data import Observation
 from bex.pricing.settlement import last_jump
+from bex.pricing.spreads import spread_for_move
 from bex.services.kernel.bank import Bank, View
 from bex.services.registers.clients import Holding
 from bex.store import bank as bank_row
 from bex.store import clients, fair_values
 from bex.store.engine.database import Database
 from bex.store.reports import whole_record
+
+_RECENT_PRICE_DAYS = 10
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,7 @@ class LiveCopy:
     today: date
     rules: Rulebook
     listings: list[Listing]
+    stand_ins: dict[str, Bond]  # for the bonds on a provider's price, which has no future
     left_out: list[str]  # products that are valued and held, but never traded
     clients: list[Client]
     holdings: list[Holding]
@@ -103,6 +111,11 @@ def live_copy(bank: Bank) -> LiveCopy:
             today=view.calendar_date,
             rules=view.day.rules,
             listings=list(listings.values()),
+            stand_ins={
+                isin: stand_in
+                for isin, listing in listings.items()
+                if (stand_in := _on_frozen_spread(view, listing.bond))
+            },
             left_out=[bond.isin for bond in unexpired if bond.isin not in listings],
             clients=[
                 Client(each.code, each.code, each.branch, each.category, admitted=each.admitted)
@@ -114,6 +127,19 @@ def live_copy(bank: Bank) -> LiveCopy:
             market=whole_record.market_history(connection),
             permissions=list(_permissions_left(view)),
         )
+
+
+def _on_frozen_spread(view: View, bond: Bond) -> Bond | None:
+    """A bond on a provider's price, at the spread that gives its last one on that day's curve."""
+    if bond.method is not Method.PROVIDER:
+        return None
+    days = (TARGET.add(view.calendar_date, -back) for back in range(_RECENT_PRICE_DAYS + 1))
+    for day, option_value in product(days, (bond.option_value, OptionValue.INTRINSIC)):
+        with suppress(BexError):
+            terms = replace(bond, option_value=option_value)
+            spread_pct = spread_for_move(terms, view.market, day)
+            return replace(terms, method=Method.FROZEN_SPREAD, spread_pct=spread_pct)
+    return None
 
 
 def _permissions_left(view: View) -> Iterator[Permission]:

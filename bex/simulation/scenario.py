@@ -1,7 +1,7 @@
 """A scenario with its files read and checked, ready to run under any rulebook and seed."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -210,7 +210,15 @@ class _Loader:
         ]
         if not live.listings:
             self._problems.append(Problem(Message("{name} lists no bonds", name=live.name)))
-        return Registers(Batch(live.listings), Batch(live.clients), Batch(live.holdings))
+        stand_ins = {} if self._spec.prices else live.stand_ins
+        self._warnings += [
+            Problem(Message("{isin} follows the curve from its provider's last price", isin=isin))
+            for isin in stand_ins
+        ]
+        listings = [
+            replace(each, bond=stand_ins.get(each.bond.isin, each.bond)) for each in live.listings
+        ]
+        return Registers(Batch(listings), Batch(live.clients), Batch(live.holdings))
 
     def _orders(self) -> list[Timed]:
         spec = self._spec
