@@ -35,7 +35,7 @@ def compare(
     ] = None,
     sweep: Annotated[
         str | None,
-        typer.Option(metavar="KEY=A,B,...", help="One setting: spreads.normal_bp=25,50,100."),
+        typer.Option(metavar="KEY=A,B,...", help="A rulebook's key: spreads.normal_bp=25,50,100."),
     ] = None,
     seeds: Annotated[
         int, typer.Option(min=1, max=MAX_RUNS, help="How many, from --seed up; several give tails.")

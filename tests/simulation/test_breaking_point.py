@@ -44,6 +44,15 @@ def test_a_higher_cap_bears_a_larger_run_and_each_side_is_what_simulate_gives(st
         assert (missed_pct > 10) is is_broken
 
 
+def test_the_answer_says_why_a_rulebook_breaks_and_that_walking_away_is_no_miss(stage):
+    flags = ("--breaking-point", "--rulebook", "valdarno", "--jobs", 1)
+    crisis = "[synthetic_market]\nlevels.btp.5y = 9"
+    scenario = TWO_WEEKS + SYNTHETIC.replace("[synthetic_market]", crisis) + FLOW
+    ran = stage.write(f"{scenario}reservation_bp = 500\n{RUN}").run(*flags, command="compare")
+    assert "Why valdarno misses most sales: Trading suspended." in ran.out
+    assert "Clients who walk away from a quote place no order" in ran.out
+
+
 def test_a_scenario_with_no_run_is_given_one_and_says_so(stage):
     flags = ("--breaking-point", "--rulebook", "standard", "--jobs", 1)
     ran = stage.write(TWO_WEEKS + SYNTHETIC + FLOW).run(*flags, command="compare")

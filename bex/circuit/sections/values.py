@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from bex.conventions.errors import InputError, Message
 from bex.conventions.money import MAX_NOMINAL
 from bex.conventions.tenors import Tenor
 from bex.market.series import checked_series
@@ -62,4 +63,7 @@ class Section(BaseModel):
     def _require_rising(self, lower: str, upper: str) -> None:
         low, high = getattr(self, lower), getattr(self, upper)
         if low is not None and high is not None and low > high:
-            raise ValueError(f"{lower} ({low}) must not be above {upper} ({high})")
+            figures = {"lower": lower, "low": low, "upper": upper, "high": high}
+            raise InputError(
+                Message("{lower} ({low}) must not be above {upper} ({high})", **figures)
+            )

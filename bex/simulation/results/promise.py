@@ -1,7 +1,7 @@
 """How many of the clients who came to trade were served within three business days."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
@@ -35,6 +35,7 @@ class Service:
     missed_sale_orders: int = 0
     sales_eur: Decimal = ZERO  # what clients came to sell, those who walked away included
     unserved_sales_eur: Decimal = ZERO
+    missed_for: Counter[Reason] = field(default_factory=Counter)  # of those never filled in full
 
     @property
     def missed_sales_pct(self) -> Decimal | None:
@@ -72,6 +73,8 @@ def service_of(outcome: Outcome) -> Service:
             if order.side is Side.SELL:
                 service.sale_orders += 1
                 service.missed_sale_orders += bool(unfilled)
+                if unfilled and order.reason:
+                    service.missed_for[order.reason] += 1
                 add_sale(order.isin, order.entry_date, order.quantity, unfilled)
     for day, wish in outcome.walked_away:
         service.calls += 1

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
+from bex.circuit.orders import Reason
 from bex.circuit.rulebook import Rulebook
 from bex.conventions.calendars import TARGET
 from bex.conventions.errors import InputError, Message, Problem
@@ -28,6 +29,7 @@ _ADDED_RUN_DAYS = 20
 _GROWTH = 3
 _STEP = Decimal("0.1")
 _CLOSE_ENOUGH = Decimal("1.05")
+_FIGURES = ("orders_multiple", "missed_sales_pct", "sales_wanted_eur")
 
 
 class Trial(NamedTuple):
@@ -36,6 +38,7 @@ class Trial(NamedTuple):
     orders_multiple: Decimal
     missed_sales_pct: Decimal
     sales_wanted_eur: Decimal
+    main_reason: Reason | None = None  # why most of the sales that stayed unfilled did
 
 
 class BreakingPoint(NamedTuple):
@@ -47,14 +50,12 @@ class BreakingPoint(NamedTuple):
 
     @property
     def figures(self) -> dict[str, Figure]:
-        borne = self.borne or (ZERO, None, None)
-        broken = self.broken or (None, None, None)
-        sides = (("bears", borne), ("breaks", broken))
-        return {
-            f"{side}.{name}": figure
-            for side, trial in sides
-            for name, figure in zip(Trial._fields, trial, strict=True)
+        figures: dict[str, Figure] = {
+            f"{side}.{name}": getattr(trial, name) if trial else None
+            for side, trial in (("bears", self.borne), ("breaks", self.broken))
+            for name in _FIGURES
         }
+        return figures if self.borne else figures | {"bears.orders_multiple": ZERO}
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,9 @@ def _searches(
     def trial(rules: Rulebook, multiple: Decimal) -> Trial:
         world = World(with_run(scenario, orders_multiple=multiple), seed, market)
         service = service_of(run_in(world, rules))
-        return Trial(multiple, service.missed_sales_pct or ZERO, to_cents(service.sales_eur))
+        reason = max(service.missed_for, key=service.missed_for.__getitem__, default=None)
+        missed, wanted = service.missed_sales_pct or ZERO, to_cents(service.sales_eur)
+        return Trial(multiple, missed, wanted, reason)
 
     for rules in rulebooks:
         yield search(partial(trial, rules), missed_pct, largest)

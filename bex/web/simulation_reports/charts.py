@@ -119,7 +119,9 @@ class Charts:
             language=self._code,
         )
 
-    def of_reverse_stress(self, stress: ReverseStress) -> Markup:
+    def of_reverse_stress(self, stress: ReverseStress) -> Markup | None:
+        if all(len(points[0].trials) == 1 for points in stress.points):
+            return None  # every rulebook broke at once, which leaves no line to draw
         lines = [
             Line(self._say(variant.name), [trial[:2] for trial in points[0].trials])
             for variant, points in zip(stress.variants, stress.points, strict=True)

@@ -1,6 +1,7 @@
 """Results as rows of words and rounded figures, for a terminal, a page or a report."""
 
 from collections.abc import Iterator, Sequence
+from statistics import mode
 from typing import NamedTuple
 
 from bex.conventions.errors import Message
@@ -21,6 +22,7 @@ _DECIMALS = {"": 0, "EUR": 0, "bp": 0, "%": 1}
 _HEADLINES = (
     *("clients_served_pct", "missed_sales_pct", "unserved_sales_eur"),
     *("traded_with_bank_eur", "peak_cash_need_eur", "profit_eur", "credit.profit_eur"),
+    "credit.peak_shortfall_eur",  # a crisis that has passed leaves no mark on either profit
 )
 
 
@@ -141,6 +143,17 @@ def breaking_block(language: Language, stress: ReverseStress) -> Block:
             notes.append(Message("{name} breaks with no more orders than usual.", name=name))
         if all(point.broken is None for point in points):
             notes.append(Message("{name} bears the largest run that was tried.", name=name))
+        reasons = [p.broken.main_reason for p in points if p.broken and p.broken.main_reason]
+        if reasons:
+            why = language.say(mode(reasons))
+            notes.append(Message("Why {name} misses most sales: {why}.", name=name, why=why))
+    if (flow := stress.scenario.spec.flow) and flow.reservation_bp is not None:
+        notes.append(
+            Message(
+                "Clients who walk away from a quote place no order, and are not counted as "
+                "missed. So a rulebook can bear a run by quoting wide."
+            )
+        )
     return Block(language.say(Message("Breaking point")), rows, list(map(language.say, notes)))
 
 

@@ -72,6 +72,11 @@ def test_what_is_wrong_or_too_large_is_refused_and_stays_in_the_form(quick_web, 
     assert "Nobody has run a simulation yet" in text_of(treasurer.get("/treasury/simulator"))
 
 
+def test_a_normal_spread_above_that_in_stress_is_refused_in_italian(quick_web):
+    refused = quick_web.visitor(TREASURER, "it").submit(NEW, WIDER | {"spreads.normal_bp": "500"})
+    assert "normal_bp (500) non può superare stress_bp (125)" in text_of(refused)
+
+
 def test_each_person_runs_one_at_a_time_and_the_bank_two(web):
     third = Actor("treasurer3", Role.TREASURY)
     first, second, third = map(web.visitor, (TREASURER, SECOND_TREASURER, third))
