@@ -147,11 +147,13 @@ def statements(
     language: Annotated[Literal["it", "en"], typer.Option("--lang", help="Of the pages.")] = "it",
 ) -> None:
     """Clients' statements at a date: a row for each client and holding, or pages to print."""
-    named_as_pages = output is not None and output.suffix.lower() in (".html", ".htm")
+    suffix = output.suffix.lower() if output else ""
+    if suffix == ".pdf":
+        raise InputError(Message("For a PDF, write the pages to a .html file, and print that"))
     with configured_bank() as bank, progress_shown("clients", log_ends=True) as progress:
         run = StatementRun(bank, COMMAND_LINE, checked_day(day), _day(first_day), client, branch)
         made = run.statements(progress)
-        if form == "html" or (named_as_pages and not form):
+        if form == "html" or (suffix in (".html", ".htm") and not form):
             from bex.web.printing import statement_pages  # only this needs the templates
 
             pages = statement_pages(bank.profile.name, run, made, language)

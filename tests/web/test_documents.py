@@ -39,7 +39,12 @@ UNLINKED = {
 }
 LINKED = {
     None: ["/?sort=yield", "/bonds/matured"],
-    TELLER: [f"/branch?{ORDER}", "/branch/orders/1/contracts/1", "/branch/statements"],
+    TELLER: [
+        f"/branch?{ORDER}",
+        "/branch/orders/1/form",
+        "/branch/orders/1/contracts/1",
+        "/branch/statements",
+    ],
     COMPLIANCE: [
         f"/treasury/bonds/{FIXED}/documents",
         "/compliance/exceptions?first_day=2026-03-10&last_day=2026-03-10",

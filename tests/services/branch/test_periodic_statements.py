@@ -153,3 +153,4 @@ def test_the_command_writes_a_table_or_pages(desk, bex, monkeypatch, tmp_path):
     assert pages.count("<article") == pages.count("Avvertenza sulla liquidità") == 4
     assert bex("export", "statements", "--date", "2027-01-01", "-o", tmp_path / "x.csv").code == 2
     assert not (tmp_path / "x.csv").exists()
+    assert "For a PDF" in bex(*saturday, "-o", tmp_path / "all.pdf").err
