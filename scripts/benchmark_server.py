@@ -17,6 +17,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
 from datetime import date
@@ -98,7 +99,8 @@ class StoredBank:
             clock.advance_to(rome_instant(_TODAY, rules.trading.opens))
             run_due(bank)
             users.add_user(bank, SIMULATOR, "teller", Role.BRANCH, "Centro", None)
-            users.add_user(bank, SIMULATOR, "compliance", Role.COMPLIANCE, None, _PASSWORD)
+            for role in (Role.COMPLIANCE, Role.TREASURY):
+                users.add_user(bank, SIMULATOR, role.value, role, None, _PASSWORD)
             self._token = users.issue_token(bank, SIMULATOR, "teller", "benchmark").secret
 
     def _order(self) -> OrderRequest:
@@ -143,10 +145,21 @@ def _closes(days: list[date]) -> list[Observation]:
     ]
 
 
+def _csrf(page: httpx.Response) -> dict[str, str]:
+    return {"csrf": re.findall(r'name="csrf" value="([^"]*)"', page.text)[0]}
+
+
+@contextmanager
+def _logged_in(port: int, name: str) -> Iterator[httpx.Client]:
+    address = f"http://127.0.0.1:{port}"
+    with httpx.Client(base_url=address, trust_env=False, timeout=None) as browser:
+        form = _csrf(browser.get("/login")) | {"name": name, "password": _PASSWORD}
+        browser.post("/login", data=form)
+        yield browser
+
+
 def _compliance_cookies(port: int) -> dict[str, str]:
-    with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as browser:
-        csrf = re.findall(r'name="csrf" value="([^"]*)"', browser.get("/login").text)[0]
-        browser.post("/login", data={"csrf": csrf, "name": "compliance", "password": _PASSWORD})
+    with _logged_in(port, "compliance") as browser:
         return {"Cookie": "; ".join(f"{name}={text}" for name, text in browser.cookies.items())}
 
 
@@ -169,31 +182,45 @@ def measure_rate(new_url: Callable[[str], str]) -> bool:
     return share >= LEAST_SHARE_OF_BASELINE and times_p99 <= MOST_TIMES_BASELINE_P99
 
 
-def measure_import(new_url: Callable[[str], str], folder: Path, bonds: int) -> bool:
-    """By the command, which is another process, and by the inbox, which is the server's own."""
+def _by_command(bank: StoredBank, port: int, file: Path) -> bool:
+    line = [sys.executable, "-m", "bex", "import", "market", str(file)]
+    return subprocess.run(line, env=bank.environment, capture_output=True).returncode == 0
+
+
+def _by_inbox(bank: StoredBank, port: int, file: Path) -> bool:
+    inbox = Path(bank.environment["BEX_INBOX"])
+    (inbox / file.name).hardlink_to(file)
+    while not any(inbox.glob("*ed/*")):
+        time.sleep(0.2)
+    return any(inbox.glob("imported/*"))
+
+
+def _by_page(bank: StoredBank, port: int, file: Path) -> bool:
+    """The upload, its preview, and then the import."""
+    with _logged_in(port, "treasury") as browser, file.open("rb") as content:
+        form = _csrf(browser.get("/treasury/imports")) | {"kind": "market"}
+        held = browser.post("/treasury/imports", data=form, files={"file": content})
+        preview = browser.get(held.headers["location"])
+        return browser.post(preview.url, data=_csrf(preview) | {"step": "import"}).is_redirect
+
+
+def measure_import(new_url: Callable[[str], str], folder: Path, bonds: int, rows: int) -> bool:
+    """The command is another process. The inbox and the page import in the server's own."""
     file, inbox = folder / "history.csv", folder / "inbox"
-    write_market(file, 1_000_000, _TODAY)
+    write_market(file, rows, _TODAY)
     inbox.mkdir()
     waits_ms = []
-    for way in ("command", "inbox"):
+    for way, do_import in {"command": _by_command, "inbox": _by_inbox, "page": _by_page}.items():
         bank = StoredBank(new_url(way), orders=1000, bonds=bonds)
         bank.environment["BEX_INBOX"] = str(inbox)
-        with bank.served() as port, ExitStack() as running:
-            started, command = time.perf_counter(), None
-            if way == "command":
-                line = [sys.executable, "-m", "bex", "import", "market", str(file)]
-                quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-                command = running.enter_context(
-                    subprocess.Popen(line, env=bank.environment, **quiet)
-                )
-            else:
-                file.rename(inbox / file.name)
-            took_ms = []
-            while command.poll() is None if command else not any(inbox.glob("*ed/*")):
+        with bank.served() as port, ThreadPoolExecutor(1) as thread:
+            started, took_ms = time.perf_counter(), []
+            importing = thread.submit(do_import, bank, port, file)
+            while not importing.done():
                 took_ms.append(press(port, [bank.order_request()], clients=1).median_ms)
                 time.sleep(0.05)
             seconds = time.perf_counter() - started
-        if command.returncode if command else not any(inbox.glob("imported/*")):
+        if not importing.result():
             sys.exit(f"The import by {way} failed")
         bank.verify()
         waits_ms.append(max(took_ms))
@@ -241,6 +268,7 @@ def main() -> int:
     parser.add_argument("what", choices=["rate", "scale", "import"])
     parser.add_argument("--postgres", action="store_true")
     parser.add_argument("--bonds", type=int, default=50, help="while importing")
+    parser.add_argument("--rows", type=int, default=1_000_000, help="to import")
     parser.add_argument("--orders", type=int, default=1_000_000, help="of the larger bank")
     options = parser.parse_args()
     with TemporaryDirectory() as folder, ExitStack() as running:
@@ -256,7 +284,7 @@ def main() -> int:
         if options.what == "rate":
             return int(not measure_rate(new_url))
         if options.what == "import":
-            return int(not measure_import(new_url, Path(folder), options.bonds))
+            return int(not measure_import(new_url, Path(folder), options.bonds, options.rows))
         return int(not measure_scale(new_url, options.orders))
 
 

@@ -7,6 +7,8 @@ from sqlalchemy import Connection, delete, insert, select
 
 from bex.store.tables.uploads import uploads
 
+TABLES = (uploads,)
+
 
 class Upload(NamedTuple):
     token: str

@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from datetime import time, timedelta
+from pathlib import Path
 from time import monotonic, sleep
 
 import pytest
@@ -12,7 +13,7 @@ from bex.events.trading import DayClosed
 from bex.services.install.setup import open_bank
 from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.verification.run import verify
-from tests.desk import MONDAY, TREASURER, Desk
+from tests.desk import FIXED, MONDAY, TREASURER, Desk
 from tests.faults.served import Served, place
 from tests.web.harness import Server, Web
 
@@ -118,6 +119,20 @@ def test_a_gap_of_over_seven_business_days_waits(
     assert bex("import", "clients", "clients.csv").code == 0
     assert bex("user", "add", "feed", "--role", "treasury", "--no-password").code == 0
     assert recorded(on_disk, DayClosed) == closed
+
+
+def test_imports_tell_of_a_doubt_and_no_movement_is_dated_by_it_unasked(on_disk, bex, set_clock):
+    Path("moves.csv").write_text(f"ref,kind,client,isin,nominal\nM1,transfer_in,C5,{FIXED},1000\n")
+    Path("theirs.csv").write_text(f"client,isin,nominal\nC1,{FIXED},600000\n")
+    set_clock(365)
+    assert "over 7 business days" in bex("import", "clients", "clients.csv").err
+    assert "3 differ" in bex("reconcile", "theirs.csv").out
+    assert "would be dated 2027-03-09" in bex("import", "movements", "moves.csv").err
+    assert on_disk.holding("C5") == 0
+    assert bex("import", "movements", "moves.csv", "--confirm").code == 0
+    set_clock(0)
+    assert bex("verify").code == 0
+    assert (on_disk.holding("C5"), recorded(on_disk, DayClosed)) == (1000, 0)
 
 
 def test_treasury_ends_a_gap_by_confirming_the_date(on_disk, bex, set_clock):

@@ -15,6 +15,7 @@ from bex.files.source import Source
 from bex.files.tabular.options import ReadOptions
 from bex.services.imports.plans import FileKind, ImportReport
 from bex.services.imports.run import ReadFile, in_transaction, read_file, store_file
+from bex.services.imports.sharing import sharing_the_process
 from bex.services.kernel.actors import SCHEDULER, Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.batches import Stored
@@ -115,6 +116,7 @@ def _read(rule: Rule, source: Source) -> ReadFile:
     return read_file(FileKind.PRICES, source, rule.options)
 
 
+@sharing_the_process
 def _settle(bank: Bank, inbox: InboxFolder, file: Claimed) -> str | None:
     """Where the file belongs, once the journal has its outcome; None if it has gone already."""
     sha256 = None

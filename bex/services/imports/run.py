@@ -39,10 +39,12 @@ from bex.services.imports.plans import (
 )
 from bex.services.imports.prices import plan_prices
 from bex.services.imports.registers import plan_clients
+from bex.services.imports.sharing import sharing_the_process
 from bex.services.imports.structured import plan_structured, read_structured
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, Work
 from bex.services.kernel.batches import Stored
+from bex.services.kernel.clock_doubts import clock_doubt
 from bex.services.kernel.text import checked_reason
 from bex.services.trading.day_cycle import change, rehearsal
 from bex.services.treasury.cautions import cautions_about_bonds
@@ -84,6 +86,7 @@ def _quiet(_: Message) -> None:
     pass
 
 
+@sharing_the_process
 def import_file(
     bank: Bank,
     actor: Actor,
@@ -215,4 +218,13 @@ def _plan(work: Work, file: ReadFile, decisions: Decisions) -> Plan:
     # An order's key is its operator's own, and would not stop a colleague sending the same file.
     if file.kind is FileKind.ORDERS and last_import_of(work.connection, file.sha256):
         return Plan(lambda: (Stored(0, 0, len(file.parsed.records)), Table((), ())))
-    return file.importer.plan(work, file.parsed, decisions)
+    plan = file.importer.plan(work, file.parsed, decisions)
+    if (in_doubt := clock_doubt(work)) is None:
+        return plan
+    if file.kind is not FileKind.MOVEMENTS:
+        return replace(plan, warnings=(*plan.warnings, Problem(in_doubt.message)))
+    # A movement's date decides which statement shows it, and cannot be changed.
+    dated = Message(
+        "The clock is in doubt, and these movements would be dated {day}", day=work.calendar_date
+    )
+    return replace(plan, doubts=(*plan.doubts, Problem(dated, file.parsed.file)))

@@ -17,6 +17,7 @@ from bex.files.tabular.fields import Field
 from bex.files.tabular.options import ReadOptions
 from bex.files.terms import is_terms_file
 from bex.services.imports.plans import FileKind
+from bex.services.imports.sharing import sharing_the_process
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
 from bex.store import uploads
@@ -42,6 +43,7 @@ class HeldFile(NamedTuple):
     kind: FileKind
     source: Source
 
+    @sharing_the_process
     def columns(self, options: ReadOptions) -> list[Column]:
         """Empty if no table can be made out: the preview says why."""
         try:
@@ -57,22 +59,22 @@ class HeldFile(NamedTuple):
 def hold(bank: Bank, actor: Actor, kind: FileKind, source: Source) -> str:
     """Returns the token by which its uploader, and nobody else, can come back to it."""
     actor.require(Role.TREASURY)
-    token = token_hex(16)
-    with bank.write(actor) as work:
-        uploads.prune(work.connection, work.now - _HELD_FOR, actor.name, _HELD_FOR_EACH_USER - 1)
-        upload = uploads.Upload(token, actor.name, work.now, kind, source.name, source.content)
-        uploads.add(work.connection, upload)
+    token, now = token_hex(16), bank.clock.now()
+    upload = uploads.Upload(token, actor.name, now, kind, source.name, source.content)
+    with bank.uploads.writing() as connection:
+        uploads.prune(connection, now - _HELD_FOR, actor.name, _HELD_FOR_EACH_USER - 1)
+        uploads.add(connection, upload)
     return token
 
 
 def held(bank: Bank, actor: Actor, token: str) -> HeldFile:
-    with bank.read() as view:
-        upload = uploads.find(view.connection, token, actor.name)
+    with bank.uploads.reading() as connection:
+        upload = uploads.find(connection, token, actor.name)
     if upload is None:
         raise NotFound(Message("This upload has been imported or discarded, or has expired"))
     return HeldFile(token, FileKind(upload.kind), Source(upload.name, upload.content))
 
 
 def release(bank: Bank, actor: Actor, token: str) -> None:
-    with bank.write(actor) as work:
-        uploads.remove(work.connection, token, actor.name)
+    with bank.uploads.writing() as connection:
+        uploads.remove(connection, token, actor.name)

@@ -1,12 +1,12 @@
 """A database and a clock: all that differs between the live circuit and a simulated one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime
 from threading import Lock
 from time import monotonic
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Table
 
 from bex.circuit.dealer import Dealer
 from bex.circuit.matching import TradingState
@@ -21,9 +21,10 @@ from bex.services.kernel.snapshot import (
     load_snapshot,
     load_trading_state,
 )
-from bex.store import journal, sessions
+from bex.store import journal, sessions, uploads
 from bex.store.bank import BankProfile
 from bex.store.blotter import Blotter, StoredBlotter
+from bex.store.engine.backend import SideDoor
 from bex.store.engine.database import Database
 from bex.store.journal import E, Head, Recorded, newest_first
 from bex.store.market import MarketVersion, as_of
@@ -117,16 +118,24 @@ class Bank:
         self.blotter: Blotter = StoredBlotter()
         self._snapshots: dict[int, DaySnapshot] = {}
         self._trading_at: dict[str, TradingState] = {}
-        self._logins: Database | None = None
-        self._opening_logins = Lock()
+        self._side_doors: dict[SideDoor, Database] = {}
+        self._opening_a_door = Lock()
 
     @property
     def logins(self) -> Database:
         """Where sessions are kept, so that a login or a page never waits for an order."""
-        with self._opening_logins:
-            if self._logins is None:
-                self._logins = self.database.side_door("logins", sessions.TABLES)
-            return self._logins
+        return self._side_door(SideDoor.LOGINS, sessions.TABLES)
+
+    @property
+    def uploads(self) -> Database:
+        """Where files await their confirmation, so that no order waits while one is written."""
+        return self._side_door(SideDoor.UPLOADS, uploads.TABLES)
+
+    def _side_door(self, door: SideDoor, tables: Sequence[Table]) -> Database:
+        with self._opening_a_door:
+            if door not in self._side_doors:
+                self._side_doors[door] = self.database.side_door(door, tables)
+            return self._side_doors[door]
 
     @contextmanager
     def read(self) -> Iterator[View]:
@@ -156,6 +165,6 @@ class Bank:
             work._journal.flush(connection)
 
     def close(self) -> None:
-        if self._logins is not None:
-            self._logins.close()
+        for database in self._side_doors.values():
+            database.close()
         self.database.close()

@@ -2,6 +2,7 @@
 
 from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any, Protocol
 
 from sqlalchemy import Connection, Engine
@@ -28,6 +29,13 @@ class Patience:
 
     write_wait_seconds: float = 30
     silent_writer_seconds: float = 15
+
+
+class SideDoor(StrEnum):
+    """What is no part of the record, and is written under a lock of its own."""
+
+    LOGINS = "logins"
+    UPLOADS = "uploads"
 
 
 class Backend(Protocol):

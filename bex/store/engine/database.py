@@ -14,7 +14,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, TimeoutError
 from sqlalchemy.schema import CreateTable
 
 from bex.conventions.errors import InputError, Message
-from bex.store.engine.backend import Backend, Patience, run_directly
+from bex.store.engine.backend import Backend, Patience, SideDoor, run_directly
 from bex.store.engine.backend import DatabaseBusy as DatabaseBusy
 from bex.store.engine.backend import DatabaseUnavailable as DatabaseUnavailable
 from bex.store.engine.sqlite import Sqlite
@@ -32,11 +32,11 @@ class Database:
     """A SQLite or PostgreSQL database, and the two kinds of transaction on it."""
 
     def __init__(
-        self, url: str | URL, patience: Patience = _USUAL_PATIENCE, *, scratch_lock: bool = False
+        self, url: str | URL, patience: Patience = _USUAL_PATIENCE, *, door: SideDoor | None = None
     ) -> None:
         self.url = checked_url(url)
         self.patience = patience
-        self._backend = _backend(self.url, patience, scratch_lock)
+        self._backend = _backend(self.url, patience, door)
         self.engine = self._backend.engine
         self.file = self._backend.file if isinstance(self._backend, Sqlite) else None
         self.in_memory = isinstance(self._backend, Sqlite) and self.file is None
@@ -102,14 +102,14 @@ class Database:
             run_directly(connection, self._backend.begin_reading)
             yield connection
 
-    def side_door(self, name: str, tables: Sequence[Table]) -> "Database":
+    def side_door(self, door: SideDoor, tables: Sequence[Table]) -> "Database":
         """Reaches those tables under a lock of their own, which no writer of the record holds.
 
-        SQLite has one lock for a file, so there they are in a second file, beside the first.
+        SQLite has one lock for a file, so there they are in another file, beside the first.
         """
         if not isinstance(self._backend, Sqlite):
-            return Database(self.url, self.patience, scratch_lock=True)
-        url = self.url.set(database=f"{self.file}-{name}") if self.file else IN_MEMORY
+            return Database(self.url, self.patience, door=door)
+        url = self.url.set(database=f"{self.file}-{door}") if self.file else IN_MEMORY
         side = Database(url, self.patience)
         try:
             side.prepare_for_new_bank()
@@ -229,14 +229,13 @@ def _cause(error: BaseException) -> BaseException:
     return error.orig if isinstance(error, DBAPIError) and error.orig else error
 
 
-def _backend(url: URL, patience: Patience, scratch_lock: bool) -> Backend:
+def _backend(url: URL, patience: Patience, door: SideDoor | None) -> Backend:
     try:
         if url.drivername == "sqlite":
             return Sqlite(url, patience)
         from bex.store.engine import postgresql  # its driver is an extra
 
-        key = postgresql.SCRATCH_LOCK if scratch_lock else postgresql.RECORD_LOCK
-        return postgresql.Postgresql(url, patience, key)
+        return postgresql.Postgresql(url, patience, door)
     except InputError:
         raise
     except (ArgumentError, ValueError):  # their texts may quote the password

@@ -13,16 +13,14 @@ from typing import Any
 from sqlalchemy import URL, Connection, Engine, create_engine, event
 
 from bex.conventions.errors import InputError, Message
-from bex.store.engine.backend import DatabaseUnavailable, Patience
+from bex.store.engine.backend import DatabaseUnavailable, Patience, SideDoor
 
 try:
     import psycopg
 except ImportError:
     raise InputError(Message("PostgreSQL needs bex's `postgres` extra")) from None
 
-RECORD_LOCK = 0xBE5
-SCRATCH_LOCK = 0xBE6
-
+_LOCK_KEYS = {None: 0xBE5, SideDoor.LOGINS: 0xBE6, SideDoor.UPLOADS: 0xBE7}
 _WRITER_NAME = "bex writer"
 # A silent host's other processes leave the queue this soon, and so never get the lock in turn.
 _LOCK_TRY_SECONDS = 1
@@ -38,10 +36,10 @@ _SETUP_FAULTS = (
 class Postgresql:
     begin_reading = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
 
-    def __init__(self, url: URL, patience: Patience, lock_key: int = RECORD_LOCK) -> None:
+    def __init__(self, url: URL, patience: Patience, door: SideDoor | None = None) -> None:
         self.engine = _engine(url, patience)
         self._patience = patience
-        self._lock_key = lock_key
+        self._lock_key = _LOCK_KEYS[door]
         self._heartbeat = _Heartbeat(patience.silent_writer_seconds / _SIGNS_OF_LIFE)
 
     def lock(self, connection: Connection, seconds: float) -> bool:

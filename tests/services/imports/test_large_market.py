@@ -1,6 +1,8 @@
 """A file too large for one transaction. Here a few hundred values are that, in slices of 100."""
 
+import gc
 import os
+import sys
 from contextlib import contextmanager
 from datetime import timedelta
 from decimal import Decimal
@@ -10,8 +12,10 @@ from sqlalchemy import delete, func, select
 from sqlalchemy.exc import DBAPIError
 
 from bex.conventions.errors import Refusal
-from bex.services.imports import large_market, run
+from bex.files.source import Source
+from bex.services.imports import large_market, run, uploads
 from bex.services.imports.inbox import process_inbox, recent_arrivals
+from bex.services.imports.plans import FileKind
 from bex.services.install.health import check_health
 from bex.services.verification.run import verify
 from bex.store import market_drafts
@@ -83,6 +87,27 @@ def test_orders_and_small_files_go_on_meanwhile_and_see_none_of_it(desk, between
     assert verify(desk.bank, COMPLIANCE).ok
     with pytest.raises(DBAPIError, match="append-only"), desk.bank.database.writing() as connection:
         connection.execute(delete(market_values).where(market_values.c.day == min(LONG_AGO)))
+
+
+def test_an_upload_is_kept_without_the_writers_lock(desk):
+    source = Source("history.csv", history().encode())
+    with desk.bank.database.writing(), desk.bank.logins.writing():
+        token = uploads.hold(desk.bank, TREASURER, FileKind.MARKET, source)
+        assert uploads.held(desk.bank, TREASURER, token).source.content == source.content
+        uploads.release(desk.bank, TREASURER, token)
+
+
+def test_no_long_garbage_collection_stops_the_other_threads_meanwhile(desk, between_slices):
+    def allocate():
+        long_ones = [each["collections"] for each in gc.get_stats()[1:]]
+        assert len([[] for _ in range(100_000)]) == 100_000
+        assert [each["collections"] for each in gc.get_stats()[1:]] == long_ones
+
+    usual = gc.get_threshold(), sys.getswitchinterval()
+    small = f"date,series,value\n{MONDAY - timedelta(days=100)},irs.5y,2.8"
+    between_slices += [lambda: load(desk, "market", small), allocate]
+    load(desk, "market", history())
+    assert (gc.get_threshold(), sys.getswitchinterval()) == usual
 
 
 def test_a_preview_and_a_refusal_leave_nothing(desk):
