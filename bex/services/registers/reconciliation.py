@@ -76,7 +76,7 @@ def reconcile(
     if theirs.doubts and not confirmed:
         how = Message("If this is right as it stands, give --confirm.")
         raise Refusal("needs_confirmation", *theirs.doubts, how)
-    with change(bank, actor) as work:
+    with change(bank, actor, despite_clock=True) as work:
         return reconcile_in(work, theirs, day)
 
 
