@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, insert, select
+from sqlalchemy import Connection, bindparam, insert, select
 
 from bex.store.engine.documents import to_json
+from bex.store.engine.prepared import Prepared
 from bex.store.engine.types import is_possible_id
 from bex.store.tables.circuit import decisions, proposals
 
 _WITH_DECISION = select(
     proposals, decisions.c.approved, decisions.c.decided_by, decisions.c.decided_at
 ).outerjoin(decisions)
+_PROPOSER = Prepared(select(proposals.c.proposed_by).where(proposals.c.id == bindparam("id")))
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +43,12 @@ def find(connection: Connection, proposal_id: int) -> Proposal | None:
         return None
     row = connection.execute(_WITH_DECISION.where(proposals.c.id == proposal_id)).first()
     return _proposal(row) if row else None
+
+
+def proposer_of(connection: Connection, proposal_id: int) -> str:
+    """It leaves the payload unread, which can hold a whole file of movements."""
+    name: str = _PROPOSER.rows(connection, id=proposal_id)[0][0]
+    return name
 
 
 def of_kind(connection: Connection, kind: str) -> list[Proposal]:

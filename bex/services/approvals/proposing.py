@@ -69,10 +69,10 @@ def proposal_or_error(view: View, proposal_id: int, kind: str | None = None) -> 
 
 def authored(view: View, what: Message, actor: str, proposal_id: int | None) -> tuple[Message, str]:
     """What happened, with who approved it if anyone did; and who asked for it."""
-    proposal = proposals.find(view.connection, proposal_id) if proposal_id else None
-    if proposal is None:
+    if proposal_id is None:
         return what, actor
-    return Message("{what}; approved by {name}", what=what, name=actor), proposal.proposed_by
+    proposer = proposals.proposer_of(view.connection, proposal_id)
+    return Message("{what}; approved by {name}", what=what, name=actor), proposer
 
 
 def decide(work: Work, kind: type[Operation], proposal_id: int, *, approve: bool) -> Proposal:

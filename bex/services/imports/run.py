@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import PurePath
 from typing import Any, NamedTuple, TypeVar
 
 from bex.conventions.errors import InputError, Message, Problem
@@ -176,7 +177,7 @@ def store_file(
     proposed, proposal = 0, None
     if plan.pending:
         operation, added, updated = plan.pending
-        why = decisions.correction_reason or f"File {parsed.file}"
+        why = decisions.correction_reason or f"File {PurePath(parsed.file).name}"
         if proposal := submit_in(work, operation, why):
             proposed = added + updated
         else:
