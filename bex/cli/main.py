@@ -18,7 +18,7 @@ _COMMANDS = {
     "user": ("user", "Manage users, their roles and their API tokens."),
     "import": ("imports", "Load a file into the database, all or nothing."),
     "reconcile": ("registers.reconcile", "Compare the core banking system's holdings with ours."),
-    "bond": ("registers.bonds", "Place, cancel, call or withdraw a listed bond."),
+    "bond": ("registers.bonds", "Correct, place, cancel, call or withdraw a bond."),
     "swap": ("registers.bonds", "End a swap early."),
     "client": ("registers.clients", "Block or unblock a client, or show their history."),
     "second-person": ("registers.clients", "Require two people for IBANs and opening holdings."),
