@@ -1,6 +1,6 @@
 """The bank as counterparty: what it quotes, and what it would trade."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from datetime import date
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import NamedTuple
@@ -22,6 +22,10 @@ class Offer(NamedTuple):
 
     quote: Quote
     quantity: int
+
+
+# The most that the bank would fill, or why it has no quote, for each sort of order.
+Answers = dict[Hashable, Offer | Reason]
 
 
 class LimitBand(NamedTuple):
@@ -51,18 +55,25 @@ class Dealer(NamedTuple):
         price_dates = day.price_dates(day.rules, day.business_date)
         return self._first_value(bond, price_dates, day.settlement_date(day.rules))
 
-    def offer(self, order: Order) -> Offer | Reason:
-        """What the bank would fill of the order now, or why it must wait."""
-        rules = self.day.rulebooks[order.rulebook_version]
-        bond = self.day.bonds[order.isin]
-        quote = self._quote(rules, order.entry_date, bond, order.side, order.quantity)
-        if isinstance(quote, Reason):
-            return quote
+    def offer(self, order: Order, answers: Answers) -> Offer | Reason:
+        """What the bank would fill of the order now, or why it must wait.
+
+        A long queue asks the same few questions, so the caller keeps `answers` until the next fill.
+        """
+        day, side = self.day, order.side
+        rules = day.rulebooks[order.rulebook_version]
+        price_dates = day.price_dates(rules, order.entry_date)
+        is_large = rules.order_size.widens(order.quantity)
+        question = (order.isin, side, order.rulebook_version, price_dates, is_large)
+        if (answer := answers.get(question)) is None:
+            answer = answers[question] = self._largest_offer(order, rules)
+        if isinstance(answer, Reason):
+            return answer
+        quote, capacity = answer
         if not order.accepts(quote.price):
             return Reason.NO_MATCH
         if rules.order_size.refuses(order.remaining_quantity):
             return Reason.SIZE_LIMIT
-        capacity = self.capacity(bond, order.side, rules.buyback)
         if capacity == 0:
             return Reason.NO_INVENTORY if order.side is Side.BUY else Reason.BUYBACK_LIMIT
         return Offer(quote, min(capacity, order.remaining_quantity))
@@ -129,6 +140,13 @@ class Dealer(NamedTuple):
             (corrected * (1 - within_pct / HUNDRED)).quantize(CENT, ROUND_CEILING),
             (fair_value.clean * (1 + within_pct / HUNDRED)).quantize(CENT, ROUND_FLOOR),
         )
+
+    def _largest_offer(self, order: Order, rules: Rulebook) -> Offer | Reason:
+        bond = self.day.bonds[order.isin]
+        quote = self._quote(rules, order.entry_date, bond, order.side, order.quantity)
+        if isinstance(quote, Reason):
+            return quote
+        return Offer(quote, self.capacity(bond, order.side, rules.buyback))
 
     def _quote(
         self, rules: Rulebook, entry_date: date, bond: ListedBond, side: Side, quantity: int

@@ -10,7 +10,7 @@ from bex.circuit.book import Book, Lane
 from bex.circuit.checks import rejection
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade, draw_up
-from bex.circuit.dealer import Dealer, Offer
+from bex.circuit.dealer import Answers, Dealer, Offer
 from bex.circuit.inventory import Inventory
 from bex.circuit.orders import Order, OrderChange, Reason, Side, Status
 from bex.circuit.quotes import Quote
@@ -47,6 +47,7 @@ class Matcher:
         self._book = trading.book
         self._now = now
         self._closing = False
+        self._answers: Answers = {}
 
     def place(self, order: Order, client: Client, holding_nominal: int) -> None:
         """Checks a new order, fills what can fill at once, and queues the rest."""
@@ -61,7 +62,7 @@ class Matcher:
         if self._day.rules.is_order_book:
             self._cross(order)
         # Every older order is blocked, so trying this one first jumps no queue.
-        elif isinstance(offer := self.dealer.offer(order), Offer):
+        elif isinstance(offer := self.dealer.offer(order, self._answers), Offer):
             self._serve(self._fill_from_bank(order, offer))
         if order.status is Status.OPEN:
             self._explain_wait(order)
@@ -89,7 +90,7 @@ class Matcher:
             self._serve(self._book.lanes)
         for order in [order for order in self._book.orders.values() if self._is_due(order)]:
             rules = self._rules_of(order)
-            offer = self.dealer.offer(order)
+            offer = self.dealer.offer(order, self._answers)
             reason = offer if isinstance(offer, Reason) else order.reason
             lasts = (
                 order.lasting
@@ -144,7 +145,7 @@ class Matcher:
         last_resort = order.lasting or (self._closing and self._is_due(order))
         if self._rules_of(order).is_order_book and not last_resort:
             return Reason.NO_MATCH
-        return self.dealer.offer(order)
+        return self.dealer.offer(order, self._answers)
 
     def _fill_from_bank(self, order: Order, offer: Offer) -> list[Lane]:
         """Makes the fill, and returns the lanes that it may have unblocked."""
@@ -157,6 +158,7 @@ class Matcher:
         ):
             unblocked = [lane for lane in self._book.lanes if lane[1] is Side.SELL]
         inventory.trade(bond, order.side, offer.quantity)
+        self._answers.clear()
         self._trade([order], offer.quantity, offer.quote.price, offer.quote)
         return unblocked
 

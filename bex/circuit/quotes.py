@@ -112,8 +112,7 @@ def _grid_row(spreads: Spreads, bond: Bond, days_left: int) -> GridRow | None:
 def _widened_by(
     rules: Rulebook, side: Side, order_quantity: int, exposure: Exposure
 ) -> SpreadReason | None:
-    wide_above_nominal = rules.order_size.wide_above_nominal
-    if wide_above_nominal is not None and order_quantity > wide_above_nominal:
+    if rules.order_size.widens(order_quantity):
         return SpreadReason.ORDER_SIZE
     if side is Side.SELL:
         if exposure.one_issue.is_above(rules.buyback.one_issue.wide_above_pct):

@@ -141,6 +141,9 @@ class OrderSize(Section):
         self._require_rising("wide_above_nominal", "refused_above_nominal")
         return self
 
+    def widens(self, nominal: int) -> bool:
+        return self.wide_above_nominal is not None and nominal > self.wide_above_nominal
+
     def refuses(self, nominal: int) -> bool:
         return self.refused_above_nominal is not None and nominal > self.refused_above_nominal
 

@@ -1,5 +1,6 @@
 """`bex verify`: proves the record, or names what differs."""
 
+import gc
 from typing import Annotated
 
 import typer
@@ -29,6 +30,7 @@ def verify(
     Exits 1 if anything differs.
     """
     with configured_bank(keep_edition=True) as bank, progress_shown("journal entries") as progress:
+        gc.freeze()  # or each full collection walks all that was imported
         result = run.upgrade_and_verify(bank, COMMAND_LINE, closing_hash, progress)
     if as_json:
         print_json(result.document())

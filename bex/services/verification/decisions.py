@@ -40,9 +40,11 @@ class Judge:
         self._past = past
         self._differences = differences
         self._state: TradingState | None = None  # the matcher's own copy of the past
+        self._book: Book | None = None  # which outlasts a change of reference data
         self._due: deque[Outcome] = deque()
         self._parted_at: datetime | None = None  # the rest of that run would only echo it
         self._changed_at: datetime | None = None  # a change that may have unblocked an order
+        self._closed_at: datetime | None = None  # if the run under way is the day's close
 
     def judge(self, event: Event, entry: JournalRow) -> None:
         if self._changed_at and (entry.at != self._changed_at or isinstance(event, OrderPlaced)):
@@ -52,13 +54,15 @@ class Judge:
         elif isinstance(event, OrderMoved):
             self._expect(event.change, entry)
         else:
+            was_closing = self._closed_at == entry.at
             self._end_run()
             if isinstance(event, OrderPlaced):
                 self._place(event.order, entry.at)
             elif isinstance(event, ClientBlocked):
                 self._cancel_all_of(event.code, entry.at)
             elif isinstance(event, DayClosed):
-                self._close(entry.at)  # which does nothing more, if the journal has all of it
+                if not was_closing:  # a close that did nothing has no entry before this one
+                    self._close(entry.at)
                 self._end_run()
             if event.CHANGES_REFERENCE_DATA:
                 self._state, self._changed_at = None, entry.at
@@ -66,7 +70,8 @@ class Judge:
     def give_up_run(self, at: datetime) -> None:
         """Starts again from the journal's own account, once this run's entries are past."""
         self._due.clear()
-        self._state, self._parted_at = None, at
+        self._state = self._book = self._closed_at = None
+        self._parted_at = at
 
     def finish(self) -> None:
         self._end_run()
@@ -91,6 +96,7 @@ class Judge:
         matcher = self._matcher(at)
         matcher.close(may_trade=rome_date(at) == self._past.day.business_date)
         self._due.extend(matcher.events)
+        self._closed_at = at
 
     def _cancel_all_of(self, client: str, at: datetime) -> None:
         matcher = self._matcher(at)
@@ -131,8 +137,8 @@ class Judge:
         if self._due:
             self._report(None, self._due[0])
             self._due.clear()
-            self._state = None
-        self._parted_at = None
+            self._state = self._book = None
+        self._parted_at = self._closed_at = None
 
     def _expect_queue_served(self) -> None:
         at, self._changed_at = self._changed_at, None
@@ -157,8 +163,9 @@ class Judge:
         if self._state is None:
             past, day = self._past, self._past.day
             positions = {isin: replace(position) for isin, position in past.positions.items()}
+            self._book = self._book or Book(order.copy() for order in past.open_orders.values())
             self._state = TradingState(
-                Book(order.copy() for order in past.open_orders.values()),
+                self._book,
                 Inventory(day.business_date, day.bonds, positions),
                 past.last_order_id,
                 past.last_trade_id,

@@ -42,6 +42,7 @@ class Past:
     holdings: dict[str, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
     open_orders: dict[int, Order] = field(default_factory=dict)
     misstored_trades: dict[int, Trade] = field(default_factory=dict)  # as the journal has them
+    unsettled_trades: dict[int, Trade] = field(default_factory=dict)  # as many as may be kept
     approved: dict[int, dict[str, Any]] = field(default_factory=dict)  # by a second person
     suspensions: dict[str | None, str] = field(default_factory=dict)
     permissions: tuple[Permission, ...] = ()
@@ -93,9 +94,13 @@ class Past:
 
     def trades(self, ids: Sequence[int]) -> Iterator[Trade]:
         """Gives trades that have been replayed, in that order, as the journal has them."""
-        wrong = self.misstored_trades
-        stored = audit.trades_by_id(self.connection, [each for each in ids if each not in wrong])
-        return (wrong.get(each) or next(stored) for each in ids)
+        kept = {
+            each: trade
+            for each in ids
+            if (trade := self.unsettled_trades.pop(each, None) or self.misstored_trades.get(each))
+        }
+        stored = audit.trades_by_id(self.connection, [each for each in ids if each not in kept])
+        return (kept.get(each) or next(stored) for each in ids)
 
     def change_holding(self, client: str, isin: str, nominal: int) -> None:
         holders = self.holdings[isin]

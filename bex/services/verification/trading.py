@@ -13,6 +13,9 @@ from bex.services.verification.tables import Tables
 from bex.store.engine.documents import fields_of
 from bex.store.engine.streams import Row
 
+# Beyond these, a trade is read from its table again when it settles.
+_MOST_TRADES_KEPT = 10_000
+
 
 class TradingReplay(Replay):
     """Holds only the open orders: one that ends is compared with its row, and forgotten."""
@@ -54,6 +57,8 @@ class TradingReplay(Replay):
         self.trade_count += 1
         if not self._trades.expect_row(self._trade_row(trade)):
             past.misstored_trades[trade.id] = trade
+        if len(past.unsettled_trades) < _MOST_TRADES_KEPT:
+            past.unsettled_trades[trade.id] = trade
         past.last_trade_id = trade.id
         past.change_holding(trade.client, trade.isin, bought)
         if trade.counterparty is Counterparty.BANK:
