@@ -83,6 +83,8 @@ def is_done(action, desk):
 class NaiveMatcher(Matcher):
     """The rule as it is written: after each fill, the search starts again from the oldest."""
 
+    _answers = property(lambda _: {}, lambda *_: None)  # and each order is asked about afresh
+
     def _serve(self, lanes):
         while True:
             offers = ((order, self._bank_offer(order)) for order in self._book.orders.values())
