@@ -1,13 +1,15 @@
-"""A writer that keeps the lock: the others give up together, and no reader notices."""
+"""Writers give up together, no reader waits for one, and no order waits for a large import."""
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from threading import Semaphore
 from time import monotonic
 
+from bex.services.imports import large_market, run
 from bex.store.engine.database import Database
-from tests.desk import ADMIN, TELLER
+from tests.desk import ADMIN, TELLER, TREASURER
 from tests.faults.served import place
+from tests.services.imports.test_large_market import history
 
 WRITERS = 45  # more than the server has threads by default
 
@@ -53,3 +55,16 @@ def test_no_reader_waits_behind_a_queue_of_writers(desk, web, monkeypatch):
             assert (health["status"], health["writable"]) == ("degraded", False)
         assert set(answers) == {200}
     assert public.get("/healthz").json()["writable"]
+
+
+def test_orders_are_answered_between_the_slices_of_an_upload(web, monkeypatch):
+    teller, answers = web.program(TELLER), []
+    monkeypatch.setattr(run, "MOST_VALUES_AT_ONCE", 150)
+    monkeypatch.setattr(large_market, "SLICE_VALUES", 100)
+    monkeypatch.setattr(
+        large_market, "sleep", lambda _: answers.append(place(teller, f"k{len(answers)}"))
+    )
+    file = {"file": ("history.csv", history())}
+    imported = web.program(TREASURER).post("/api/v1/treasury/imports?kind=market", files=file)
+    assert imported.json()["added"] == 240
+    assert [answer.status_code for answer in answers] == [201] * 3
