@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+from bex.conventions.errors import InputError
+from bex.store.engine.urls import checked_url
 from tests.desk import Desk
 
 
@@ -27,6 +29,15 @@ def test_an_old_sqlite_is_refused_before_a_file_is_made(bex, monkeypatch, tmp_pa
     assert code == 2
     assert "needs SQLite 3.35 or later, and this Python has 3.34.1" in err
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "rest", ["bex@db:5432/bex?password=a@word", "bex:a@wo/rd@db/bex", "bex:a@word@db/bex"]
+)
+def test_no_part_of_a_password_is_taken_for_the_host(rest):
+    with pytest.raises(InputError, match="write an @ in the password as %40"):
+        checked_url(f"postgresql://{rest}")
+    assert checked_url("postgresql://bex@tenant:a%40word@db/bex").host == "db"
 
 
 def test_a_backup_succeeds_where_a_folder_cannot_be_opened(bex, monkeypatch, tmp_path):

@@ -14,6 +14,8 @@ import psycopg
 import pytest
 from sqlalchemy import make_url, text
 
+from bex.conventions.errors import InputError
+from bex.services.install.setup import open_bank
 from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.verification.run import verify
 from bex.store.engine.backend import Patience
@@ -104,6 +106,8 @@ def test_a_read_only_server_is_an_outage_that_clears_by_itself(desk):
         assert program.get("/healthz").json()["writable"] is False
         assert teller.get("/branch/orders").status_code == 200
         assert teller.submit("/login", name="teller", password="x").status_code == 503
+        assert teller.submit("/logout").status_code == 503
+        assert teller.get("/branch/orders").is_redirect  # the browser has forgotten its login
         administer(POSTGRES_URL, f"{setting} off")
         assert place(program, "one").status_code == 201
         assert program.get("/healthz").json()["writable"] is True
@@ -112,10 +116,17 @@ def test_a_read_only_server_is_an_outage_that_clears_by_itself(desk):
 
 def test_a_search_path_in_the_url_keeps_a_trial_away_from_the_live_bank(desk):
     administer(desk.url, "CREATE SCHEMA trial")
+    for first in ("trial", "misspelt"):
+        with pytest.raises(InputError, match=f"starts with {first}, but would find the bank in pu"):
+            open_bank(f"{desk.url}?options=-csearch_path%3D{first},public", desk.clock)
     with Desk(url=f"{desk.url}?options=-csearch_path%3Dtrial") as trial:
         trial.sell("C1", 1000)
         assert (trial.holding("C1"), desk.holding("C1")) == (599_000, 600_000)
         assert verify(trial.bank, COMMAND_LINE).ok
+    for path, nominal in (("Trial,public", 599_000), ("$user,public", 600_000)):
+        url = f"{desk.url}?options=-csearch_path%3D{path}"
+        with Desk.at_existing_bank(url, desk.clock.now()) as found:
+            assert found.holding("C1") == nominal
 
 
 @contextmanager

@@ -199,4 +199,28 @@ def _engine(url: URL, patience: Patience) -> Engine:
             driver.prepare_threshold = None
         driver.rollback()
 
+    if "search_path" in str(url.query.get("options")):
+        event.listen(engine, "connect", _require_bank_in_first_schema, insert=True)
     return engine
+
+
+def _require_bank_in_first_schema(driver: psycopg.Connection[Any], _: object) -> None:
+    """With `trial,public` and nothing yet in `trial`, PostgreSQL would find the live bank."""
+    elsewhere = driver.execute(
+        "SELECT first, relnamespace::regnamespace::text FROM pg_class, "
+        "trim(split_part(current_setting('search_path'), ',', 1)) AS first "
+        "WHERE oid = to_regclass('journal') AND strpos(first, '$user') = 0 "
+        "AND relnamespace IS DISTINCT FROM to_regnamespace(nullif(first, ''))",
+        prepare=False,
+    ).fetchone()
+    driver.rollback()
+    if elsewhere:
+        driver.close()
+        raise InputError(
+            Message(
+                "The search_path starts with {first}, but would find the bank in {schema}: "
+                "name only the one that you mean",
+                first=elsewhere[0],
+                schema=elsewhere[1],
+            )
+        )

@@ -1,5 +1,6 @@
 """Database URLs: which are understood, and how one is shown without its secrets."""
 
+import re
 from contextlib import suppress
 from urllib.parse import unquote
 
@@ -23,10 +24,17 @@ def checked_url(text: str | URL) -> URL:
         raise InputError(
             Message("The database URL must be sqlite:///FILE or postgresql://USER@HOST/NAME")
         )
-    # The rest of the password would be taken for the host, and printed in the error.
-    if "@" in (url.host or ""):
+    if _is_split_within_its_password(url):
         raise InputError(Message("In the database URL, write an @ in the password as %40"))
     return url.set(drivername="postgresql+psycopg")
+
+
+def _is_split_within_its_password(url: URL) -> bool:
+    """The rest of the password would be taken for the host, and printed in the error."""
+    if url.password is None:
+        return False
+    has_the_query = re.search(r"\?.*password=", url.password)
+    return bool(has_the_query) or "@" in f"{url.host}{url.database}"
 
 
 def shown_url(url: URL) -> str:

@@ -47,8 +47,8 @@ def let_in(page: Page, login: Login, wanted: str) -> Response:
 
 @own.post("/logout")
 def log_out(page: ThisPage) -> Response:
+    page.set_cookie(SESSION_COOKIE, "")  # first, in case the database cannot be written
     logins.log_out(page.bank, page.request.cookies[SESSION_COOKIE])
-    page.set_cookie(SESSION_COOKIE, "")
     return page.redirect("/login", Message("You have logged out."))
 
 
