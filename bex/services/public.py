@@ -79,6 +79,7 @@ class MarketStatus:
 
     now: datetime
     is_open: bool
+    awaits_the_clock: bool  # it is closed, and cannot say when it will open
     next_change_at: datetime  # the coming close or break, or else the coming opening
     suspended: bool  # the whole circuit, by a crisis or by treasury
     conditions: Conditions
@@ -154,6 +155,7 @@ def status_of(view: View) -> MarketStatus:
     return MarketStatus(
         now=view.now,
         is_open=day.is_open(view.now),
+        awaits_the_clock=not day.is_open(view.now) and clock_doubt(view) is not None,
         next_change_at=day.open_until(view.now) or view.snapshot.next_step.due_at,
         suspended=day.is_suspended(),
         conditions=day.conditions,

@@ -146,6 +146,7 @@ def test_treasury_ends_a_gap_by_confirming_the_date(on_disk, bex, set_clock):
         treasurer = web.visitor(TREASURER)
         assert treasurer.get("/healthz").json()["clock"] == "gap"
         assert "over 7 business days" in treasurer.get("/treasury").text
+        assert "closed while the bank checks its clock" in treasurer.get("/").text
         assert "is confirmed" in treasurer.submit("/treasury/clock/confirm", today=today).text
         assert treasurer.get("/healthz").json()["clock"] == "ok"
     assert recorded(on_disk, DayClosed) == 10

@@ -18,6 +18,7 @@ _ACTORS = {
     actors.COMMAND_LINE.name: Message("(command line)"),
     actors.UPGRADE.name: Message("(upgrade)"),
     actors.LOGIN.name: Message("(login)"),
+    actors.SIGN_ON.name: Message("(sign-on)"),
     actors.SIMULATOR.name: Message("(simulator)"),
 }
 
