@@ -74,7 +74,7 @@ class SpreadSeries:
             _, leaders, sheet = np.unique(pairs, return_index=True, return_inverse=True)
             offsets = (sheet * self._days - self._first_day)[self._schedule.bond]
             columns = (offsets + self._schedule.payment).astype(np.int32)
-            centres = self._centre[leaders] * _CENTRES_APART
+            centres = self._centre[leaders].astype(np.float64) * _CENTRES_APART
             self._layout = layout = _Layout(curve, curve[leaders], centres, offsets, columns)
         return layout
 
