@@ -51,13 +51,16 @@ def unsafe_values(
     return errors
 
 
+def named_series(names: Sequence[str]) -> str:
+    return ", ".join([*names[:_NAMED_SERIES], *["..."] * (len(names) > _NAMED_SERIES)])
+
+
 def _error(close: PartialClose, gaps: Sequence[Gap], tolerance: Decimal) -> SeriesMissing:
-    names = [gap.series for gap in gaps[:_NAMED_SERIES]] + ["..."] * (len(gaps) > _NAMED_SERIES)
     return SeriesMissing(
         Message(
             "the close of {day} lacks {series}, and that moves its value by more than {tolerance}",
             day=close.day,
-            series=", ".join(names),
+            series=named_series([gap.series for gap in gaps]),
             tolerance=tolerance,
         )
     )

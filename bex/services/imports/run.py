@@ -49,6 +49,7 @@ from bex.services.kernel.clock_doubts import clock_doubt
 from bex.services.kernel.text import checked_reason
 from bex.services.trading.day_cycle import change, rehearsal
 from bex.services.treasury.cautions import cautions_about_bonds
+from bex.services.treasury.price_doubts import warnings_after_import
 from bex.store.imports import last_import_of
 
 T = TypeVar("T")
@@ -190,7 +191,6 @@ def store_file(
         work.record(
             FileImported(file.kind, parsed.file, file.sha256, columns, *stored, reason, confirmed)
         )
-    cautions = cautions_about_bonds(work) if file.kind is FileKind.BONDS else []
     return ImportReport(
         file.kind,
         parsed.reading,
@@ -203,8 +203,15 @@ def store_file(
         objection,
         proposed,
         proposal.id if proposal and not preview else None,
-        [*plan.warnings, *(Problem(each.message) for each in cautions)],
+        [*plan.warnings, *map(Problem, _left_to_settle(work, file))],
     )
+
+
+def _left_to_settle(work: Work, file: ReadFile) -> list[Message]:
+    if file.kind is FileKind.MARKET:
+        return list(warnings_after_import(work, {each.day for each in file.parsed.records}))
+    cautions = cautions_about_bonds(work) if file.kind is FileKind.BONDS else []
+    return [each.message for each in cautions]
 
 
 def _as_in_file(error: InputError, parsed: Parsed[Any]) -> InputError:

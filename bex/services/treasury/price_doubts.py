@@ -1,6 +1,6 @@
 """What treasury must settle before prices can be trusted: missing series, and doubted spreads."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -12,6 +12,7 @@ from bex.conventions.money import HUNDRED, to_cents
 from bex.events.prices import SeriesRetired, SpreadDoubted, SpreadSolvedAgain
 from bex.market.gaps import Gap
 from bex.market.series import checked_series
+from bex.pricing.partial_closes import named_series
 from bex.pricing.settlement import clean_at_settlement
 from bex.services.approvals.operations import Grounds, Operation
 from bex.services.approvals.proposing import submit_in
@@ -100,6 +101,27 @@ def price_doubts(bank: Bank, actor: Actor) -> PriceDoubts:
         return PriceDoubts(_gaps(view), [_described(view, doubt) for _, doubt in doubts])
 
 
+def warnings_after_import(view: View, imported_days: Container[date]) -> Iterator[Message]:
+    """The bonds that gaps in those closes leave unpriced, and the spreads that are in doubt."""
+    for day in (day for day in _closes_in_use(view) if day in imported_days):
+        lacking = [gap.series for gap in watch_of(view).close(view.market, day).gaps]
+        causes = map(str, fair_values.failures_on(view.connection, day).values())
+        if count := sum(any(series in cause for series in lacking) for cause in causes):
+            yield Message(
+                "The close of {day} lacks {series}. Bonds left without a fair value: {count}",
+                day=day,
+                series=named_series(lacking),
+                count=count,
+            )
+    for isin, doubt in sorted(open_doubts(view).items()):
+        yield Message(
+            "{isin} is still quoted on a spread that the close of {close} no longer gives: solve "
+            "it again",
+            isin=isin,
+            close=doubt.close,
+        )
+
+
 def solve_spread_again(
     bank: Bank, actor: Actor, isin: str, reason: str
 ) -> tuple[SolveSpreadAgain, Proposal | None]:
@@ -138,13 +160,15 @@ def _last_value(view: View, series: str, up_to: date) -> Gap:
     raise NotFound(Problem(never, column="series"))
 
 
+def _closes_in_use(view: View) -> Iterable[date]:
+    day = view.day
+    return day.rules.market_calendar.business_days(day.oldest_price_date, view.calendar_date)
+
+
 def _gaps(view: View) -> list[Gap]:
-    day, market, today = view.day, view.market, view.calendar_date
+    day, market = view.day, view.market
     waiting = (bond.terms for bond in day.bonds.values() if bond.terms and bond.terms.needs_spread)
-    closes = {
-        *day.rules.market_calendar.business_days(day.oldest_price_date, today),
-        *(SpreadSource(terms).close for terms in waiting),
-    }
+    closes = {*_closes_in_use(view), *(SpreadSource(terms).close for terms in waiting)}
     found = (watch_of(view).close(market, close) for close in closes)
     gaps = {gap for close in found for gap in close.gaps}
     return sorted(gaps, key=lambda gap: (-gap.last_day.toordinal(), gap.series))

@@ -9,6 +9,7 @@ from bex.store.market import StoredMarket
 from tests.desk import CALM, CRISIS, MONDAY, TELLER
 from tests.files.samples import places
 from tests.services.imports.helpers import entries, head, load, refused, stored
+from tests.services.valuation.test_wrong_prices import OTHER, traded_on_a_mistyped_close
 
 FRIDAY = date(2026, 3, 6)
 
@@ -106,3 +107,21 @@ def test_a_basket_is_stored_as_the_curve_fitted_to_it(desk):
 
 def test_branch_staff_cannot_import_market_data(desk):
     assert refused(desk, "market", close(MONDAY, CALM), actor=TELLER).code == "forbidden"
+
+
+def test_a_file_that_was_cut_short_says_how_many_bonds_it_leaves_unpriced(desk):
+    cut = ("irs.5y", "irs.7y", "irs.10y")
+    rest = close(MONDAY, {series: CALM[series] for series in cut})
+    start = close(MONDAY, {series: text for series, text in CALM.items() if series not in cut})
+    start = start.replace("irs.3y,2.80", "irs.3y,2.75")
+    assert list(map(str, load(desk, "market", start, preview=True).warnings)) == [
+        "The close of 2026-03-09 lacks irs.10y, irs.5y, irs.7y. Bonds left without a fair value: 2"
+    ]
+    load(desk, "market", start)
+    assert load(desk, "market", rest).warnings == []
+
+
+def test_an_import_of_market_data_recalls_a_spread_in_doubt(desk):
+    traded_on_a_mistyped_close(desk)
+    [warning] = load(desk, "market", close(desk.today, CALM)).warnings
+    assert f"{OTHER} is still quoted on a spread that the close of 2026-03-06" in str(warning)
