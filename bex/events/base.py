@@ -51,6 +51,11 @@ class Event:
             raise TypeError(f"{kind} is declared twice")
         cls.KIND, DECLARED[kind] = kind, cls
 
+    @classmethod
+    def about(cls, key: object) -> str:
+        """The subject under which this type's entries about that bond, client or order are kept."""
+        return f"{cls.SUBJECT.partition('{')[0]}{key}"
+
     @property
     def subject(self) -> str:
         return self.SUBJECT.format_map(vars(self))

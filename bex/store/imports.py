@@ -34,5 +34,5 @@ def series_between(
 
 def last_import_of(connection: Connection, sha256: str | None) -> datetime | None:
     """When a file with that content last changed anything."""
-    found = newest_first(connection, FileImported, FileImported.SUBJECT.format(sha256=sha256))
+    found = newest_first(connection, FileImported, FileImported.about(sha256))
     return next((each.at for each in found), None)

@@ -56,7 +56,7 @@ def _trades_on_wrong_terms(
     """A new rating or amount leaves past trades right. New payments, or a call undone, do not."""
     first_version = 0
     if isinstance(event, CallRevoked):
-        calls = newest_first(view.connection, BondCalled, f"bond:{event.isin}")
+        calls = newest_first(view.connection, BondCalled, BondCalled.about(event.isin))
         first_version = next(e.version for *_, e in calls if e.version < event.version)
     elif not changes_payments(event.changes):
         return

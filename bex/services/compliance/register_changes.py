@@ -75,7 +75,7 @@ def _ibans(view: View, period: Period) -> Iterator[Finding]:
         entry.event.code for _, entry in entries_in(view, period, ClientUpdated)
     )
     for code in updated:
-        versions = list(newest_first(view.connection, ClientSaved, f"client:{code}"))
+        versions = list(newest_first(view.connection, ClientSaved, ClientSaved.about(code)))
         for earlier, (_, at, actor, event) in pairwise(reversed(versions)):
             before, day = earlier.event.iban, rome_date(at)
             if not (

@@ -11,6 +11,7 @@ from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Exposure, Share
 from bex.circuit.orders import Order
 from bex.conventions.errors import Message, NotFound
+from bex.events.trading import OrderPlaced
 from bex.instruments.bond import Bond
 from bex.market.closes import HeldStill
 from bex.pricing.day_curves import DayCurves, discount_curve_name
@@ -125,7 +126,7 @@ def _order_story(view: View, order_id: int) -> OrderStory:
         order,
         client_at_order(view, order),
         [_logged(view, trade) for trade in orders.trades_of(connection, order_id)],
-        logs.entries_about(connection, f"order:{order_id}"),
+        logs.entries_about(connection, OrderPlaced.about(order_id)),
     )
 
 

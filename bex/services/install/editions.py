@@ -104,11 +104,18 @@ def adopt_latest_edition(work: Work) -> None:
 def _values_in_use(view: View) -> dict[tuple[str, date], Decimal]:
     day, prices = view.day, view.prices
     price_dates = day.rules.calendar.business_days(day.oldest_price_date, view.calendar_date)
-    return {
+    stored = {
         (isin, price_date): value.clean
         for price_date in price_dates
         for isin in day.bonds
         if (value := prices.fair_value(isin, price_date))
+    }
+    # An order today may be priced on a value that is restated for its settlement date.
+    tradable = (bond.terms for bond in day.bonds.values() if bond.terms and day.is_tradable(bond))
+    return stored | {
+        (terms.isin, value.day): value.clean
+        for terms in tradable
+        if (value := view.dealer.fair_value(terms))
     }
 
 

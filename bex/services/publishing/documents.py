@@ -23,7 +23,9 @@ def document_links(bank: Bank, isin: str) -> dict[str, str]:
 def links_of(view: View, isin: str) -> dict[str, str]:
     """Addresses by title, oldest first. The journal is their only record."""
     links = {}
-    for *_, event in reversed(list(newest_first(view.connection, DocumentLinkSet, f"bond:{isin}"))):
+    for *_, event in reversed(
+        list(newest_first(view.connection, DocumentLinkSet, DocumentLinkSet.about(isin)))
+    ):
         if isinstance(event, DocumentLinked):
             links[event.title] = event.url
         else:

@@ -174,7 +174,7 @@ def amendment_with(
 
 def _require_method_of_new_issue(view: View, bond: Bond) -> None:
     """A bond that was listed as a new issue cannot be corrected into a method for old ones."""
-    listed = next(newest_first(view.connection, BondListed, f"bond:{bond.isin}"))
+    listed = next(newest_first(view.connection, BondListed, BondListed.about(bond.isin)))
     if rome_date(listed.at) <= bond.issue_date and (barred := barred_method(view.day.rules, bond)):
         raise InputError(Problem(barred, column="method"))
 

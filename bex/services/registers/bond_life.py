@@ -76,7 +76,9 @@ class SetPlacement(Operation, kind="placement"):
     def _offered_nominal(self, view: View) -> int:
         """A placement that closed too soon opens again on all that it had offered."""
         issued = view.day.bonds[self.isin].amount_issued
-        for *_, event in newest_first(view.connection, ListingChanged, f"bond:{self.isin}"):
+        for *_, event in newest_first(
+            view.connection, ListingChanged, ListingChanged.about(self.isin)
+        ):
             if isinstance(event, PlacementClosed):
                 return max(issued, event.offered_nominal)
             if isinstance(event, PlacementSet | BondRelisted):

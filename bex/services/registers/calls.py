@@ -150,7 +150,7 @@ class RevokeCall(Operation, kind="call_revocation"):
         reprice(work)
 
     def _outcome(self, view: View) -> tuple[ListingState, dict[str, Any]]:
-        call = next(newest_first(view.connection, BondCalled, f"bond:{self.isin}")).event
+        call = next(newest_first(view.connection, BondCalled, BondCalled.about(self.isin))).event
         listing = replace(
             bonds.state_of(view.connection, self.isin),
             maturity_date=call.uncalled_maturity_date,

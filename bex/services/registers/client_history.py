@@ -14,7 +14,7 @@ from bex.store.journal import last_about, newest_first
 
 def clients_at(view: View, codes: Iterable[str], journal_seq: int) -> dict[str, Client]:
     """By code, as they stood at that entry. Its time would not do: two entries can share one."""
-    subjects = {ClientSaved.SUBJECT.format(code=code) for code in codes}
+    subjects = {ClientSaved.about(code) for code in codes}
     saved = last_about(view.connection, ClientSaved, subjects, journal_seq)
     return {each.code: each.client for each in saved}
 
@@ -25,7 +25,7 @@ def client_at_trade(view: View, trade: Trade) -> Client:
 
 def issued_at_trade(view: View, trade: Trade) -> int:
     """The amount issued then, before any later cancellation or correction."""
-    connection, subject = view.connection, BondListed.SUBJECT.format(isin=trade.isin)
+    connection, subject = view.connection, BondListed.about(trade.isin)
     changes = list(newest_first(connection, ListingChanged, subject))
     if not changes:
         return view.day.bonds[trade.isin].amount_issued

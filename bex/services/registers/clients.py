@@ -121,7 +121,7 @@ def new_holdings(view: View, given: Batch[Holding], *, within_issue: bool = True
 
     @cache
     def closed_by_withdrawal(isin: str) -> set[str]:
-        withdrawals = newest_first(view.connection, BondWithdrawn, f"bond:{isin}")
+        withdrawals = newest_first(view.connection, BondWithdrawn, BondWithdrawn.about(isin))
         return {client for each in withdrawals for client in each.event.holders}
 
     def if_new(holding: Holding) -> Holding | None:

@@ -49,7 +49,7 @@ def life_story(bank: Bank, actor: Actor, isin: str) -> LifeStory:
         bond = bond_or_error(view, isin)
         milestones = [
             _milestone(view, entry)
-            for entry in newest_first(view.connection, ListingChanged, f"bond:{isin}")
+            for entry in newest_first(view.connection, ListingChanged, ListingChanged.about(isin))
         ]
         return LifeStory(
             bond,

@@ -90,7 +90,7 @@ def _spelt_amounts(listed: object) -> dict[str, str]:
 def _as_last_stated(view: View, isin: str) -> dict[str, str]:
     """The bond as it was listed, with every amendment since."""
     amended: dict[str, str] = {}
-    for *_, event in newest_first(view.connection, Event, f"bond:{isin}"):
+    for *_, event in newest_first(view.connection, Event, BondListed.about(isin)):
         if isinstance(event, BondAmended):
             amended = {name: after for name, (_, after) in event.changes.items()} | amended
         elif isinstance(event, BondListed | BondRelisted):

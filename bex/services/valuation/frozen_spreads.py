@@ -62,7 +62,7 @@ class SpreadSource:
 
 
 def source_of(view: View, bond: Bond) -> SpreadSource:
-    for recorded in view.recorded(MethodChanged, f"bond:{bond.isin}"):
+    for recorded in view.recorded(MethodChanged, MethodChanged.about(bond.isin)):
         move = recorded.event
         return SpreadSource(
             bond, move, bonds.terms_before(view.connection, bond.isin, move.version)

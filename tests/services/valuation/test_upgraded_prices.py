@@ -9,7 +9,7 @@ import pytest
 from bex.instruments.listing import Listing
 from bex.services.compliance.stories import trade_story
 from bex.services.install import setup
-from bex.services.install.editions import upgrade_edition
+from bex.services.install.editions import edition_history, upgrade_edition
 from bex.services.registers.listing import list_bond
 from bex.services.treasury import controls
 from bex.services.treasury.price_doubts import price_doubts
@@ -49,6 +49,8 @@ def test_an_order_that_waited_through_the_upgrade_fills_on_what_is_left_after_a_
         [new] = desk.now(waiting).trades
         assert new.fair_value_id == old.fair_value_id
         assert new.price > old.price + 4
+        [shown] = edition_history(desk.bank, TREASURER).upgrades[0].moves
+        assert (shown.isin, shown.change) == (OTHER, new.fair_value - old.fair_value)
         for trade in (old, new):
             story = trade_story(desk.bank, COMPLIANCE, trade.id)
             assert story.pricing.recomputed == trade.fair_value
@@ -82,7 +84,7 @@ def test_an_unused_spread_catches_up_with_a_correction_made_before_the_upgrade()
         list_bond(desk.bank, TREASURER, Listing(bond(isin=OTHER, **NEW), 1_000_000))
         correct(desk, FRIDAY, "irs.5y", "2.80")
         desk.next_day()
-        assert quote(desk).price == pytest.approx(Decimal("100.7"), abs=0.05)
+        assert quote(desk).price == pytest.approx(Decimal("100.7"), abs=Decimal("0.05"))
         upgrade()
         assert quote(desk).price == Decimal("99.50")
 
