@@ -43,6 +43,10 @@ def read_basket(
     lowest, highest = _USUAL_YIELDS_PCT
     sizes = [abs(quote.yield_pct) for quote in parsed.records]
     if sizes and (max(sizes) < lowest or min(sizes) > highest):
-        message = Message("these yields do not look like percentages: if they are not, give --unit")
+        # Beside market files, --unit would be theirs.
+        message = Message(
+            "these yields do not look like percentages: if they are not, head the column "
+            "'yield (bp)' or 'yield (fraction)'"
+        )
         return parsed.doubting([parsed.problem(parsed.rows[0], message, "yield_pct")])
     return parsed

@@ -22,6 +22,7 @@ _IS_VOID = re.compile(
     re.I,
 )
 _GIVES_SIGN = re.compile(r"(segno|sign)( .*)?|d a|dare avere|debit credit|dr cr")
+_MOST_UNITS = 10  # a column with more different cells holds names or notes
 # Columns of numbers that are never a price
 _PLAINLY_OTHER = re.compile(
     r"\b(filiale|sportello|agenzia|branch|dossier|deposito|conto|rapporto|account|operatore"
@@ -86,6 +87,7 @@ def _alarm(
 ) -> Cell | None:
     """The first cell that could change what its row's figures mean."""
     has_amounts = any(field.is_additive for field in present)
+    may_be_units = has_amounts and len(said) <= _MOST_UNITS
     closes = [field for field in present if field.is_close]
 
     def is_alarming(text: str) -> bool:
@@ -93,7 +95,7 @@ def _alarm(
             _IS_FOREIGN.fullmatch(text)
             or _IS_VOID.fullmatch(text)
             or (alarming and alarming.search(text))
-            or (has_amounts and unit_alone(text, (Mark.THOUSANDS, Mark.MILLIONS)))
+            or (may_be_units and unit_alone(text, (Mark.THOUSANDS, Mark.MILLIONS)))
             or any(belied_by(field, text, is_title=False) for field in closes)
         )
 
@@ -109,9 +111,9 @@ def _alarm(
 
 def _term_among(cells: Sequence[Cell], absent: Sequence[Field]) -> Field | None:
     """The absent field whose own words fill a column, as `30/360` gives away a day count."""
-    if not cells or any(map(is_number, cells)):
+    telling = [field for field in absent if field.is_told_by_cells]
+    if not (telling and cells) or any(map(is_number, cells)):
         return None
-    telling = (field for field in absent if field.is_told_by_cells)
     return next((field for field in telling if readable(field, cells) == len(cells)), None)
 
 

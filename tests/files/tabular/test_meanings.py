@@ -138,6 +138,13 @@ def test_a_code_that_became_a_date_is_doubted():
     assert "turned this into the date" in str(parsed(read_clients, content).doubts[0])
 
 
+def test_a_baskets_doubted_unit_is_settled_by_the_header_that_is_suggested():
+    [doubt] = parsed(read_basket, f"{BASKET};yield\n{QUOTE};0,045").doubts
+    assert "'yield (fraction)'" in str(doubt)
+    mended = parsed(read_basket, f"{BASKET};yield (fraction)\n{QUOTE};0,045")
+    assert (mended.records[0].yield_pct, mended.doubts) == (4.5, ())
+
+
 def test_a_set_date_is_held_to_the_title():
     text = f"Prezzi al 13/03/2026\nISIN;Prezzo\n{ISIN};99,5"
     assert not parsed(read_outside_prices, text, settings=("date=2026-03-13",)).doubts
