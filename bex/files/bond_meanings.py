@@ -101,8 +101,9 @@ def check_steps(bond: BondTerms) -> None:
 
 def unlikely_rates(bond: BondTerms) -> Iterator[tuple[str, Decimal, Mark]]:
     """Each term that looks written in another unit, with its value and that unit."""
+    given = vars(bond)  # a term that is not among these has its default
     for name, (lowest, highest) in _USUAL_PCT.items():
-        if value := getattr(bond, name):
+        if name in given and (value := given[name]):
             largest = max(value, key=abs) if isinstance(value, tuple) else value
             if 0 < abs(largest) < lowest:
                 yield name, largest, Mark.FRACTION
@@ -137,6 +138,8 @@ def doubts_of(bond: BondTerms, labels: Mapping[str, str]) -> Iterator[tuple[Mess
         yield unit_doubt(value, unit, remedy), name
     if bond.coupon_pct and _NOT_THE_YEARLY_GROSS.search(labels.get("coupon_pct", "")):
         yield Message("this is read as the gross rate for a whole year"), "coupon_pct"
+    if not bond.description:
+        return
     if bond.kind is Kind.FIXED and _NOT_FIXED.search(bond.description):
         yield Message("the kind is fixed, but the bond is {text!r}", text=bond.description), "kind"
     if _belies_its_name(bond):

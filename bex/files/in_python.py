@@ -10,6 +10,7 @@ from bex.files.bond_meanings import check_steps, doubts_of
 from bex.files.bonds import BOND_FIELDS
 from bex.files.tabular.headers import Vocabulary
 from bex.files.tabular.meanings import doubtful_cells
+from bex.files.tabular.numbers import PRICE
 from bex.files.tabular.options import OPTIONS, ReadOptions
 from bex.files.tabular.records import Reading
 from bex.files.tabular.tables import read_values
@@ -18,6 +19,7 @@ from bex.instruments.bond import Bond
 from bex.instruments.records import TERMS, as_text
 
 _TO_THE_PROGRAM = 3  # frames from `warn` up to the caller of the public function
+_PRICE_TERMS = [each for each in BOND_FIELDS if each.name in TERMS and each.kind.measure is PRICE]
 
 
 def keyword_options(columns: Mapping[str, str] | None, given: Mapping[str, object]) -> ReadOptions:
@@ -64,8 +66,8 @@ def doubts_about(bond: Bond) -> list[Problem]:
     """The doubts that the same terms would raise in a file."""
     of_prices = [
         (doubt, field.name)
-        for field in BOND_FIELDS
-        if field.name in TERMS
+        for field in _PRICE_TERMS
+        if field.name in vars(bond)  # the others have their defaults
         for _, doubt in doubtful_cells(field, (), [getattr(bond, field.name)])
     ]
     return [

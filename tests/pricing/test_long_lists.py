@@ -1,5 +1,6 @@
 """The short cuts that make the public API fast give what the long way does."""
 
+from cProfile import Profile
 from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
@@ -119,3 +120,11 @@ def test_the_current_periods_do_not_depend_on_the_days_asked_before(bonds):
     for step in (0, 1, 1, 0, 3, 20, 70, -1, -400, 1, 9000, 1):
         day += step
         assert kept.current_rows(day).tolist() == Schedule(bonds).current_rows(day).tolist()
+
+
+def test_making_a_plain_bond_takes_few_calls():
+    """Most of the time from terms to values is spent here. Calls can be counted without a clock."""
+    bond()
+    with Profile(builtins=False) as profile:
+        bond()
+    assert sum(entry.callcount for entry in profile.getstats()) < 60
