@@ -72,7 +72,8 @@ def with_texts(listing: Listing, texts: Mapping[str, str]) -> Listing:
         for name, text in amounts.items()
         if not re.fullmatch("[0-9]{1,18}", text)
     )
-    return Listing(Bond.from_record(given), *map(int, amounts.values()))
+    amount_issued, inventory, min_lot = map(int, amounts.values())
+    return Listing(Bond.from_record(given), amount_issued, inventory, min_lot)
 
 
 def _as_it_stands(view: View, isin: str) -> Listing:

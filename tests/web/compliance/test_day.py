@@ -65,7 +65,8 @@ def test_from_a_complaint_to_a_reversal_and_a_clean_verification(browse, open_we
         (tmp_path / "prezzi.csv").write_text(f"ISIN;Data;Prezzo\n{FIXED};13/03/2026;98,10\n")
         tab.get_by_label("Prezzi esterni").set_input_files(tmp_path / "prezzi.csv")
         tab.get_by_role("button", name="Confronta", exact=True).click()
-        expect(tab.locator("tbody")).to_contain_text("Oltre la tolleranza")
+        compared = tab.get_by_role("region", name="Controllo annuale")
+        expect(compared.locator("tbody")).to_contain_text("Oltre la tolleranza")
         assert accessibility_faults(tab) == []
 
         open_tab(tab, "Verifica")

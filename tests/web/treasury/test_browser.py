@@ -88,6 +88,8 @@ def test_a_treasurer_s_day_in_italian(quick_desk, quick_web, browse):
     colleague = browse(quick_web, SECOND_TREASURER, language="it")
     follow(colleague, "Esamina")
     press(colleague, "Approva")
+    expect(colleague.get_by_role("status")).to_contain_text("b-ex")
+    colleague.goto("/treasury/rulebook")
     expect(colleague.get_by_role("row", name="b-ex")).to_contain_text("Futura")
     assert faults == []
 
