@@ -44,6 +44,13 @@ class CallBond(Operation, kind="call"):
 
     def details(self, view: View) -> Iterator[Message]:
         listing, terms = self._outcome(view)
+        if view.day.bonds[self.isin].terms is None:
+            yield Message(
+                "{description} is repaid at {price}. Until then it is valued on its own terms",
+                description=listing.description,
+                price=listing.call_price,
+            )
+            return
         yield Message(
             "{description} is repaid at {price}. It trades until {day}, and the public is told",
             description=listing.description,

@@ -7,9 +7,14 @@ import pytest
 
 from bex.circuit.orders import Reason, Status
 from bex.conventions.errors import InputError, Refusal
+from bex.files.source import Source
 from bex.instruments.listing import Listing
 from bex.services import public
+from bex.services.approvals.proposing import preview
 from bex.services.branch.periodic_statements import StatementRun
+from bex.services.imports.plans import Decisions, FileKind
+from bex.services.imports.run import import_file
+from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.registers.bond_life import CancelBonds, SetPlacement, WithdrawBond
 from bex.services.registers.calls import CallBond, RevokeCall
 from bex.services.registers.life_story import life_story
@@ -158,3 +163,18 @@ def test_a_bond_is_not_called_before_its_issue_and_its_story_names_both_people()
         [step] = life_story(desk.bank, TREASURER, FIXED).milestones
         assert step.actor == "treasurer"
         assert str(step.what) == "Its placement runs until 2026-03-20; approved by treasurer2"
+
+
+def test_a_called_structured_product_is_renamed_and_still_ends_on_its_day():
+    with Desk(history=OPTIONS) as desk:
+        store(desk, TERMS)
+        call = CallBond(isin := "XS0000020015", FRIDAY)
+        [told] = preview(desk.bank, TREASURER, call, "Board decision")
+        assert str(told).endswith("Until then it is valued on its own terms")
+        done(desk, call)
+        renamed = Source("t.toml", TERMS.replace("Euribor 6M + 0.8%", "Collar").encode())
+        import_file(desk.bank, COMMAND_LINE, FileKind.BONDS, renamed, decisions=Decisions("Name"))
+        assert listed(desk, isin).maturity_date == FRIDAY
+        done(desk, RevokeCall(isin))
+        assert import_file(desk.bank, COMMAND_LINE, FileKind.BONDS, renamed).stored == (0, 0, 3)
+        assert (listed(desk, isin).maturity_date, differences(desk)) == (date(2031, 3, 2), [])
