@@ -69,6 +69,21 @@ def _row_labels(layout: Layout) -> Iterator[str]:
             yield from remarks_among(cells)
 
 
+def as_long_file(layout: Layout, fewest_names: int) -> Message | None:
+    """How to read a long file whose headers are unknown, and so was taken for a wide one."""
+    for strand in layout.strands if layout.series_column is None and not layout.is_sdmx else ():
+        cells = strand.values.cells
+        if strand.named or not cells or not usual_series(shown(cells[0])):
+            continue
+        if len(set(filter(None, map(usual_series, remarks_among(cells))))) >= fewest_names:
+            return Message(
+                "the column {column!r} names each row's series: give --map '{column}=series', "
+                "and --map 'COLUMN=value' for the column of values",
+                column=strand.label,
+            )
+    return None
+
+
 def name_bare_tenors(layout: Layout, corner: Row, *, is_emmi_layout: bool) -> None:
     """Takes bare tenors for Euribor in EMMI's layout, under its name, or with weeks.
 

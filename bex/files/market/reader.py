@@ -12,7 +12,7 @@ from itertools import chain
 from pathlib import Path
 
 from bex.conventions.errors import InputError, Message, Problem
-from bex.files.market.context import doubt_meanings
+from bex.files.market.context import as_long_file, doubt_meanings
 from bex.files.market.layouts import locate_market
 from bex.files.market.observations import Observations
 from bex.files.market.series_names import Naming
@@ -167,7 +167,9 @@ def _refuse_unnamed(layout: Layout, options: ReadOptions) -> None:
     problems = layout.problems
     if not layout.strands:
         problems.add(Message("the file has no values"))
-        problems.raise_any()
+    elif advice := as_long_file(layout, fewest_names=1):
+        problems.add(advice, layout.header_row)
+    problems.raise_any()
     problems.add(
         Message(
             "no series is recognised in {columns}: name each with --map 'COLUMN=SERIES', "
@@ -216,6 +218,8 @@ def read_market(file: File, options: ReadOptions = AUTOMATIC) -> Parsed[Observat
     if not by_series:
         layout.problems.raise_any()
         _refuse_unnamed(layout, options)
+    if len(by_series) == 1 and (advice := as_long_file(layout, fewest_names=2)):
+        layout.problems.doubt(advice, layout.header_row)
     used = [strand for group in by_series.values() for strand in group]
     if sum(len(strand.values.cells) for strand in used) > MAX_ROWS:
         raise source.error(Message("there are more than {limit} values", limit=MAX_ROWS))

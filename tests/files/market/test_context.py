@@ -89,6 +89,16 @@ def test_a_days_tenors_are_not_named_after_another_curve(title):
     assert "'5Y' is not a known series" in str(refusal(read_market, text))
 
 
+def test_a_long_file_with_other_headers_is_not_taken_for_one_series():
+    text, hint = "Data;Cosa;Livello\n16/03/2026;irs.5y;2,4\n17/03/2026;irs.7y;2,5", "'Cosa=series'"
+    assert hint in str(refusal(read_market, text))
+    assert hint in doubts(text, "irs.5y")
+    assert market(text, "Cosa=series", "Livello=value") == [
+        "2026-03-16 irs.5y 2.4",
+        "2026-03-17 irs.7y 2.5",
+    ]
+
+
 def test_a_sheet_called_averages_holds_averages():
     rows = [["Data", "IRS 5Y"], ["31/03/2026", 2.5]]
     assert "says 'Medie 2026'" in doubts(workbook(**{"Medie 2026": rows}))
