@@ -162,6 +162,48 @@ def payment_lag():
     return ours, ours + values[1] - values[0]
 
 
+def policy_rate_distance():
+    """The same floater if its index stood 25 bp nearer the curve after the first coupon."""
+    quotes = flat(2.5)[0]
+    terms = {"kind": "floating", "index": "ecb.deposit", "frequency_months": 6, "coupon_pct": 2.2}
+    return [plain(5, quotes | {"ecb.deposit": rate_pct}, **terms) for rate_pct in (2.2, 2.45)]
+
+
+def futures_convexity():
+    """Three years of futures, as quoted and less the bias of QuantLib's Hull-White model."""
+    quotes, price = flat(2.5)[0] | {"euribor.3m": 2.5}, 97.5
+    quoted, adjusted, start = {}, {}, TODAY
+    for _ in range(12):
+        start = ql.IMM.nextDate(start)
+        years, series = ACT_365.yearFraction(TODAY, start), f"future.{start.to_date():%Y-%m}"
+        bias = ql.HullWhite.convexityBias(price, years, years + 0.25, 0.009, 0.03)
+        quoted[series], adjusted[series] = price, round(price + 100 * bias, 6)
+    coupon = 'payoff = "euribor", index = "euribor.3m", frequency_months = 3, coupon_pct = [2.5]'
+    return [structured(coupon, 3, quotes | futures) for futures in (quoted, adjusted)]
+
+
+def equity_bond(floor_pct, volatility=0.2, correlation=0.0):
+    """bex's value at a flat 20%, and the same plus what QuantLib's option gains or loses."""
+    quotes, curve = flat(2.5)
+    quotes |= {"spot.index": 100, "vol.spot.index": 20, "dividend.index": 2}
+    coupon = 'payoff = "equity_european", underlying = "index", observation_date = 2031-02-28'
+    ours = structured(f"{coupon}, floor_pct = {floor_pct}", 5, quotes)
+
+    def surface(level):
+        return ql.BlackVolTermStructureHandle(ql.BlackConstantVol(TODAY, TARGET, level, ACT_365))
+
+    def option(level, with_currency):
+        dividends = ql.YieldTermStructureHandle(ql.FlatForward(TODAY, 0.02, ACT_365))
+        spot, link = ql.makeQuoteHandle(100), ql.makeQuoteHandle(with_currency)
+        process = ql.BlackScholesMertonProcess(spot, dividends, curve, surface(level))
+        payoff = ql.PlainVanillaPayoff(ql.Option.Call, 100 + floor_pct)
+        call = ql.QuantoVanillaOption(payoff, ql.EuropeanExercise(ql.Date(28, 2, 2031)))
+        call.setPricingEngine(ql.QuantoEuropeanEngine(process, curve, surface(0.1), link))
+        return call.NPV()
+
+    return ours, ours + option(volatility, correlation) - option(0.2, 0.0)
+
+
 def intrinsic():
     quotes = flat(2.5)[0] | {"vol.normal.cap.1y.250bp": 80}
     terms = {"kind": "floating", "index": "euribor.6m", "frequency_months": 6, "coupon_pct": 2.5}
@@ -178,6 +220,10 @@ def main():
         "A call's annuity is frozen": frozen_annuity(),
         "CMS convexity has no mean reversion": cms(),
         "No adjustment for a late payment": payment_lag(),
+        "A policy rate keeps its distance": policy_rate_distance(),
+        "Futures have no convexity adjustment": futures_convexity(),
+        "Shares have no smile": equity_bond(10, volatility=0.19),
+        "No quanto adjustment": equity_bond(0, correlation=0.3),
         "Intrinsic value": intrinsic(),
     }
     print(f"{'Per 100':<42}{'bex':>9}{'Without':>9}{'Gap':>8}")

@@ -15,6 +15,12 @@ from bex.instruments.terms import BondTerms, Repayment
 Choice = TypeVar("Choice", bound=StrEnum)
 
 
+class TermName(str):
+    """A term's name in a message. A command prints it as a file spells it, and a page in words."""
+
+    __slots__ = ()
+
+
 class Term(NamedTuple):
     """One field of `BondTerms`, described for the layers that read or show it."""
 

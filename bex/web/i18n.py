@@ -12,7 +12,9 @@ from markupsafe import Markup, escape
 
 from bex.conventions.errors import Message, Problem
 from bex.display.formats import Formats
+from bex.instruments.records import TermName
 from bex.web.labels.codes import LABELS, label_of
+from bex.web.labels.terms import term_label
 
 LANGUAGES = {"it": "Italiano", "en": "English"}
 CATALOGUES = Path(__file__).parent / "locale"
@@ -62,6 +64,8 @@ class Language(Formatter):
                 return self.say(value)
             case Enum() if type(value) in LABELS:
                 return self.say(value)
+            case TermName():
+                return f"“{self.say(term_label(value))}”"
             case datetime():
                 return self.formats.instant(value)
             case date():

@@ -16,6 +16,7 @@ from bex.events.bond_life import BondAmended
 from bex.events.registers import BondListed
 from bex.instruments.bond import Bond
 from bex.instruments.listing import Listing
+from bex.instruments.records import TermName
 from bex.instruments.terms import SPREAD_METHODS
 from bex.services.approvals.operations import Grounds, Operation
 from bex.services.kernel.bank import View, Work
@@ -83,7 +84,7 @@ class Amendment:
             name: Message(
                 "{isin} is listed on other terms: {name} goes from {before} to {after}",
                 isin=self.isin,
-                name=name,
+                name=TermName(name),
                 before=before or Message("not set"),
                 after=after or Message("not set"),
             )

@@ -13,7 +13,7 @@ from bex.instruments.indices import OVERNIGHT
 from bex.instruments.payoff import bounds_by_period
 from bex.instruments.records import TERMS, Term
 from bex.instruments.terms import Call, step_at
-from bex.web.labels.names import series_name
+from bex.web.labels.names import FIELDS, series_name
 
 TERM_LABELS = {
     "isin": Message("ISIN"),
@@ -66,6 +66,11 @@ _INDEX_NAMES = {
 }
 _ALWAYS_SHOWN = ("method", "issue_price")
 _SHOWN_APART = ("isin", "description", "spread_pct")  # each page has its own place for these
+
+
+def term_label(name: str) -> Message:
+    """With its unit, for a value that is shown as it was typed."""
+    return FIELDS.get(name) or TERM_LABELS[name]
 
 
 def index_name(index: str) -> Message:

@@ -111,7 +111,7 @@ def test_a_coupon_typed_as_30_is_doubted_traded_and_corrected(quick_desk, quick_
     faults += accessibility_faults(tab)
     fill(tab, {"Reason for the correction": "The final terms say 3%"})
     press(tab, "Propose")
-    approve(colleague, "coupon_pct goes from 30 to 3")
+    approve(colleague, "“Yearly coupon, %” goes from 30 to 3")
     assert quick_desk.buy("C6", 10_000, NEW).trades[0].price < 101 < 190 < wrong.price
 
     officer = browse(quick_web, COMPLIANCE)
