@@ -121,5 +121,6 @@ def test_a_coupon_typed_as_30_is_doubted_traded_and_corrected(quick_desk, quick_
     tab.locator("a[href*=reversals]").last.click()
     tab.locator("main [name=reason]").fill("Wrong coupon")
     tab.keyboard.press("Enter")
+    expect(tab.get_by_role("status")).to_be_visible()
     approve(colleague, "Wrong coupon")
     assert (quick_desk.holding("C5", NEW), faults, differences(quick_desk)) == (0, [], [])
