@@ -24,7 +24,7 @@ AREAS = {
     "treasury": ["*/treasury*", "bex/services/import*", "bex/cli/import*"],
     "files": ["bex/files/*"],
     "compliance": ["*/compliance*", "*/verif*", "*/exception*", "*/revers*", "*/export[s_]*"],
-    "simulation": ["*/simul*", "*/demo*", "bex/cli/compare*"],
+    "simulation": ["*/simul*", "*/demo*", "bex/cli/simulator/compare*"],
     "pages": ["bex/web/*", "templates/*"],
     "circuit": ["*"],
 }

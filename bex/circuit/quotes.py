@@ -5,10 +5,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
-from bex.circuit.conditions import Conditions, State
 from bex.circuit.inventory import Exposure
 from bex.circuit.orders import Side
 from bex.circuit.rulebook import GridRow, Rulebook, Spreads
+from bex.circuit.state.conditions import Conditions, State
 from bex.circuit.trading_day import FairValue
 from bex.conventions.money import CENT, HUNDRED, ZERO, per_100
 from bex.instruments.bond import Bond

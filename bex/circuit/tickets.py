@@ -6,12 +6,12 @@ from decimal import Decimal
 from hashlib import sha256
 
 from bex.circuit.clients import Client
-from bex.circuit.conditions import State
 from bex.circuit.contracts import Amounts, Trade, amount_at, contract_amounts, fee_of_fill
 from bex.circuit.dealer import LimitBand
 from bex.circuit.matching import Matcher
 from bex.circuit.orders import Order, Reason, Status
 from bex.circuit.quotes import Quote
+from bex.circuit.state.conditions import State
 from bex.circuit.trading_day import ListedBond, TradingDay
 from bex.conventions.money import HUNDRED, ZERO
 

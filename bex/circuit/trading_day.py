@@ -7,10 +7,10 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Protocol
 
-from bex.circuit.conditions import Conditions, State
 from bex.circuit.orders import Order
 from bex.circuit.permissions import PermissionRecord
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.state.conditions import Conditions, State
 from bex.conventions.calendars import Calendar
 from bex.conventions.clock import rome_instant
 from bex.conventions.editions import Edition

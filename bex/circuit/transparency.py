@@ -9,11 +9,11 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from bex.circuit.book import Book
-from bex.circuit.conditions import State
 from bex.circuit.contracts import Trade
 from bex.circuit.dealer import Dealer
 from bex.circuit.inventory import Inventory
 from bex.circuit.orders import Reason, Side
+from bex.circuit.state.conditions import State
 from bex.circuit.trading_day import ListedBond, TradingDay
 from bex.conventions.money import ZERO, to_cents
 

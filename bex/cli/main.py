@@ -31,15 +31,18 @@ _COMMANDS = {
     "editions": ("editions", "Show the edition of the arithmetic, and what upgrades moved."),
     "backup": ("backup", "Copy the bank to one file, while it trades."),
     "restore": ("backup", "Load a backup into the empty database that BEX_DATABASE_URL names."),
-    "price": ("price", "Value bonds at a day's close, per 100 of outstanding nominal."),
-    "yield": ("yields", "Yields, duration and accrued interest at a clean price."),
-    "curve": ("curve", "Show a day's zero curve: ready-made, bootstrapped, or fitted to a basket."),
-    "cva": ("cva", "Test whether the counterparty risk of swaps is large enough to book."),
+    "price": ("pricing.price", "Value bonds at a day's close, per 100 of outstanding nominal."),
+    "yield": ("pricing.yields", "Yields, duration and accrued interest at a clean price."),
+    "curve": (
+        "pricing.curve",
+        "Show a day's zero curve: ready-made, bootstrapped, or fitted to a basket.",
+    ),
+    "cva": ("pricing.cva", "Test whether the counterparty risk of swaps is large enough to book."),
     "valuation": ("valuation", "Show the stored values of the bank's bonds and swaps."),
     "doubts": ("doubts", "See and settle doubts about the bank's prices."),
     "market": ("market", "Look at market data files."),
-    "simulate": ("simulate", "Run a scenario through the circuit, on a simulated clock."),
-    "compare": ("compare", "Run rulebooks side by side, on the same market and orders."),
+    "simulate": ("simulator.simulate", "Run a scenario through the circuit, on a simulated clock."),
+    "compare": ("simulator.compare", "Run rulebooks side by side, on the same market and orders."),
 }
 
 

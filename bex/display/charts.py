@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from markupsafe import Markup, escape
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.display.chart_axes import Axis, date_axis, number_axis
 from bex.display.formats import Formats, Number
 

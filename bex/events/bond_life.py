@@ -6,7 +6,7 @@ An event with a `proposal_id` took two people. Without one, it came from the com
 from datetime import date
 from decimal import Decimal
 
-from bex.circuit.listing_state import ListingState
+from bex.circuit.listing.listing_state import ListingState
 from bex.events.base import Event
 from bex.events.registers import TermsChanged
 

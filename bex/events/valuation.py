@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.events.base import Event
 
 

@@ -8,10 +8,10 @@ from enum import StrEnum
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
-from bex.circuit.conditions import Conditions, State
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Reason, Side
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.state.conditions import Conditions, State
 from bex.circuit.trading_day import ListedBond
 from bex.circuit.transparency import Level, Notice, ReportLine, notices, shown_on_board
 from bex.conventions.errors import Message, NotFound

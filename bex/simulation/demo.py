@@ -11,9 +11,9 @@ from threading import Lock
 from time import monotonic
 
 from bex.circuit.clients import Category, Client
-from bex.circuit.conditions import State
 from bex.circuit.orders import Side
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.state.conditions import State
 from bex.conventions.calendars import LATEST_DATE, ONE_DAY, TARGET
 from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
 from bex.files.rulebooks import rulebook_document

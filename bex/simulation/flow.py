@@ -12,9 +12,9 @@ from typing import NamedTuple
 from stdnum import iban
 
 from bex.circuit.clients import Client
-from bex.circuit.conditions import Carried, State, assess
 from bex.circuit.orders import Side
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.state.conditions import Carried, State, assess
 from bex.conventions.money import MAX_NOMINAL
 from bex.instruments.listing import Listing
 from bex.market.data import MarketData

@@ -9,12 +9,12 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from bex.circuit.conditions import State
 from bex.circuit.dealer import Dealer
 from bex.circuit.inventory import Share
 from bex.circuit.matching import TradingState
 from bex.circuit.orders import Reason, Side
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.state.conditions import State
 from bex.conventions.clock import SimulatedClock, rome_date, rome_instant
 from bex.conventions.errors import Message, Problem
 from bex.market.data import MarketData

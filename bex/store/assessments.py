@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter
 from sqlalchemy import Connection, bindparam, insert, select
 
-from bex.circuit.conditions import Conditions, State
+from bex.circuit.state.conditions import Conditions, State
 from bex.events.valuation import StateAssessed
 from bex.store.engine.prepared import Prepared
 from bex.store.engine.stand_ins import replaceable

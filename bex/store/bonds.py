@@ -18,7 +18,7 @@ from sqlalchemy import (
 )
 
 from bex.circuit.inventory import Position
-from bex.circuit.listing_state import ListingState
+from bex.circuit.listing.listing_state import ListingState
 from bex.circuit.trading_day import ListedBond
 from bex.instruments.bond import Bond
 from bex.instruments.structured.products import (

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from bex.circuit.conditions import Carried, State, assess, carried_into
+from bex.circuit.state.conditions import Carried, State, assess, carried_into
 from bex.market.data import MarketHistory
 from tests.desk import CALM, CRISIS, MONDAY, STRESS, closes, rulebook
 

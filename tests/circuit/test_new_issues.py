@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from bex.circuit.new_issues import IssueRule, check_issue
+from bex.circuit.listing.new_issues import IssueRule, check_issue
 from bex.conventions.errors import InputError
 from bex.instruments.listing import Listing
 from bex.instruments.terms import Kind

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 import pytest
 
-from bex.circuit.conditions import Carried, assess
 from bex.circuit.inventory import Exposure, Share
 from bex.circuit.orders import Side
 from bex.circuit.quotes import make_quote
+from bex.circuit.state.conditions import Carried, assess
 from bex.circuit.trading_day import FairValue
 from bex.instruments.terms import Kind
 from bex.market.data import MarketHistory

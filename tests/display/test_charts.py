@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.display.chart_axes import date_axis, number_axis
 from bex.display.charts import Band, Line, Threshold, line_chart, state_bands
 from bex.display.formats import Formats

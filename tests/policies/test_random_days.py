@@ -10,8 +10,8 @@ from random import Random
 
 import pytest
 
-from bex.circuit.conditions import State
 from bex.circuit.orders import Reason, Side, Status
+from bex.circuit.state.conditions import State
 from bex.conventions.clock import ROME
 from bex.instruments.terms import Seniority
 from bex.services.compliance.past_board import board_at

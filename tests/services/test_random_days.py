@@ -10,10 +10,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from bex.circuit.conditions import State
 from bex.circuit.dealer import Offer
 from bex.circuit.matching import Matcher
 from bex.circuit.orders import Status
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import BexError
 from bex.files.rulebooks import PRESETS
 from bex.instruments.listing import Listing

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from bex.circuit.conditions import Carried, State, assess
+from bex.circuit.state.conditions import Carried, State, assess
 from bex.files.rulebooks import PRESETS, read_rulebook
 from bex.market.data import MarketHistory
 from bex.simulation.markets import observations_of, scenario_closes

@@ -7,17 +7,17 @@ import pytest
 from bex.circuit.clients import Client
 from bex.circuit.contracts import Trade
 from bex.circuit.orders import Order
+from bex.store.access.users import Token, User
 from bex.store.bank import BankProfile
 from bex.store.bonds import NewListing
 from bex.store.days import StoredReport
 from bex.store.engine.schema import all_tables
 from bex.store.fair_values import StoredFairValue
+from bex.store.intake.uploads import Upload
 from bex.store.market import MarketImport
 from bex.store.reports.logs import JournalEntry
 from bex.store.rulebooks import RulebookVersion
 from bex.store.simulations import Simulation
-from bex.store.uploads import Upload
-from bex.store.users import Token, User
 
 
 @pytest.mark.parametrize(

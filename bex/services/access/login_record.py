@@ -11,9 +11,9 @@ from sqlalchemy import Connection
 from bex.events.access import LoggedIn, LoginFailed, LoginTried
 from bex.services.kernel.actors import LOGIN
 from bex.services.kernel.bank import Bank
-from bex.store import sessions, users
+from bex.store.access import sessions, users
+from bex.store.access.sessions import NotedLogin
 from bex.store.engine.database import DatabaseUnavailable
-from bex.store.sessions import NotedLogin
 
 _MOST_AT_A_TIME = 500
 _LONGEST_ADDRESS = 64

@@ -14,10 +14,10 @@ from bex.services.access.login_record import Failure, Method
 from bex.services.access.users import Unauthenticated, actor_of, set_password, user_name
 from bex.services.kernel.actors import Actor
 from bex.services.kernel.bank import Bank
-from bex.store import sessions, users
+from bex.store.access import sessions, users
+from bex.store.access.sessions import Session
+from bex.store.access.users import Credentials
 from bex.store.engine.database import Connection, DatabaseUnavailable
-from bex.store.sessions import Session
-from bex.store.users import Credentials
 
 IDLE_TIMEOUT = timedelta(minutes=30)
 LONGEST_SESSION = timedelta(hours=12)

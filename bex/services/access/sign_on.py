@@ -13,9 +13,9 @@ from bex.services.access.logins import Login
 from bex.services.install.settings import SignOnSettings
 from bex.services.kernel.actors import SIGN_ON, Role
 from bex.services.kernel.bank import Bank
-from bex.store import sessions
-from bex.store import users as stored_users
-from bex.store.users import User
+from bex.store.access import sessions
+from bex.store.access import users as stored_users
+from bex.store.access.users import User
 
 Claims = Mapping[str, Any]
 

@@ -22,9 +22,9 @@ from bex.services.access.credentials import check_of, digest_of, hashed_password
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View, Work
 from bex.services.kernel.text import CODE_LENGTH, checked_text
-from bex.store import users
+from bex.store.access import users
+from bex.store.access.users import Token, User
 from bex.store.journal import newest_first
-from bex.store.users import Token, User
 
 _NAME = re.compile(rf"[a-z0-9][a-z0-9._@-]{{0,{CODE_LENGTH - 1}}}")
 _TOKEN_PREFIX = "bex_"  # so that a leaked one can be searched for

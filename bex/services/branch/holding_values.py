@@ -7,10 +7,10 @@ from functools import cache
 
 from sqlalchemy import Connection
 
-from bex.circuit.conditions import State
 from bex.circuit.contracts import amount_at, contract_amounts
 from bex.circuit.dealer import Dealer
 from bex.circuit.orders import Reason, Side
+from bex.circuit.state.conditions import State
 from bex.circuit.trading_day import FairValue, ListedBond
 from bex.conventions.money import ZERO
 from bex.store import fair_values

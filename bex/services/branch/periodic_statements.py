@@ -9,13 +9,13 @@ from functools import reduce
 from typing import NamedTuple, cast
 
 from bex.circuit.clients import Client
-from bex.circuit.conditions import State
 from bex.circuit.contracts import Trade
 from bex.circuit.costs import Costs, costs_of
 from bex.circuit.dealer import Dealer
 from bex.circuit.ledger import EntryKind
 from bex.circuit.movements import MovementKind
 from bex.circuit.orders import Side
+from bex.circuit.state.conditions import State
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import InputError, Message, Problem

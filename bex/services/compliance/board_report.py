@@ -9,12 +9,12 @@ from enum import StrEnum
 from statistics import median_low
 from typing import NamedTuple
 
-from bex.circuit.conditions import State
 from bex.circuit.contracts import Counterparty, Trade
 from bex.circuit.costs import Costs, costs_of, mid_price_of, spread_per_100
 from bex.circuit.orders import Side, Status
 from bex.circuit.quotes import SpreadReason
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.state.conditions import State
 from bex.conventions.calendars import Calendar
 from bex.conventions.clock import rome_date
 from bex.conventions.money import HUNDRED, ZERO, to_cents

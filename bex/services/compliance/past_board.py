@@ -10,11 +10,11 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from bex.circuit.book import Book
-from bex.circuit.conditions import State
 from bex.circuit.contracts import Counterparty
 from bex.circuit.dealer import Dealer
 from bex.circuit.inventory import Inventory
 from bex.circuit.orders import Reason
+from bex.circuit.state.conditions import State
 from bex.circuit.trading_day import ListedBond
 from bex.circuit.transparency import Notice, Shown, notices, shown_on_board
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE

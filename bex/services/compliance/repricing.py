@@ -6,11 +6,11 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import NamedTuple
 
-from bex.circuit.conditions import Conditions, State, assess, carried_within
 from bex.circuit.contracts import Trade, contract_amounts
 from bex.circuit.orders import Side
 from bex.circuit.quotes import make_quote
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.state.conditions import Conditions, State, assess, carried_within
 from bex.circuit.trading_day import FairValue
 from bex.conventions.calendars import ONE_DAY
 from bex.conventions.errors import BexError

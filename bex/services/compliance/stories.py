@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from bex.circuit.clients import Client
-from bex.circuit.conditions import Conditions
 from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Exposure, Share
 from bex.circuit.orders import Order
+from bex.circuit.state.conditions import Conditions
 from bex.conventions.errors import Message, NotFound
 from bex.events.trading import OrderPlaced
 from bex.instruments.bond import Bond

@@ -22,7 +22,7 @@ from bex.services.kernel.batches import Stored
 from bex.services.trading.day_cycle import change
 from bex.store.engine.database import DatabaseUnavailable
 from bex.store.engine.documents import message_from_json, message_to_json
-from bex.store.imports import last_import_of
+from bex.store.intake.imports import last_import_of
 from bex.store.journal import newest_first
 
 _log = logging.getLogger("bex.inbox")

@@ -28,9 +28,10 @@ from bex.services.kernel.batches import Stored
 from bex.services.valuation.frozen_spreads import SpreadSource, review_apart
 from bex.services.valuation.market_data import PutAside, store_market
 from bex.services.valuation.revaluation import days_to_value, value_day
-from bex.store import market, market_drafts
+from bex.store import market
 from bex.store.engine.database import Connection, DatabaseUnavailable
-from bex.store.market_drafts import Draft
+from bex.store.intake import market_drafts
+from bex.store.intake.market_drafts import Draft
 
 T = TypeVar("T")
 Planner = Callable[[Work], Plan]

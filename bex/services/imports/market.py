@@ -17,7 +17,7 @@ from bex.services.imports.plans import Decisions, Plan, Table
 from bex.services.kernel.bank import View, Work
 from bex.services.kernel.batches import Stored
 from bex.services.valuation.market_data import MarketChanges, compare_with_stored, store_market
-from bex.store.imports import series_between
+from bex.store.intake.imports import series_between
 
 
 class CheckedMarket(NamedTuple):

@@ -6,7 +6,7 @@ from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import Message, Problem, Refusal
 from bex.files.tabular.records import Reading
 from bex.services.approvals.operations import Operation

@@ -50,7 +50,7 @@ from bex.services.kernel.text import checked_reason
 from bex.services.trading.day_cycle import change, rehearsal
 from bex.services.treasury.cautions import cautions_about_bonds
 from bex.services.treasury.price_doubts import warnings_after_import
-from bex.store.imports import last_import_of
+from bex.store.intake.imports import last_import_of
 
 T = TypeVar("T")
 

@@ -20,7 +20,7 @@ from bex.services.imports.plans import FileKind
 from bex.services.imports.sharing import sharing_the_process
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank
-from bex.store import uploads
+from bex.store.intake import uploads
 
 # What treasury uploads. Market data has series in place of fields.
 FIELDS_OF_KIND: dict[FileKind, Sequence[Field]] = {

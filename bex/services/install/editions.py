@@ -16,7 +16,8 @@ from bex.services.kernel.clock_doubts import clock_doubt
 from bex.services.trading.fills import retry_waiting_orders
 from bex.services.valuation.frozen_spreads import restated_spreads, review_spreads
 from bex.services.valuation.revaluation import days_to_value, revalue_from, store_spreads
-from bex.store import editions, fair_values, orders, users
+from bex.store import editions, fair_values, orders
+from bex.store.access import users
 from bex.store.journal import latest_instant, newest_first
 
 

@@ -21,11 +21,13 @@ from bex.services.kernel.snapshot import (
     load_snapshot,
     load_trading_state,
 )
-from bex.store import journal, sessions, uploads
+from bex.store import journal
+from bex.store.access import sessions
 from bex.store.bank import BankProfile
 from bex.store.blotter import Blotter, StoredBlotter
 from bex.store.engine.backend import SideDoor
 from bex.store.engine.database import Database
+from bex.store.intake import uploads
 from bex.store.journal import E, Head, Recorded, newest_first
 from bex.store.market import MarketVersion, as_of
 

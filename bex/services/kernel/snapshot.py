@@ -7,11 +7,11 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from bex.circuit.book import Book
-from bex.circuit.conditions import Carried, assess
 from bex.circuit.inventory import Inventory
 from bex.circuit.matching import TradingState
 from bex.circuit.permissions import PermissionRecord
 from bex.circuit.rulebook import Rulebook
+from bex.circuit.state.conditions import Carried, assess
 from bex.circuit.trading_day import FairValue, TradingDay
 from bex.conventions.calendars import ONE_DAY
 from bex.conventions.clock import rome_instant

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from bex.circuit.ledger import EntryKind, issuer_postings
-from bex.circuit.listing_state import ListingState
-from bex.circuit.new_issues import barred_method
+from bex.circuit.listing.listing_state import ListingState
+from bex.circuit.listing.new_issues import barred_method
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal

@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from bex.circuit.doubts import doubt_about_value, doubts_about_rates
+from bex.circuit.listing.doubts import doubt_about_value, doubts_about_rates
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.calendars import TARGET
 from bex.conventions.errors import BexError, Message, Problem, Refusal

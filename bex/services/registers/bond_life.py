@@ -6,7 +6,7 @@ from datetime import date
 
 from bex.circuit.contracts import Counterparty
 from bex.circuit.ledger import EntryKind, issuer_postings
-from bex.circuit.listing_state import ListingState, after_cancelling
+from bex.circuit.listing.listing_state import ListingState, after_cancelling
 from bex.circuit.orders import Order, Reason, Side
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import InputError, Message, Problem, Refusal

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from bex.circuit.listing_state import ListingState
+from bex.circuit.listing.listing_state import ListingState
 from bex.circuit.orders import Reason
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.errors import InputError, Message, Problem, Refusal

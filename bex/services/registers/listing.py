@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, NamedTuple
 
-from bex.circuit.admission import as_ruled
 from bex.circuit.ledger import EntryKind, issuer_postings
-from bex.circuit.listing_state import ListingState
-from bex.circuit.new_issues import IssueCheck, check_issue
+from bex.circuit.listing.admission import as_ruled
+from bex.circuit.listing.listing_state import ListingState
+from bex.circuit.listing.new_issues import IssueCheck, check_issue
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.calendars import EARLIEST_DATE
 from bex.conventions.errors import InputError, Message, NotFound, Problem, Refusal

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import cast
 
-from bex.circuit.new_issues import check_structured_issue
+from bex.circuit.listing.new_issues import check_structured_issue
 from bex.conventions.errors import BexError, InputError, Message, Problem, Refusal
 from bex.events.registers import SwapBooked
 from bex.files.terms import TermsFile

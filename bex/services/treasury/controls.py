@@ -3,8 +3,8 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from bex.circuit.conditions import State
 from bex.circuit.inventory import Position
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import InputError, Message, Problem, Refusal
 from bex.conventions.money import HUNDRED, to_cents
 from bex.events.governance import (

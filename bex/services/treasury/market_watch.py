@@ -4,8 +4,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from bex.circuit.conditions import State
-from bex.circuit.indicators import Reading, read_indicators
+from bex.circuit.state.conditions import State
+from bex.circuit.state.indicators import Reading, read_indicators
 from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.market.curve import Curve

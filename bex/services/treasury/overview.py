@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
 
-from bex.circuit.conditions import State
 from bex.circuit.orders import Order
+from bex.circuit.state.conditions import State
 from bex.conventions.calendars import CalendarChange
 from bex.services.imports.inbox import Arrival, outstanding_refusals
 from bex.services.install.editions import Upgrade, upgrades_of

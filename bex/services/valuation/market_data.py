@@ -18,8 +18,9 @@ from bex.services.trading.fills import retry_waiting_orders
 from bex.services.valuation.frozen_spreads import SpreadSource
 from bex.services.valuation.market_state import reassess_today
 from bex.services.valuation.revaluation import revalue_from
-from bex.store import market, market_drafts
+from bex.store import market
 from bex.store.engine.database import DatabaseBusy
+from bex.store.intake import market_drafts
 
 
 class MarketChanges(NamedTuple):

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from bex.circuit.conditions import Carried, Conditions, assess, carried_into, carried_within
+from bex.circuit.state.conditions import Carried, Conditions, assess, carried_into, carried_within
 from bex.conventions.calendars import ONE_DAY
 from bex.services.kernel.bank import Work
 from bex.store import assessments, market, rulebooks

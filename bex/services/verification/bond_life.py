@@ -6,7 +6,7 @@ from typing import Any
 
 from bex.circuit.inventory import Position
 from bex.circuit.ledger import EntryKind, issuer_postings
-from bex.circuit.listing_state import ListingState, after_cancelling
+from bex.circuit.listing.listing_state import ListingState, after_cancelling
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import Message
 from bex.events.bond_life import (

@@ -6,9 +6,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from bex.circuit.conditions import Carried, Conditions, assess, carried_into, carried_within
 from bex.circuit.inventory import Inventory
 from bex.circuit.orders import Side
+from bex.circuit.state.conditions import Carried, Conditions, assess, carried_into, carried_within
 from bex.circuit.transparency import ReportLine, notices
 from bex.conventions.errors import Message
 from bex.conventions.money import ZERO

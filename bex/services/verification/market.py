@@ -24,9 +24,10 @@ from bex.services.verification.differences import Check, Differences
 from bex.services.verification.past import Past
 from bex.services.verification.replay import Replay, replays
 from bex.services.verification.tables import Fields, Tables
-from bex.store import bonds, market, market_drafts
+from bex.store import bonds, market
 from bex.store.engine.documents import fields_of, message_from_json
 from bex.store.fair_values import AccruedDigest
+from bex.store.intake import market_drafts
 
 # Longer than any rulebook lets a fair value price an order.
 _PRICES_KEPT_FOR = timedelta(days=120)

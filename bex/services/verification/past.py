@@ -9,12 +9,12 @@ from typing import Any
 from sqlalchemy import Connection
 
 from bex.circuit.clients import Client
-from bex.circuit.conditions import Carried, assess
 from bex.circuit.contracts import Trade
 from bex.circuit.inventory import Position
-from bex.circuit.listing_state import ListingState
+from bex.circuit.listing.listing_state import ListingState
 from bex.circuit.orders import Order
 from bex.circuit.permissions import Cancellation, Permission, PermissionRecord
+from bex.circuit.state.conditions import Carried, assess
 from bex.circuit.trading_day import FairValue, ListedBond, TradingDay
 from bex.conventions.calendars import CalendarChange
 from bex.conventions.editions import FIRST_EDITION, Edition

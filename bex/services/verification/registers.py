@@ -7,7 +7,7 @@ from typing import Any
 from bex.circuit.contracts import Counterparty
 from bex.circuit.inventory import Position
 from bex.circuit.ledger import EntryKind, issuer_postings
-from bex.circuit.listing_state import ListingState
+from bex.circuit.listing.listing_state import ListingState
 from bex.circuit.reversals import nominal_returned, reversal_postings
 from bex.circuit.trading_day import ListedBond
 from bex.conventions.clock import rome_date

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 
-from bex.circuit.conditions import Conditions
+from bex.circuit.state.conditions import Conditions
 from bex.conventions.errors import Message
 from bex.events.valuation import StateAssessed
 from bex.store import assessments, days, fair_values

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
-from bex.circuit.conditions import State
 from bex.circuit.contracts import Counterparty
 from bex.circuit.inventory import Share
 from bex.circuit.orders import Side, Status
+from bex.circuit.state.conditions import State
 from bex.conventions.clock import rome_date
 from bex.conventions.money import HUNDRED, ZERO, to_cents
 from bex.simulation.flow import Motive

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Boolean, Column, Date, Index, Table, Text, text
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.events.trading import OrderFilled, OrderPlaced, TradeExecuted
 from bex.store.engine.types import Code, Id, Instant
 from bex.store.tables.base import APPEND_ONLY, key, metadata, optional, required

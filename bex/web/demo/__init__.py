@@ -2,7 +2,7 @@
 
 from fastapi import Response
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import Message
 from bex.simulation.demo import Demo
 from bex.web.account.pages import LOCAL_PATH

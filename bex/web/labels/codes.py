@@ -4,12 +4,12 @@ from enum import Enum
 from typing import Any
 
 from bex.circuit.clients import Category
-from bex.circuit.conditions import State
 from bex.circuit.contracts import Counterparty
 from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.movements import MovementKind
 from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.quotes import SpreadReason
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import Message
 from bex.conventions.holiday_tables import Authority
 from bex.files.tabular.options import DateOrder, DecimalSign, FileUnit, HiddenRows

@@ -1,7 +1,7 @@
 """The names of fields, series, curves and indicators. Templates have this module as `names`."""
 
-from bex.circuit.indicators import Reading
 from bex.circuit.sections.state import Indicator
+from bex.circuit.state.indicators import Reading
 from bex.conventions.errors import Message
 from bex.services.compliance.findings import FindingKind
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Query, Response
 from markupsafe import Markup
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import InputError, Message, Refusal
 from bex.display.charts import Line, line_chart, state_bands
 from bex.services import public

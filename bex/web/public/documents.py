@@ -5,9 +5,9 @@ from collections import Counter
 
 from pydantic import Field
 
-from bex.circuit.conditions import State
-from bex.circuit.indicators import Reading
 from bex.circuit.orders import Reason, Side
+from bex.circuit.state.conditions import State
+from bex.circuit.state.indicators import Reading
 from bex.circuit.transparency import NoticeKind
 from bex.conventions.money import CURRENCY
 from bex.services.public import BoardLine, DayReport, MarketStatus

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from bex.circuit.conditions import State
-from bex.circuit.levels import level_bp
 from bex.circuit.rulebook import HoldingLimits
+from bex.circuit.state.conditions import State
+from bex.circuit.state.levels import level_bp
 from bex.conventions.errors import Message
 from bex.display.charts import Band, Line, Point, Threshold, line_chart, point_chart, state_bands
 from bex.display.formats import Number

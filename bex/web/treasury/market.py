@@ -7,8 +7,8 @@ from datetime import date
 from fastapi import Response
 from markupsafe import Markup
 
-from bex.circuit.conditions import State
 from bex.circuit.sections.state import Indicator
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import InputError, Message
 from bex.display.charts import Line, Threshold, line_chart, state_bands
 from bex.display.formats import Number

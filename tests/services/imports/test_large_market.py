@@ -18,7 +18,7 @@ from bex.services.imports.inbox import process_inbox, recent_arrivals
 from bex.services.imports.plans import FileKind
 from bex.services.install.health import check_health
 from bex.services.verification.run import verify
-from bex.store import market_drafts
+from bex.store.intake import market_drafts
 from bex.store.tables.market import market_values
 from tests.desk import COMPLIANCE, MONDAY, TREASURER, Desk, closes
 from tests.services.imports.helpers import head, load, refused, stored

@@ -3,8 +3,8 @@ from decimal import Decimal
 
 import pytest
 
-from bex.circuit.conditions import State
 from bex.circuit.orders import Reason, Status
+from bex.circuit.state.conditions import State
 from bex.store.market import StoredMarket
 from tests.desk import CALM, CRISIS, MONDAY, TELLER
 from tests.files.samples import places

@@ -5,8 +5,8 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from sqlalchemy import select
 
-from bex.circuit.conditions import State
 from bex.circuit.orders import Reason, Side, Status
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import NotFound
 from bex.services import public
 from bex.services.trading.day_cycle import run_due

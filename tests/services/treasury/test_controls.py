@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from bex.circuit.conditions import State
 from bex.circuit.orders import Reason, Status
+from bex.circuit.state.conditions import State
 from bex.conventions.errors import InputError, Refusal
 from bex.services import public
 from bex.services.kernel.actors import Forbidden

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from bex.circuit.conditions import State
 from bex.circuit.orders import Reason
+from bex.circuit.state.conditions import State
 from bex.market.data import Observation
 from bex.services import public
 from bex.services.treasury.price_doubts import price_doubts

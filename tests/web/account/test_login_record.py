@@ -9,7 +9,7 @@ from bex.services.access.login_record import journal_logins
 from bex.services.access.users import Unauthenticated
 from bex.services.kernel.actors import COMMAND_LINE
 from bex.services.verification.run import verify
-from bex.store import sessions
+from bex.store.access import sessions
 from bex.store.engine.database import Database
 from tests.desk import COMPLIANCE, TELLER
 from tests.web.harness import PASSWORD

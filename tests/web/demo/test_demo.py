@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.instruments.terms import Kind
 from bex.services import public
 from bex.services.approvals.waiting import waiting_approvals

@@ -4,10 +4,10 @@ import datetime as dt
 
 from pydantic import Field
 
-from bex.circuit.conditions import State
 from bex.circuit.contracts import Trade
 from bex.circuit.ledger import Account, EntryKind
 from bex.circuit.orders import Side
+from bex.circuit.state.conditions import State
 from bex.store.engine.documents import fields_of
 from bex.web.branch.documents import Fill, OrderSummary
 from bex.web.public.documents import IndicatorReading

@@ -4,9 +4,9 @@ import datetime as dt
 
 from pydantic import Field
 
-from bex.circuit.conditions import State
 from bex.circuit.orders import Status
 from bex.circuit.quotes import SpreadReason
+from bex.circuit.state.conditions import State
 from bex.services.compliance.board_report import Flow, Wait, board_report
 from bex.services.compliance.findings import FindingKind
 from bex.services.compliance.reviews import review_exceptions

@@ -4,8 +4,8 @@ import datetime as dt
 
 from pydantic import Field
 
-from bex.circuit.conditions import State
 from bex.circuit.orders import Reason
+from bex.circuit.state.conditions import State
 from bex.services.compliance.past_board import board_at, board_changes, instant_asked
 from bex.services.compliance.policy_duties import DutyKind, DutyStanding, kept_check, policy_record
 from bex.services.kernel.actors import Role

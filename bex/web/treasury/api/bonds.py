@@ -4,7 +4,7 @@ from datetime import date
 
 from fastapi import Response
 
-from bex.circuit.new_issues import IssueRule
+from bex.circuit.listing.new_issues import IssueRule
 from bex.conventions.errors import Message, MissingMarketData
 from bex.instruments.terms import Method
 from bex.services.kernel.actors import Role

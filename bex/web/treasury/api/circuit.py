@@ -5,8 +5,8 @@ from datetime import date
 from pydantic import StrictBool
 
 from bex.circuit.clients import Category
-from bex.circuit.conditions import State
 from bex.circuit.orders import Reason, Side
+from bex.circuit.state.conditions import State
 from bex.services.kernel.actors import Role
 from bex.services.registers import clients
 from bex.services.treasury import controls

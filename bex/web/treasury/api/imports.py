@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fastapi import Query, Response, UploadFile
 from pydantic import Field
 
-from bex.circuit.conditions import State
+from bex.circuit.state.conditions import State
 from bex.files.source import Source
 from bex.files.tabular.written_options import WrittenOptions
 from bex.services.imports.inbox import recent_arrivals

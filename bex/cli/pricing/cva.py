@@ -8,7 +8,7 @@ import typer
 
 from bex.api import checked_day
 from bex.cli.output import JsonFlag, print_json, print_table
-from bex.cli.pricing_inputs import MarketFiles, Paths, Seed, ValuationDay, market_for
+from bex.cli.pricing.pricing_inputs import MarketFiles, Paths, Seed, ValuationDay, market_for
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import BexError
 from bex.files.market.reader import read_market_history

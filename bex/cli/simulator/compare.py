@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from bex.cli import simulating
 from bex.cli.output import JsonFlag, print_json
 from bex.cli.progress import steps_shown
+from bex.cli.simulator import simulating
 from bex.conventions.errors import InputError, Message
 from bex.files.export import ExportFormat
 from bex.files.rulebooks import PRESETS, read_rulebook

@@ -12,8 +12,8 @@ import typer
 
 from bex.api import checked_day
 from bex.cli.output import JsonFlag, print_json, print_table
-from bex.cli.price_terms import show_prices
-from bex.cli.pricing_inputs import (
+from bex.cli.pricing.price_terms import show_prices
+from bex.cli.pricing.pricing_inputs import (
     BasketFiles,
     MarketFiles,
     Paths,

@@ -8,7 +8,7 @@ import typer
 
 from bex.api import bond_yield, checked_day
 from bex.cli.output import JsonFlag, print_json, print_table
-from bex.cli.pricing_inputs import MarketFiles
+from bex.cli.pricing.pricing_inputs import MarketFiles
 from bex.cli.reading import reads_files, report_unread
 from bex.conventions.errors import BexError, InputError, Message, Problem
 from bex.files.bonds import PricedBond, read_beside_market, read_priced_bonds

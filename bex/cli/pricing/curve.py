@@ -7,7 +7,7 @@ import typer
 
 from bex.api import checked_day
 from bex.cli.output import JsonFlag, print_json, print_table
-from bex.cli.pricing_inputs import (
+from bex.cli.pricing.pricing_inputs import (
     BasketFiles,
     MarketFiles,
     SeniorClass,

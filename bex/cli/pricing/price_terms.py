@@ -4,7 +4,7 @@ from dataclasses import asdict
 from datetime import date
 
 from bex.cli.output import print_json, print_table
-from bex.cli.pricing_inputs import dated
+from bex.cli.pricing.pricing_inputs import dated
 from bex.conventions.errors import BexError
 from bex.files.terms import TermsFile
 from bex.instruments.structured.products import Security, StructuredBond, Warrant

@@ -6,10 +6,10 @@ from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
-from bex.circuit.indicators import Reading, deciding_close, readings_at
-from bex.circuit.levels import GovernmentGap, StandingLevels, government_gaps
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.sections.state import StateRules
+from bex.circuit.state.indicators import Reading, deciding_close, readings_at
+from bex.circuit.state.levels import GovernmentGap, StandingLevels, government_gaps
 from bex.conventions.money import HUNDRED
 from bex.conventions.tenors import add_months
 from bex.market.data import MarketData

@@ -7,10 +7,10 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Literal
 
-from bex.circuit.levels import StandingLevels, level_bp
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.sections.state import Indicator
 from bex.circuit.sections.values import ANY_TENOR
+from bex.circuit.state.levels import StandingLevels, level_bp
 from bex.conventions.ratings import rating_notch
 from bex.conventions.tenors import Tenor
 from bex.market.data import MarketData

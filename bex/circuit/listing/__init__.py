@@ -1,0 +1,1 @@
+"""A bond on the bank's list: the checks on its terms, and its entry."""

@@ -1,0 +1,1 @@
+"""Commands that value bonds from files, with no bank."""

@@ -1,0 +1,1 @@
+"""`bex simulate` and `bex compare`."""
