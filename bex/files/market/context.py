@@ -61,19 +61,25 @@ def _sentences(layout: Layout) -> list[tuple[int, str]]:
     return found + [(layout.header_row, text) for text in _row_labels(layout)]
 
 
+def _unnamed_columns(layout: Layout) -> list[Strand]:
+    """Those of a wide file that have cells, but name no series."""
+    is_wide = layout.series_column is None and not layout.is_sdmx
+    return [each for each in layout.strands if is_wide and not each.named and each.values.cells]
+
+
 def _row_labels(layout: Layout) -> Iterator[str]:
     """The words of a column that is no series and has some on every row, such as a curve's name."""
-    for strand in layout.strands if layout.series_column is None and not layout.is_sdmx else ():
+    for strand in _unnamed_columns(layout):
         cells = strand.values.cells
-        if not strand.named and cells and not is_number(cells[0]) and all(cells):
+        if not is_number(cells[0]) and all(cells):
             yield from remarks_among(cells)
 
 
 def as_long_file(layout: Layout, fewest_names: int) -> Message | None:
     """How to read a long file whose headers are unknown, and so was taken for a wide one."""
-    for strand in layout.strands if layout.series_column is None and not layout.is_sdmx else ():
+    for strand in _unnamed_columns(layout):
         cells = strand.values.cells
-        if strand.named or not cells or not usual_series(shown(cells[0])):
+        if not usual_series(shown(cells[0])):
             continue
         if len(set(filter(None, map(usual_series, remarks_among(cells))))) >= fewest_names:
             return Message(

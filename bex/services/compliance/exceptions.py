@@ -11,7 +11,6 @@ from operator import attrgetter
 from bex.circuit.orders import Reason, Side, Status
 from bex.circuit.rulebook import Rulebook
 from bex.circuit.surveillance import RoundTrip, Split, round_trips, splits
-from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.clock import rome_date
 from bex.conventions.errors import InputError, Message, Problem
 from bex.events.calendar import BankClosed
@@ -22,7 +21,7 @@ from bex.services.approvals.proposing import authored
 from bex.services.compliance.bond_changes import bond_changes
 from bex.services.compliance.corrections import corrected_values, priced_before_corrections
 from bex.services.compliance.findings import Finding, FindingKind, Period, Review
-from bex.services.compliance.logs import require_in_order
+from bex.services.compliance.logs import require_in_order, require_supported
 from bex.services.compliance.price_doubts import price_overrides, priced_on_doubted_spreads
 from bex.services.compliance.provider import far_from_provider
 from bex.services.compliance.register_changes import entries_in, register_changes
@@ -107,11 +106,8 @@ def _with_reviews(view: View, findings: list[Finding]) -> Iterator[Finding]:
 
 def checked_period(first_day: date | None, last_day: date, usual_days: int) -> Period:
     for column, day in (("first_day", first_day), ("last_day", last_day)):
-        if day and not EARLIEST_DATE <= day <= LATEST_DATE:
-            beyond = Message(
-                "A date is from {first} to {last}", first=EARLIEST_DATE, last=LATEST_DATE
-            )
-            raise InputError(Problem(beyond, column=column))
+        if day:
+            require_supported(day, column)
     first_day = first_day or last_day - timedelta(usual_days - 1)
     require_in_order(first_day, last_day)
     if (last_day - first_day).days >= MAX_DAYS:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from bex.circuit.orders import Order, Side, Status
+from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.errors import InputError, Message, NotFound, Problem
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
@@ -103,6 +104,12 @@ def journal_entry(bank: Bank, actor: Actor, seq: int) -> JournalEntry:
     if not found or found[0].seq != seq:
         raise NotFound(Message("The journal has no entry {number}", number=str(seq)))
     return found[0]
+
+
+def require_supported(day: date, column: str) -> None:
+    if not EARLIEST_DATE <= day <= LATEST_DATE:
+        beyond = Message("A date is from {first} to {last}", first=EARLIEST_DATE, last=LATEST_DATE)
+        raise InputError(Problem(beyond, column=column))
 
 
 def require_in_order(first_day: date | None, last_day: date | None) -> None:

@@ -17,13 +17,13 @@ from bex.circuit.orders import Reason
 from bex.circuit.state.conditions import State
 from bex.circuit.trading_day import ListedBond
 from bex.circuit.transparency import Notice, Shown, notices, shown_on_board
-from bex.conventions.calendars import EARLIEST_DATE, LATEST_DATE
 from bex.conventions.clock import ROME, rome_date, rome_instant
 from bex.conventions.errors import InputError, Message, NotFound, Problem
 from bex.conventions.identifiers import checked_isin
 from bex.conventions.money import CURRENCY
 from bex.events.base import Event
 from bex.events.trading import OrderMoved, OrderPlaced, TradeExecuted
+from bex.services.compliance.logs import require_supported
 from bex.services.kernel.actors import Actor, Role
 from bex.services.kernel.bank import Bank, View
 from bex.services.verification.past import Past
@@ -72,9 +72,7 @@ class PastBoard:
 
 def instant_asked(day: date, wall_time: str) -> datetime:
     """That time in Rome. It reads 9:30, 09.30 and 09:30:15, with any fraction of a second."""
-    if not EARLIEST_DATE <= day <= LATEST_DATE:
-        beyond = Message("A date is from {first} to {last}", first=EARLIEST_DATE, last=LATEST_DATE)
-        raise InputError(Problem(beyond, column="date"))
+    require_supported(day, "date")
     if found := _WALL_TIME.fullmatch(wall_time.strip()):
         hour, minute, seconds = found.groups(default="00")
         with suppress(ValueError):
